@@ -1,0 +1,47 @@
+"""When a solver has to stop."""
+
+import math
+import numbers
+import threading
+import time
+from dataclasses import dataclass, field
+
+from ldpc_bpc.errors import InputError
+
+SLICE_WORK = 3_000_000
+"""The work that a kernel does between two looks at the clock.
+
+Work is counted, not timed, so that a run repeats exactly. Its unit is one edge in one ADMM iteration: about 1 ns.
+"""
+
+
+@dataclass(slots=True)
+class Budget:
+    """The limits of one frame. The clock starts when the budget is made."""
+
+    time_limit: float = math.inf
+    node_limit: float = math.inf
+    stop: threading.Event | None = None
+    started: float = field(default_factory=time.perf_counter)
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    def seconds_left(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed())
+
+    def interrupted(self) -> bool:
+        return self.stop is not None and self.stop.is_set()
+
+    def spent(self) -> bool:
+        """Whether time has run out, or the caller has asked for a stop."""
+        return self.elapsed() >= self.time_limit or self.interrupted()
+
+
+def checked_limit(name: str, value: float | None) -> float:
+    """Return a limit as a number, with inf for none."""
+    if value is None:
+        return math.inf
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
+        raise InputError(f"{name} must be a number, at least 0, not {value!r}")
+    return float(value)

@@ -1,0 +1,1 @@
+"""Codes, GF(2) algebra, constructions and channels."""

@@ -1,0 +1,224 @@
+"""A binary linear code, given by a sparse parity-check matrix."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ldpc_bpc.arrays import BitArray, IntArray, WordArray
+from ldpc_bpc.codes import gf2
+from ldpc_bpc.compiled.jit import kernel
+from ldpc_bpc.errors import InputError, check_size
+
+
+class Sparse(NamedTuple):
+    """The ones of a matrix, row by row: row j holds columns members[start[j]:start[j + 1]], in rising order."""
+
+    start: IntArray
+    members: IntArray
+
+    def of(self, row: int) -> IntArray:
+        return self.members[self.start[row] : self.start[row + 1]]
+
+    def degrees(self) -> IntArray:
+        return np.diff(self.start)
+
+    def owners(self) -> IntArray:
+        """Return the row of each one."""
+        return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), self.degrees())
+
+
+class Ones(NamedTuple):
+    """A matrix as its shape and the 0-based coordinates of its ones."""
+
+    m: int
+    n: int
+    rows: IntArray
+    columns: IntArray
+
+
+def ones_of(matrix: Any) -> Ones:
+    """Return the ones of a dense or scipy.sparse matrix, and refuse any entry but 0 and 1."""
+    if isinstance(matrix, Ones):
+        return matrix
+    if not hasattr(matrix, "tocoo"):
+        try:
+            matrix = np.asarray(matrix)
+        except ValueError:
+            raise InputError("the rows of H differ in length") from None
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError(f"H must be a 2-D matrix of numbers, not {matrix.ndim}-D of type {matrix.dtype}")
+    check_size(*matrix.shape)
+    if isinstance(matrix, np.ndarray):
+        rows, columns = np.nonzero(matrix)
+        values = matrix[rows, columns]
+    else:
+        entries = matrix.tocoo().astype(np.float64)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        rows, columns, values = entries.row, entries.col, entries.data
+    if (wrong := np.flatnonzero(values != 1)).size:
+        at = wrong[0]
+        raise InputError(f"H is not binary: row {rows[at] + 1}, column {columns[at] + 1} holds {values[at]:g}")
+    return Ones(matrix.shape[0], matrix.shape[1], rows, columns)
+
+
+def _compress(count: int, owners: IntArray, members: IntArray) -> Sparse:
+    start = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))]).astype(np.int32)
+    return Sparse(start, members[np.lexsort((members, owners))].astype(np.int32))
+
+
+@kernel
+def multiply(checks: Sparse, word: BitArray, product: BitArray) -> None:
+    """Set `product` to H times `word` over GF(2)."""
+    for check in range(len(product)):
+        parity = 0
+        for edge in range(checks.start[check], checks.start[check + 1]):
+            parity ^= word[checks.members[edge]]
+        product[check] = parity
+
+
+class Code:
+    """The null space of a parity-check matrix H: dense or scipy.sparse, of any shape and rank.
+
+    `punctured` lists the 0-based positions that are not transmitted.
+    """
+
+    def __init__(self, H: Any, punctured: ArrayLike | Sequence[int] = ()) -> None:
+        ones = ones_of(H)
+        check_size(ones.m, ones.n, len(ones.rows))
+        if ones.n < 1:
+            raise InputError("H has no columns")
+        self.m, self.n, self.ones = int(ones.m), int(ones.n), len(ones.rows)
+        self._checks = _compress(self.m, ones.rows, ones.columns)
+        self._bits = _compress(self.n, ones.columns, ones.rows)
+        positions = np.unique(punctured)
+        if positions.size and (positions.dtype.kind not in "iu" or positions[0] < 0 or positions[-1] >= self.n):
+            raise InputError(f"punctured positions must be whole numbers from 0 to {self.n - 1}")
+        if positions.size == self.n:
+            raise InputError("every bit is punctured")
+        self.punctured: IntArray = positions.astype(np.int64)
+
+    def __repr__(self) -> str:
+        return f"Code(n={self.n}, m={self.m}, ones={self.ones})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out the dense matrices: they are large, and are rebuilt on demand."""
+        return {name: value for name, value in vars(self).items() if name not in ("_reduced", "_generator")}
+
+    @property
+    def k(self) -> int:
+        """The dimension, n - rank H."""
+        return self.n - len(self._reduced[1])
+
+    @property
+    def transmitted(self) -> int:
+        """The length after puncturing."""
+        return self.n - len(self.punctured)
+
+    @property
+    def rate(self) -> float:
+        return self.k / self.transmitted
+
+    @property
+    def H(self) -> Any:
+        """The parity-check matrix, as a scipy.sparse.csr_array."""
+        from scipy.sparse import csr_array
+
+        parts = np.ones(self.ones, np.uint8), self._checks.members, self._checks.start
+        return csr_array(parts, shape=(self.m, self.n), copy=True)
+
+    def syndrome(self, word: ArrayLike) -> BitArray:
+        """Return H times a word of n bits. It is all zero for a codeword."""
+        bits = as_bits(word, "the word")
+        if bits.shape != (self.n,):
+            raise InputError(f"the word has shape {bits.shape}, but the code has length {self.n}")
+        return syndrome_of(self, bits)
+
+    def encode(self, messages: ArrayLike) -> BitArray:
+        """Return the codeword of a message of k bits, or one codeword for each row of a batch."""
+        bits = as_bits(messages, "the message")
+        if bits.ndim not in (1, 2) or bits.shape[-1] != self.k:
+            raise InputError(f"the message has shape {bits.shape}, but the code has dimension {self.k}")
+        batch = np.atleast_2d(bits)
+        words = gf2.zeros(len(batch), self.n)
+        gf2.combine(batch, self._generator, words)
+        return gf2.unpack(words if bits.ndim == 2 else words[0], self.n)
+
+    @cached_property
+    def _reduced(self) -> tuple[WordArray, IntArray]:
+        rows = packed_checks(self, np.arange(self.n))
+        pivots = gf2.eliminate(rows, self.n)
+        assert pivots is not None
+        return rows, pivots
+
+    @cached_property
+    def _generator(self) -> WordArray:
+        rows, pivots = self._reduced
+        basis = gf2.zeros(self.k, self.n)
+        gf2.fill_null_space(rows, pivots, np.setdiff1d(np.arange(self.n), pivots), basis)
+        return basis
+
+
+def checks_of(code: Code) -> Sparse:
+    """Return each check's bits. An edge's number is its place in this list."""
+    return code._checks
+
+
+def bits_of(code: Code) -> Sparse:
+    """Return each bit's checks."""
+    return code._bits
+
+
+def generator_of(code: Code) -> WordArray:
+    """Return a packed (k, n) generator matrix."""
+    return code._generator
+
+
+def syndrome_of(code: Code, word: BitArray) -> BitArray:
+    product = np.empty(code.m, np.uint8)
+    multiply(code._checks, word, product)
+    return product
+
+
+def packed_checks(code: Code, order: IntArray, extra_columns: int = 0) -> WordArray:
+    """Return H packed, with bit order[c] in column c, and zero columns after them."""
+    position = np.empty(code.n, np.int64)
+    position[order] = np.arange(code.n)
+    rows = gf2.zeros(code.m, code.n + extra_columns)
+    gf2.scatter_rows(code._checks.start, code._checks.members, position, rows)
+    return rows
+
+
+def fingerprint(code: Code) -> bytes:
+    """Return SHA-256 of m, n, the row starts and the column indices, all as little-endian int32."""
+    parts = np.concatenate([[code.m, code.n], *code._checks])
+    return hashlib.sha256(parts.astype("<i4").tobytes()).digest()
+
+
+def as_numbers(values: ArrayLike, name: str) -> np.ndarray:
+    """Return the values as an array of real numbers, or say why they are not."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {name} differ in length") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def as_bits(values: ArrayLike, name: str, advice: str = "") -> BitArray:
+    """Return a fresh array of the values, and refuse any but 0 and 1."""
+    array = as_numbers(values, name)
+    ones = array == 1
+    if np.count_nonzero(ones) != np.count_nonzero(array):
+        at = np.flatnonzero((array != 0) & ~ones)[0]
+        raise InputError(f"{name} must hold only 0 and 1, but position {at + 1} holds {array.flat[at]:g}{advice}")
+    return np.ascontiguousarray(ones).view(np.uint8)
+
+
+def as_code(code: Any) -> Code:
+    return code if isinstance(code, Code) else Code(code)

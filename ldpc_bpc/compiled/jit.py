@@ -1,0 +1,48 @@
+"""The decorators that turn a function into a cached Numba kernel."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+from numba.extending import is_jitted
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+int64 = cast(Callable[[Any], int], np.int64)
+"""Wrap a kernel's integer argument in this, or Numba compiles the callee again for each constant and width."""
+
+_SIMD = str(Path(__file__).with_name("simd.py"))
+
+
+def _compile(function: F, **options: Any) -> F:
+    compiled = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if not is_jitted(compiled):
+        return function
+    # Numba watches only a kernel's own file, yet its cache holds the code of the kernels that it calls.
+    # Stamp it with their files too, so that an update cannot leave stale machine code behind.
+    sources = {function.__code__.co_filename, _SIMD}
+    for value in function.__globals__.values():
+        if is_jitted(value):
+            sources |= value.sources
+    compiled.sources = sources
+    stamps = [os.stat(source) for source in sorted(sources)]
+    compiled._cache._cache_file._source_stamp = [(stamp.st_mtime, stamp.st_size) for stamp in stamps]
+    return cast(F, compiled)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that allocates nothing. Without reference counts, passing tuples of arrays is free."""
+    return _compile(function, _nrt=False)
+
+
+def inner_kernel(function: F) -> F:
+    """Like `kernel`, for a function that only other kernels call. It compiles faster for having no Python entry."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def checked_kernel(function: F) -> F:
+    """Compile a function that reads untrusted data: an index out of range raises IndexError."""
+    return _compile(function, _nrt=False, boundscheck=True)
