@@ -1,0 +1,34 @@
+"""Text as a stream of whole numbers, for the formats in which line breaks mean little."""
+
+import re
+from typing import NoReturn
+
+import numpy as np
+
+from ldpc_bpc.errors import InputError
+from ldpc_bpc.formats.files import Line
+
+_INTEGERS = re.compile(r"(?:\s*+[-+]?\d{1,18}(?:\.0*+)?+(?!\S))*+\s*+", re.A)
+
+
+class Integers:
+    def __init__(self, lines: list[Line]) -> None:
+        cells: list[str] = []
+        self.line_numbers, counts = [number for number, _ in lines], []
+        for number, text in lines:
+            text = re.sub(r'[,;"]', " ", text)
+            if not _INTEGERS.fullmatch(text):
+                wrong = next((cell for cell in text.split() if not _INTEGERS.fullmatch(cell)), text)
+                raise InputError(f"line {number}: {wrong[:30]!r} is not a whole number of at most 18 digits")
+            own = re.sub(r"\.0*", "", text).split()
+            cells += own
+            counts.append(len(own))
+        self.values, self.counts = np.array(cells, np.int64), np.array(counts)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def refuse(self, place: int, fault: str) -> NoReturn:
+        """Raise an error about the number at this place, or about the end of the file."""
+        line = min(int(np.searchsorted(self.counts.cumsum(), place, side="right")), len(self.counts) - 1)
+        raise InputError(f"line {self.line_numbers[line]}: {fault}")
