@@ -1,0 +1,1 @@
+"""The certificate format, and a checker that imports no solver."""

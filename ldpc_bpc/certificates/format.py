@@ -1,0 +1,33 @@
+"""The constants of the certificate format. docs/certificates.md describes it in full."""
+
+import hashlib
+import struct
+
+import numpy as np
+
+from ldpc_bpc.codes.frame import Frame
+
+MAGIC = b"LDPCCERT"
+VERSION = 1
+HEADER = struct.Struct("<8sI32s")  # magic, version, SHA-256 of H
+CHUNK = struct.Struct("<cI")  # kind, length of the payload in bytes
+MAX_CHUNK_BYTES = 2**30
+
+TOLERANCE = 1e-9
+"""`optimal` means that no codeword is nearer by more than this fraction of the objective."""
+
+CLAIM, STEPS, END = b"C", b"S", b"E"
+
+# The steps of a tree, in depth-first order. Each is three 16-bit words: the step, and a 32-bit argument.
+BRANCH = 1  # on a bit: first the subtree where it is 1, then the one where it is 0
+FORCE = 2  # a check with one free bit gives that bit its value
+CONFLICT = 3  # a leaf: a check with no free bit is violated
+FIXED = 4  # a leaf: the bits fixed at 1 cost enough
+NARROW = 5  # a leaf: 16-bit multipliers follow, to be shifted left by the argument
+WIDE = 6  # the same with 32-bit multipliers
+
+
+def frame_digest(frame: Frame) -> str:
+    """Return SHA-256 of the hard decision, the costs and the syndrome of the error pattern."""
+    parts = frame.hard.tobytes(), np.asarray(frame.cost, "<f8").tobytes(), frame.syndrome.tobytes()
+    return hashlib.sha256(b"".join(parts)).hexdigest()

@@ -1,0 +1,119 @@
+"""Writes certificates as a stream: a frame's proof goes to disk while it is found, never whole into memory."""
+
+import json
+import os
+import shutil
+import tempfile
+from types import TracebackType
+from typing import IO, Any
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray, IntArray
+from ldpc_bpc.certificates.format import CHUNK, CLAIM, END, HEADER, MAGIC, STEPS, VERSION, frame_digest
+from ldpc_bpc.codes.code import Code, fingerprint
+from ldpc_bpc.codes.frame import Frame
+from ldpc_bpc.errors import StorageError
+
+DEFAULT_LIMIT = 2 * 10**9
+"""Bytes of proof in one file."""
+
+
+def _spool() -> IO[bytes]:
+    return tempfile.SpooledTemporaryFile(2**25)
+
+
+class Proof:
+    """The best complete proof of one frame's bound so far, and a draft of the next."""
+
+    def __init__(self, room: int) -> None:
+        self.room, self.fault = room, ""
+        self.bound, self.argument = 0.0, dict[str, Any]()
+        self.steps, self._draft = _spool(), _spool()
+
+    def begin(self) -> None:
+        self._draft.seek(0)
+        self._draft.truncate()
+
+    def add(self, words: IntArray) -> None:
+        """Append whole steps of a tree to the draft."""
+        if not len(words) or self.fault:
+            return
+        if self._draft.tell() + words.nbytes > self.room:
+            self.fault = "the certificate reached its size limit"
+            return
+        try:
+            self._draft.write(CHUNK.pack(STEPS, words.nbytes))
+            self._draft.write(words.astype("<i2", copy=False).data)
+        except OSError as error:
+            self.fault = f"the proof could not be held in a temporary file ({error.strerror})"
+
+    def commit(self, bound: float, argument: dict[str, Any]) -> None:
+        """Make the draft the frame's proof, unless part of it was lost or it proves less."""
+        if not self.fault and bound >= self.bound:
+            self.bound, self.argument = bound, argument
+            self.steps, self._draft = self._draft, self.steps
+
+    def close(self) -> None:
+        self.steps.close()
+        self._draft.close()
+
+
+class CertificateWriter:
+    """A certificate file, to pass to `Decoder.decode`. Use it in a `with` block.
+
+    Once the proofs fill `limit` bytes, decoding goes on, a frame gets the best weaker proof that fits, and leaving
+    the block raises StorageError.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], code: Code, limit: int = DEFAULT_LIMIT) -> None:
+        self.path, self.code, self.limit = os.fspath(path), code, limit
+        self._frames, self._fault, self._broken = 0, "", False
+        try:
+            self._file = open(self.path, "wb")  # noqa: SIM115 - closed by __exit__
+            self._file.write(HEADER.pack(MAGIC, VERSION, fingerprint(code)))
+        except OSError as error:
+            raise StorageError(f"cannot write the certificate {self.path}: {error.strerror}") from None
+        self._size = HEADER.size
+
+    def _new_proof(self) -> Proof:
+        return Proof(self.limit - self._size)
+
+    def _write(self, frame: Frame, word: BitArray | None, objective: float, status: str, proof: Proof) -> None:
+        self._frames += 1
+        if proof.fault:
+            status = "failed" if word is None else "feasible"
+            self._fault = self._fault or f"{proof.fault} at frame {self._frames}, which has a weaker proof"
+        claim = {
+            "frame": frame_digest(frame),
+            "word": None if word is None else np.packbits(word).tobytes().hex(),
+            "objective": None if word is None else objective,
+            "lower_bound": None if status == "infeasible" else proof.bound,
+            "status": status,
+            **proof.argument,
+        }
+        payload = json.dumps(claim, separators=(",", ":")).encode()
+        self._size += 2 * CHUNK.size + len(payload) + proof.steps.tell()
+        try:
+            if not self._broken:
+                self._file.write(CHUNK.pack(CLAIM, len(payload)) + payload)
+                proof.steps.seek(0)
+                shutil.copyfileobj(proof.steps, self._file)
+                self._file.write(CHUNK.pack(END, 0))
+        except OSError as error:
+            self._fault, self._broken = f"writing failed at frame {self._frames} ({error.strerror})", True
+        finally:
+            proof.close()
+
+    def __enter__(self) -> "CertificateWriter":
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        try:
+            self._file.close()
+        except OSError as failure:
+            self._fault = self._fault or f"writing failed ({failure.strerror})"
+        if self._fault and error is None:
+            raise StorageError(f"{self.path}: {self._fault}; the limit is {self.limit / 1e6:g} MB")
