@@ -1,0 +1,1 @@
+"""Ways to find near codewords. Nothing here proves anything."""

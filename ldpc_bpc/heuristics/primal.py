@@ -1,0 +1,82 @@
+"""The search for near codewords: sum-product, then ordered statistics, then perturbed restarts."""
+
+import math
+
+import numpy as np
+
+from ldpc_bpc.arrays import FloatArray
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.codes.systematic import affordable, elimination_work
+from ldpc_bpc.heuristics.reencoding import InformationSet, systematic_for
+from ldpc_bpc.heuristics.sum_product import SumProduct
+
+_WINDOW = 14  # pivots matched in a collision search, whose lists have 2**_WINDOW patterns
+
+
+class Primal:
+    """Improves one frame's incumbent."""
+
+    def __init__(self, code: Code, beliefs: SumProduct, incumbent: Incumbent, budget: Budget, seed: int) -> None:
+        self.code, self.beliefs, self.incumbent, self.budget = code, beliefs, incumbent, budget
+        self.llr = beliefs.channel_llr(incumbent.frame)
+        self.converged = False  # whether plain sum-product found a solution
+        self.infeasible = False  # whether elimination showed that there is none
+        self._seed, self._credit = seed, 0.0
+        self._random: np.random.Generator | None = None
+
+    def _reencode(self, posterior: FloatArray) -> InformationSet | None:
+        form = systematic_for(self.code, self.incumbent, posterior, self.budget) if affordable(self.code) else None
+        if form is None:
+            return None
+        self.infeasible = bool(len(form.contradictions()))
+        return None if self.infeasible else InformationSet(form, posterior, self.incumbent)
+
+    def sum_product(self, iterations: int) -> None:
+        self.beliefs.start(self.llr, self.incumbent.frame.syndrome)
+        if self.beliefs.run(iterations, self.budget):
+            self.incumbent.offer(self.beliefs.decision())
+            self.converged = self.incumbent.error is not None
+
+    def ordered_statistics(self) -> None:
+        """Re-encode the posterior of a few iterations. That of a long, failed run is confidently wrong."""
+        self.beliefs.start(self.llr, self.incumbent.frame.syndrome)
+        self.beliefs.run(4 + self.code.n // 100, self.budget, trust=0.9)
+        if (information := self._reencode(self.beliefs.posterior())) is not None:
+            information.ordered_statistics()
+
+    def _restart(self) -> float:
+        """Run sum-product on perturbed LLRs, re-encode its posterior, and return the work done."""
+        if self._random is None:
+            self._random = np.random.default_rng(self._seed)
+            finite = self.llr[(self.llr > 0) & (self.llr < math.inf)]
+            typical = float(np.median(finite)) if len(finite) else 1.0
+            if not 1 <= typical <= 8:  # these are weights in some other unit, not LLRs
+                self.llr = np.minimum(self.llr, 1e6 * typical) / typical * 2.5
+        random, code = self._random, self.code
+        # Beyond elimination's reach only convergence helps, and that takes longer.
+        iterations = int(random.integers(3, 25)) * (1 if affordable(code) else 10)
+        noise = random.uniform(0.2, 0.6) * random.standard_normal(code.n)
+        self.beliefs.start(random.uniform(1.0, 1.3) * self.llr + noise, self.incumbent.frame.syndrome)
+        work = 2.0 * iterations * code.ones + 50_000
+        if self.beliefs.run(iterations, self.budget):
+            self.incumbent.offer(self.beliefs.decision())
+        elif (information := self._reencode(self.beliefs.posterior())) is not None:
+            window = min(_WINDOW, 2 + code.n // 20)
+            information.ordered_statistics()
+            information.collision_search(window, 2**window)
+            work += elimination_work(code) + 1000 * code.n + (70 + code.m // 8) * 2**window
+        return work
+
+    def improve(self, work: float) -> None:
+        """Allow this much more work, and restart for as long as the allowance covers it."""
+        self._credit += work
+        while self._credit > 1000 * self.code.n + 200_000 and not self.infeasible and not self.budget.spent():
+            self._credit -= self._restart()
+
+    def warm_up(self) -> None:
+        """Touch every kernel."""
+        if (information := self._reencode(self.llr)) is not None:
+            information.ordered_statistics()
+            information.collision_search(2, 4)

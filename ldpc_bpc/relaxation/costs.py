@@ -1,0 +1,108 @@
+"""A frame's costs as integers, in which bounds are exact."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.codes.code import Code, Ones, bits_of
+from ldpc_bpc.codes.frame import MAX_LLR, Frame
+from ldpc_bpc.codes.systematic import make_systematic
+from ldpc_bpc.compiled.jit import kernel
+from ldpc_bpc.relaxation.bound import INFINITE, multiplier_limit
+
+_HEADROOM = 8  # a multiplier may be this many times the largest cost
+_MAX_PARITY_SEARCH = 2**22  # m * n
+
+
+@dataclass(slots=True)
+class IntegerCosts:
+    """Costs rounded down to multiples of 2**exponent, so that a bound on these is a bound on the true ones.
+
+    A bit that costs more than `cap` is left out: it stays 0, and every bound is at most its cost.
+    Every solution's total is `offset` plus a multiple of `step`.
+    """
+
+    units: IntArray  # (n,) 0 where left out
+    usable: BitArray  # (n,)
+    cap: float
+    exponent: int
+    cheapest_left_out: float
+    largest: float  # the greatest cost in use
+    typical: float  # the mean of the positive units
+    step: int
+    offset: int = 0
+    parity_rows: IntArray | None = None  # the rows of H whose sum doubles the step
+
+    def round_up(self, bound: int) -> int:
+        """Return the least possible total that is not below `bound`."""
+        return bound if bound >= INFINITE else max(bound, 0) + (self.offset - max(bound, 0)) % self.step
+
+    def total(self, error: BitArray) -> int:
+        return int(self.units @ error)
+
+    def real(self, bound: int) -> float:
+        """Return a bound in the frame's own costs, never rounded upward."""
+        if bound >= INFINITE:
+            return self.cheapest_left_out
+        spare = max(0, bound.bit_length() - 53)
+        return min(math.ldexp(bound >> spare, self.exponent + spare), self.cheapest_left_out)
+
+
+@kernel
+def _quantise(
+    cost: FloatArray, cap: float, limit: int, units: IntArray, usable: BitArray
+) -> tuple[int, float, float, float, int, bool]:
+    """Fill `units` and `usable`. Return the exponent, the cheapest cost left out, the largest in use, the mean
+    positive unit count, their greatest common divisor, and whether all bits cost the same."""
+    largest, left_out = 0.0, math.inf
+    for bit in range(len(cost)):
+        usable[bit] = cost[bit] <= cap
+        if usable[bit]:
+            largest = max(largest, cost[bit])
+        else:
+            left_out = min(left_out, cost[bit])
+    exponent = max(math.frexp(largest)[1] - math.frexp(limit / _HEADROOM)[1] + 1, -1000)
+    scale, total, positive, step = math.ldexp(1.0, -exponent), 0, 0, 0
+    for bit in range(len(cost)):
+        units[bit] = int(cost[bit] * scale) if usable[bit] else 0
+        total += units[bit]
+        positive += units[bit] > 0
+        if step != 1 and units[bit] != step:
+            step = math.gcd(step, units[bit])
+    equal = positive == len(cost) and total == step * positive
+    return exponent, left_out, largest, total / positive if positive else 1.0, max(step, 1), equal
+
+
+class Quantiser:
+    """Turns the frames of one code into integer costs. With `use_parity`, it looks for a doubled step."""
+
+    def __init__(self, code: Code, use_parity: bool = True) -> None:
+        self.code, self.limit = code, multiplier_limit(code.ones, code.n)
+        self.even_weight_rows = self._all_one_check() if use_parity else None
+        _quantise(np.ones(1), 1.0, self.limit, np.empty(1, np.int64), np.empty(1, np.uint8))  # loads the kernel
+
+    def _all_one_check(self) -> IntArray | None:
+        """Return rows of H that sum to the all-one check, which fixes the parity of every solution's weight."""
+        code, bits = self.code, bits_of(self.code)
+        if np.all(bits.degrees() % 2):
+            return np.arange(code.m)
+        if code.m * code.n > _MAX_PARITY_SEARCH or not code.m:
+            return None
+        transposed = Code(Ones(code.n, code.m, bits.owners(), bits.members))
+        form = make_systematic(transposed, np.ones(code.n, np.uint8), np.arange(code.m), code.m, Budget())
+        assert form is not None
+        return None if len(form.contradictions()) else form.pivots[form.syndrome[: len(form.pivots)] == 1]
+
+    def __call__(self, frame: Frame, cap: float) -> IntegerCosts:
+        """Round the costs as finely as overflow allows. `cap` is a cost that the optimum does not exceed."""
+        units, usable = np.empty(self.code.n, np.int64), np.empty(self.code.n, np.uint8)
+        cap = min(cap, MAX_LLR)
+        exponent, left_out, largest, typical, step, equal = _quantise(frame.cost, cap, self.limit, units, usable)
+        costs = IntegerCosts(units, usable, float(cap), exponent, left_out, largest, typical, step)
+        if equal and (rows := self.even_weight_rows) is not None:
+            costs.step, costs.parity_rows = 2 * step, rows
+            costs.offset = step * (int(np.count_nonzero(frame.syndrome[rows])) % 2)
+        return costs

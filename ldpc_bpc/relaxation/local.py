@@ -1,0 +1,49 @@
+"""Local codewords: the subsets of a check's bits that satisfy it."""
+
+import itertools
+import math
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray, FloatArray
+from ldpc_bpc.codes.code import Sparse
+from ldpc_bpc.compiled.jit import kernel
+from ldpc_bpc.relaxation.bound import FREE
+
+_REACH = 10
+_FLIPS = np.array([row for row in itertools.product((0, 1), repeat=_REACH) if sum(row) <= 3], np.uint8)
+
+
+@kernel
+def cheapest_local_codewords(
+    checks: Sparse, parity: BitArray, tau: FloatArray, value: BitArray, chosen: BitArray, costs: FloatArray
+) -> None:
+    """Solve every check's pricing problem: the paper's Algorithms 1 and 2, without their sort.
+
+    Take the free edges with negative `tau`; if the parity is then wrong, toggle the one with the least |tau|.
+    `chosen` (edges,) gets the subsets and `costs` (m,) their sums, inf if `value` (n,) allows none.
+    """
+    for check in range(len(parity)):
+        total, wrong, least, weakest = 0.0, parity[check] != 0, math.inf, -1
+        for edge in range(checks.start[check], checks.start[check + 1]):
+            fixed = value[checks.members[edge]]
+            chosen[edge] = tau[edge] < 0 if fixed == FREE else fixed
+            total += tau[edge] * chosen[edge]
+            wrong ^= chosen[edge] != 0
+            if fixed == FREE and abs(tau[edge]) < least:
+                least, weakest = abs(tau[edge]), edge
+        if wrong and weakest >= 0:
+            chosen[weakest] ^= 1
+        costs[check] = total + least if wrong else total
+
+
+def cheap_local_codewords(costs: FloatArray, parity: int, count: int) -> BitArray:
+    """Return up to `count` cheap subsets of one check's bits, as rows: those within three flips of the cheapest."""
+    weakest = np.argsort(np.abs(costs), kind="stable")[:_REACH]
+    base = (costs < 0).astype(np.uint8)
+    fits = ~_FLIPS[:, len(weakest) :].any(axis=1) & ((_FLIPS.sum(axis=1) + base.sum()) % 2 == parity)
+    flips = _FLIPS[fits, : len(weakest)]
+    flips = flips[np.argsort((flips * np.abs(costs[weakest])).sum(axis=1), kind="stable")[:count]]
+    subsets = np.tile(base, (len(flips), 1))
+    subsets[:, weakest] ^= flips
+    return subsets

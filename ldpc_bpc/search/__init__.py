@@ -1,0 +1,1 @@
+"""Exact search: the tree on the Lagrangian bound, and ordered enumeration."""

@@ -1,0 +1,184 @@
+"""Raises one frame's lower bound, by the tree search or by enumeration, and keeps the proof."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray, FloatArray
+from ldpc_bpc.budget import SLICE_WORK, Budget
+from ldpc_bpc.certificates.writer import Proof
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.codes.systematic import Systematic, make_systematic
+from ldpc_bpc.relaxation.bound import FREE, INFINITE
+from ldpc_bpc.relaxation.costs import IntegerCosts
+from ldpc_bpc.relaxation.lanes import rounds_per_slice
+from ldpc_bpc.search.enumeration import PATTERNS_PER_NODE, Enumeration
+from ldpc_bpc.search.forest import Forest
+from ldpc_bpc.search.tree import ROUND, load_root, solve_root
+
+PENALTY = 0.3
+"""ADMM's penalty over the typical cost. It is low because the multipliers, not x, are what must converge."""
+_MAX_ENUMERATED = 2**19  # m * n
+
+
+class Prover:
+    """`bound` is valid at all times, in the units of `costs`. It rises only when a proof is complete."""
+
+    def __init__(
+        self, code: Code, forest: Forest, incumbent: Incumbent, costs: IntegerCosts, budget: Budget, proof: Proof | None
+    ) -> None:
+        self.code, self.forest, self.incumbent, self.costs = code, forest, incumbent, costs
+        self.budget, self.proof = budget, proof
+        self.bound, self.work = 0, 0.0
+        self.halted = False  # set it to stop the search as if its budget were spent
+        self._enumeration: Enumeration | None = None
+        self._seen = math.inf
+        self._best = INFINITE if incumbent.error is not None else costs.round_up(int(costs.units.sum()) + 1)
+
+    @property
+    def best(self) -> int:
+        """The cost to beat: that of the best solution, or more than any solution can cost."""
+        if self.incumbent.cost < self._seen and self.incumbent.error is not None:
+            self._seen, self._best = self.incumbent.cost, min(self._best, self.costs.total(self.incumbent.error))
+        return self._best
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.best
+
+    @property
+    def nodes(self) -> int:
+        patterns = self._enumeration.patterns if self._enumeration else 0
+        return self.forest.total("nodes") + patterns // PATTERNS_PER_NODE
+
+    @property
+    def root_value(self) -> float:
+        """The estimate of the root's LP."""
+        return float(self.forest.first.tree.at["value"])
+
+    def root_solution(self) -> FloatArray:
+        """Return the LP's error pattern. Valid until the first pass."""
+        worker = self.forest.first
+        return np.where(worker.node.value == FREE, worker.admm.x[: self.code.n] + 0.5, worker.node.value)
+
+    def root_multipliers(self) -> FloatArray:
+        """Return each edge's multiplier, in typical costs. Valid until the first pass."""
+        worker = self.forest.first
+        return PENALTY * worker.admm.tau[worker.graph.edge_slot].astype(np.float64)
+
+    def may_go_on(self) -> bool:
+        return not self.halted and not self.budget.spent() and self.nodes < self.budget.node_limit
+
+    def _take(self, solution: BitArray) -> None:
+        # The rounded costs can rank two near ties the other way round, so the search keeps its own best.
+        self._best = min(self._best, self.costs.total(solution))
+        self.incumbent.offer(solution)
+
+    def _raise_bound(self, bound: int, **argument: Any) -> None:
+        bound = self.costs.round_up(bound)
+        if self.incumbent.error is None and bound >= self._best:
+            bound = INFINITE
+        if bound > self.bound:
+            self.bound = bound
+            if self.proof:
+                costs, rows = self.costs, self.costs.parity_rows
+                argument |= {"exponent": costs.exponent, "cap": costs.cap}
+                self.proof.commit(costs.real(bound), argument | ({} if rows is None else {"parity": rows.tolist()}))
+
+    def _flush_log(self) -> None:
+        if self.proof:
+            node = self.forest.first.node
+            self.proof.add(node.log[: node.at["logged"]])
+            node.at["logged"] = 0
+
+    def solve_root(self, accuracy: float, rounds: int, warm: bool) -> None:
+        """Bound the root to within `accuracy` typical costs of its LP. If `warm`, start from the incumbent."""
+        worker, costs, error = self.forest.first, self.costs, self.incumbent.error
+        start = error if warm and error is not None else np.zeros(self.code.n, np.uint8)
+        syndrome, recording = self.incumbent.frame.syndrome, self.proof is not None
+        consistent = load_root(worker, costs.units, costs.usable, syndrome, start, PENALTY * costs.typical, recording)
+        self.forest.reset_helpers()
+        self._root_steps = worker.node.log[: worker.node.at["logged"]].copy()
+        at, stride = worker.tree.at, max(1, rounds_per_slice(worker.graph) // ROUND)
+        at["step"], at["best"], at["wanted"] = costs.step, self.best, self.best - costs.step + 1
+        for done in range(0, rounds, stride):
+            bound, settled = INFINITE, True
+            if consistent:
+                bound, settled = solve_root(worker, min(stride, rounds - done), accuracy * costs.typical)
+            if at["found"]:
+                self._take(self.forest.new_solutions()[0])
+            if self.proof:
+                self.proof.begin()
+                self.proof.add(worker.node.log[: worker.node.at["logged"]])
+            self._raise_bound(bound)
+            if settled or self.closed or self.budget.spent():
+                break
+        self.work += int(at["work"])
+
+    def refute(self) -> None:
+        """Prove by elimination that there is no solution, if that is so."""
+        form = self._by_rising_cost()
+        if form is not None and len(rows := form.contradictions()):
+            if self.proof:
+                self.proof.begin()
+            self._raise_bound(INFINITE, **({"contradiction": form.sources(rows[0])} if self.proof else {}))
+
+    def _by_rising_cost(self) -> Systematic | None:
+        usable, frame = self.costs.usable, self.incumbent.frame
+        order, count = np.argsort(frame.cost, kind="stable"), int(np.count_nonzero(usable))
+        return make_systematic(self.code, frame.syndrome, order, count, self.budget, track=self.proof is not None)
+
+    def enumeration_work(self, target: int) -> float:
+        """Estimate the work of proving a target by enumeration."""
+        if self._enumeration is None and self.code.m * self.code.n <= _MAX_ENUMERATED:
+            form = self._by_rising_cost()
+            if form is not None and not len(form.contradictions()):
+                self._enumeration = Enumeration(form, self.costs.units)
+        return self._enumeration.work(target) if self._enumeration else math.inf
+
+    def by_enumeration(self, target: int, meanwhile: Callable[[], None]) -> None:
+        """Prove a target whose `enumeration_work` is finite, unless the budget runs out."""
+        enumeration = self._enumeration
+        assert enumeration is not None
+        enumeration.start(min(target, self.best) - self.costs.step + 1)
+        while (bound := enumeration.proven()) is None:
+            if not self.may_go_on():
+                return
+            before = enumeration.patterns
+            room = (self.budget.node_limit - self.nodes) * PATTERNS_PER_NODE * enumeration.work_per_pattern
+            if (solution := enumeration.advance(int(min(SLICE_WORK, room)))) is not None:
+                self._take(solution)
+            self.work += (enumeration.patterns - before) * enumeration.work_per_pattern
+            meanwhile()
+        argument = {}
+        if self.proof:
+            self.proof.begin()
+            form = enumeration.form
+            checks = [form.sources(row) for row in range(len(form.pivots))]
+            argument["enumeration"] = {"target": bound, "pivots": form.pivots.tolist(), "checks": checks}
+        self._raise_bound(bound, **argument)
+
+    def by_tree(self, target: int, work: float, meanwhile: Callable[[], None]) -> bool:
+        """Try to prove a target with about this much work. Return whether the pass was completed."""
+        forest, last_work = self.forest, self.work + work
+        forest.start(target - self.costs.step + 1)
+        if self.proof:
+            self.proof.begin()
+            self.proof.add(self._root_steps)
+        while self.may_go_on() and self.work < last_work:
+            before, wanted = forest.total("work"), min(target, self.best) - self.costs.step + 1
+            done = forest.advance(wanted, self.best, last_work - self.work + 1, self.budget.node_limit - self.nodes)
+            self.work += forest.total("work") - before
+            for solution in forest.new_solutions():
+                self._take(solution)
+            self._flush_log()
+            if done:
+                self._raise_bound(forest.least())
+            if not self.closed:
+                meanwhile()
+            if done:
+                return True
+        return False
