@@ -1,0 +1,61 @@
+"""Exact maximum-likelihood decoding of binary LDPC codes.
+
+The names listed here are the public API. Each is imported when first used, so `import ldpc_bpc` is instant.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ldpc_bpc.errors import CertificateError, InputError, LdpcError, LimitError, Notice, SolverError, StorageError
+
+if TYPE_CHECKING:
+    from ldpc_bpc.certificates.checker import Verdict, verify
+    from ldpc_bpc.certificates.writer import CertificateWriter
+    from ldpc_bpc.codes.code import Code
+    from ldpc_bpc.decoders.decoder import Decoder, decode
+    from ldpc_bpc.decoders.distance import Distance, minimum_distance
+    from ldpc_bpc.decoders.result import Result
+    from ldpc_bpc.formats.matrices import load_code, save_code
+
+__version__ = "0.1.0"
+__all__ = [
+    "CertificateError",
+    "CertificateWriter",
+    "Code",
+    "Decoder",
+    "Distance",
+    "InputError",
+    "LdpcError",
+    "LimitError",
+    "Notice",
+    "Result",
+    "SolverError",
+    "StorageError",
+    "Verdict",
+    "decode",
+    "load_code",
+    "minimum_distance",
+    "save_code",
+    "verify",
+]
+
+_HOMES = {
+    "certificates.checker": ("Verdict", "verify"),
+    "certificates.writer": ("CertificateWriter",),
+    "codes.code": ("Code",),
+    "decoders.decoder": ("Decoder", "decode"),
+    "decoders.distance": ("Distance", "minimum_distance"),
+    "decoders.result": ("Result",),
+    "formats.matrices": ("load_code", "save_code"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

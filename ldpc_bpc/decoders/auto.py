@@ -1,0 +1,82 @@
+"""The default method: the root stage, then the ladder of exact searches, with the primal search in between."""
+
+import dataclasses
+import math
+from dataclasses import dataclass, field
+
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.decoders.protocol import Job, Outcome
+from ldpc_bpc.decoders.root import RootStage, outcome_of, warm_up
+from ldpc_bpc.heuristics.primal import Primal
+from ldpc_bpc.search.forest import Forest
+from ldpc_bpc.search.ladder import Ladder
+from ldpc_bpc.search.prover import Prover
+
+# The primal search's work over the proof's: while the incumbent is out of the proof's reach, and otherwise.
+_SHARE_FAR, _SHARE_NEAR = 1.5, 0.06
+# Start again with finer costs once the incumbent is this many times cheaper than the dearest bit in use.
+_RESCALE = 64
+
+
+@dataclass(frozen=True)
+class AutoOptions:
+    threads: int = field(default=1, metadata={"most": 256})
+
+
+def _too_coarse(prover: Prover) -> bool:
+    return prover.costs.largest > _RESCALE * prover.incumbent.cost > 0
+
+
+def climb(prover: Prover, primal: Primal, goal: float = math.inf) -> None:
+    """Raise the bound to the incumbent, or to `goal`, and look for better words in between."""
+    ladder, paid = Ladder(prover), prover.work
+
+    def meanwhile() -> None:
+        nonlocal paid
+        primal.improve((prover.work - paid) * (_SHARE_NEAR if ladder.final or primal.converged else _SHARE_FAR))
+        paid = prover.work
+        prover.halted = _too_coarse(prover)
+
+    ladder.climb(meanwhile, goal)
+
+
+def _touch_search(stage: RootStage, job: Job, primal: Primal) -> None:
+    prover = stage.bound(job, primal)
+    prover.by_tree(prover.best, 1e6, lambda: None)
+    prover.enumeration_work(prover.best)
+    prover.by_enumeration(prover.best, lambda: None)
+
+
+def prepare_search() -> None:
+    """Load or compile every kernel of the search."""
+    warm_up(_touch_search)
+
+
+class Auto:
+    """Exact decoding by branch and bound on the Lagrangian bound, or by ordered enumeration where that is quicker."""
+
+    Options = AutoOptions
+
+    def __init__(self, code: Code, options: AutoOptions) -> None:
+        prepare_search()
+        self._stage = RootStage(code, options.threads)
+        self._all_threads = self._stage.forest
+        # A certificate lists the tree in depth-first order, which only one thread follows.
+        self._one_thread = self._all_threads if options.threads == 1 else Forest(self._stage.beliefs.graph, 1)
+
+    def solve(self, job: Job) -> Outcome:
+        stage = self._stage
+        stage.forest = self._one_thread if job.proof else self._all_threads
+        primal = stage.find_word(job)
+        bound, nodes = 0.0, 0
+        while True:
+            prover = stage.bound(job, primal)
+            if not prover.closed and not _too_coarse(prover):
+                climb(prover, primal)
+            outcome = outcome_of(prover)
+            outcome.lower_bound = bound = max(bound, outcome.lower_bound)
+            outcome.nodes = nodes = nodes + outcome.nodes
+            if not _too_coarse(prover) or job.budget.spent():
+                return outcome
+            budget = dataclasses.replace(job.budget, node_limit=job.budget.node_limit - prover.nodes)
+            job = dataclasses.replace(job, budget=budget)

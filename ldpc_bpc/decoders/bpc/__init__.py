@@ -1,0 +1,1 @@
+"""The paper's branch-price-and-cut, as plugins of SCIP."""

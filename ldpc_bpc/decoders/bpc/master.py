@@ -1,0 +1,96 @@
+"""The restricted master of the paper's IPM: a convexity row for each check, and a row for each edge."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, Expr
+
+from ldpc_bpc.arrays import BitArray, FloatArray
+from ldpc_bpc.codes.code import checks_of
+from ldpc_bpc.decoders.scip import ScipRun
+from ldpc_bpc.relaxation.bound import FREE
+
+
+class Master:
+    """Rows: sum of w[j, S] = 1 for check j, and f[i] - sum of w[j, S] over the S that hold i = 0 for edge (i, j)."""
+
+    def __init__(self, run: ScipRun) -> None:
+        self.run, self.model, self.checks = run, run.model, checks_of(run.program.code)
+        model = run.model
+        # Each of these reasons about a model whose columns are all there.
+        model.setPresolve(SCIP_PARAMSETTING.OFF)
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        model.disablePropagation()
+        for name in "misc/allowstrongdualreds", "misc/allowweakdualreds", "conflict/enable", "misc/scaleobj":
+            model.setParam(name, False)
+        model.setParam("misc/usesymmetry", 0)
+        model.setParam("lp/presolving", False)  # SoPlex's presolver ignores the time limit, for minutes on long words
+
+        self.convexity: list[Any] = []
+        self.edges: list[Any] = []
+        for check in range(run.program.code.m):
+            run.program.check_budget()
+            self.convexity.append(model.addCons(Expr() == 1, modifiable=True, separate=False))
+            for bit in self.checks.of(check):
+                self.edges.append(model.addCons(run.f[bit] + 0 == 0, modifiable=True, separate=False))
+        self.f = run.f
+        self._columns: dict[tuple[int, bytes], Any] = {}
+        self._solving = False
+        self._offered = math.inf
+
+    def use_transformed(self) -> None:
+        """Switch to SCIP's working copy, which is the one that has duals and takes priced columns."""
+        model = self.model
+        self.convexity = [model.getTransformedCons(row) for row in self.convexity]
+        self.edges = [model.getTransformedCons(row) for row in self.edges]
+        self.f = [model.getTransformedVar(variable) for variable in self.f]
+        self._columns = {key: model.getTransformedVar(column) for key, column in self._columns.items()}
+        self._solving = True
+
+    def add_column(self, check: int, subset: BitArray) -> bool:
+        """Add w[check, subset], where `subset` marks the check's edges. Return False if it is there already."""
+        key = check, subset.tobytes()
+        if key in self._columns:
+            return False
+        # Continuous, since integral f makes w integral; and unbounded, since a bound would take a dual of its own.
+        column = self._columns[key] = self.model.addVar(f"w{len(self._columns)}", ub=None, pricedVar=self._solving)
+        self.model.addConsCoeff(self.convexity[check], column, 1.0)
+        for edge in self.checks.start[check] + subset.nonzero()[0]:
+            self.model.addConsCoeff(self.edges[edge], column, -1.0)
+        self.run.program.columns += 1
+        return True
+
+    def add_word(self, word: BitArray) -> list[Any]:
+        """Add a codeword's local codewords, and return their columns."""
+        subsets = [word[self.checks.of(check)] for check in range(len(self.convexity))]
+        for check, subset in enumerate(subsets):
+            self.add_column(check, subset)
+        return [self._columns[check, subset.tobytes()] for check, subset in enumerate(subsets)]
+
+    def offer_incumbent(self) -> None:
+        """Hand SCIP the best known word, with its columns, unless it has seen it."""
+        program, model = self.run.program, self.model
+        word = program.best_word()
+        if word is None or program.incumbent.cost >= self._offered:
+            return
+        self._offered = program.incumbent.cost
+        columns = self.add_word(word)
+        solution = model.createSol()
+        for variable in columns + [self.f[bit] for bit in word.nonzero()[0]]:
+            model.setSolVal(solution, variable, 1.0)
+        if self._solving:
+            model.trySol(solution, printreason=False, checkbounds=False, checklprows=False)
+        else:
+            model.addSol(solution)
+
+    def multipliers(self, of_row: Callable[[Any], float]) -> tuple[FloatArray, FloatArray]:
+        """Return mu for the checks and tau for the edges: duals, or the entries of a Farkas ray."""
+        return np.array([of_row(row) for row in self.convexity]), np.array([of_row(row) for row in self.edges])
+
+    def fixings(self) -> BitArray:
+        """Return each bit's value at the current node, or FREE."""
+        values = [1 if f.getLbLocal() > 0.5 else 0 if f.getUbLocal() < 0.5 else FREE for f in self.f]
+        return np.array(values, np.uint8)

@@ -1,0 +1,127 @@
+"""The library's way in: a method prepared for a code, and the check that every answer passes."""
+
+import dataclasses
+import math
+import threading
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ldpc_bpc.budget import Budget, checked_limit
+from ldpc_bpc.certificates.writer import CertificateWriter
+from ldpc_bpc.codes.code import Code, as_code, fingerprint, syndrome_of
+from ldpc_bpc.codes.frame import Frame, make_frame, priors_of, split_batch
+from ldpc_bpc.decoders.methods import make_options, method_class
+from ldpc_bpc.decoders.protocol import Job, Outcome
+from ldpc_bpc.decoders.result import Result, Status
+from ldpc_bpc.errors import InputError, SolverError
+
+
+def _checked(code: Code, frame: Frame, outcome: Outcome, budget: Budget) -> Result:
+    """Work out the status from the word itself. A bound above a real codeword is a fault, and is never passed on."""
+    error, bound, word, objective = outcome.error, outcome.lower_bound, None, math.inf
+    status: Status = "infeasible" if bound == math.inf else "failed"
+    if error is not None:
+        word, objective = frame.hard ^ error, frame.cost_of(error)
+        if objective < math.inf and syndrome_of(code, error).tobytes() == frame.syndrome.tobytes():
+            if bound > objective * (1 + 1e-12):
+                raise SolverError(f"the bound {bound!r} is above a codeword at {objective!r}; please report this")
+            status = "optimal" if outcome.proven or objective == 0 else "feasible"
+            bound = objective if status == "optimal" else min(bound, objective)
+        elif outcome.proven:
+            raise SolverError("a word that breaks a check was called optimal; please report this")
+    return Result(word, status, objective, bound, budget.elapsed(), outcome.nodes, outcome.cuts, outcome.columns)
+
+
+class Decoder:
+    """A decoding method, prepared once for a code. Use one decoder in one thread at a time.
+
+    Args:
+        code: A `Code`, or H itself: dense or scipy.sparse.
+        method: One of `auto`, `bpc`, `bprs`, `bp`, `emd`, `rs`, `gallager-a`, `sum-product`, `osd` and `lp`.
+        time_limit: Seconds for each frame.
+        node_limit: Nodes for each frame. A run bounded by this alone repeats exactly.
+        options: The method's own options, such as `{"threads": 4}` for `auto`.
+        stop: Set this event, from a signal handler or another thread, to get the best answer so far.
+    """
+
+    def __init__(
+        self,
+        code: Any,
+        method: str = "auto",
+        *,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        options: Mapping[str, Any] | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.code, self.method, self._stop = as_code(code), method, stop
+        self._limits = checked_limit("time_limit", time_limit), checked_limit("node_limit", node_limit)
+        self._method = method_class(method)(self.code, make_options(method, options or {}))
+        # Load the kernels that every frame passes through, so that the first frame's time holds no compilation.
+        frame = make_frame(self.code, llr=np.ones(self.code.n))
+        _checked(self.code, frame, Outcome(frame.hard), Budget())
+
+    def decode(
+        self,
+        *,
+        bits: ArrayLike | None = None,
+        llr: ArrayLike | None = None,
+        syndrome: ArrayLike | None = None,
+        error_rate: ArrayLike | None = None,
+        seed: int = 0,
+        certificate: CertificateWriter | None = None,
+    ) -> Result:
+        """Decode one frame: received `bits`, or `llr`, or a `syndrome`.
+
+        A positive LLR favours 0, zero is an erasure, and an infinite one is a known bit. With a syndrome the result
+        is the likeliest error pattern, given priors as `llr` or as `error_rate` (one for all bits, or one each).
+        `seed` drives the randomised heuristics. `certificate` receives the proof, and needs the method `auto`.
+        """
+        budget = Budget(*self._limits, self._stop)
+        llr = priors_of(self.code, llr, error_rate, syndrome)
+        if type(seed) is not int and not isinstance(seed, np.integer) or seed < 0:
+            raise InputError(f"seed must be a whole number, at least 0, not {seed!r}")
+        job = Job(make_frame(self.code, bits, llr, syndrome), budget, seed)
+        if certificate is None:
+            return _checked(self.code, job.frame, self._method.solve(job), budget)
+        if self.method != "auto":
+            raise InputError(f"only the method auto writes certificates, not {self.method}")
+        if certificate.code is not self.code and fingerprint(certificate.code) != fingerprint(self.code):
+            raise InputError("the certificate was opened for another code")
+        job.proof = certificate._new_proof()
+        result = _checked(self.code, job.frame, self._method.solve(job), budget)
+        word = result.codeword if result.found else None
+        certificate._write(job.frame, word, result.objective, result.status, job.proof)
+        return dataclasses.replace(result, seconds=budget.elapsed())
+
+    def decode_batch(
+        self,
+        *,
+        bits: ArrayLike | None = None,
+        llr: ArrayLike | None = None,
+        syndrome: ArrayLike | None = None,
+        error_rate: ArrayLike | None = None,
+        seed: int = 0,
+        certificate: CertificateWriter | None = None,
+    ) -> Iterator[Result]:
+        """Decode the rows of a 2-D array, each as it is asked for. Priors may be one row for all syndromes."""
+        for frame in split_batch(bits, llr, syndrome):
+            yield self.decode(**frame, error_rate=error_rate, seed=seed, certificate=certificate)
+
+
+def decode(
+    code: Any,
+    *,
+    bits: ArrayLike | None = None,
+    llr: ArrayLike | None = None,
+    syndrome: ArrayLike | None = None,
+    error_rate: ArrayLike | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+) -> Result:
+    """Decode one frame. For many frames, or more settings, prepare a `Decoder`."""
+    decoder = Decoder(code, method, time_limit=time_limit)
+    return decoder.decode(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)

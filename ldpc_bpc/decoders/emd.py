@@ -1,0 +1,98 @@
+"""The paper's Exact Model: each check's bits sum to twice an integer. A general solver does the rest."""
+
+import importlib.util
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from pyscipopt import quicksum
+
+from ldpc_bpc.codes.code import Code, checks_of
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.decoders.mip import Program, solve_program
+from ldpc_bpc.decoders.protocol import Job, Outcome
+from ldpc_bpc.decoders.scip import scip_run
+from ldpc_bpc.errors import InputError
+from ldpc_bpc.heuristics import start
+from ldpc_bpc.relaxation.costs import Quantiser
+
+
+@dataclass(frozen=True)
+class EmdOptions:
+    solver: str = field(default="scip", metadata={"choices": ("scip", "highs")})
+
+    def __post_init__(self) -> None:
+        if self.solver == "highs" and not importlib.util.find_spec("highspy"):
+            raise InputError("the solver highs needs the package highspy: install this project's extra [highs]")
+
+
+def _on_scip(program: Program) -> None:
+    checks = checks_of(program.code)
+    with scip_run(program) as run:
+        for check, parity in enumerate(program.parity.tolist()):
+            program.check_budget()
+            bits = checks.of(check)
+            half = run.model.addVar(f"l{check}", "I", ub=len(bits) // 2)
+            run.model.addCons(quicksum(run.f[bit] for bit in bits) - 2 * half == parity)
+        run.optimize()
+
+
+def _on_highs(program: Program) -> None:
+    import highspy
+
+    code, checks, solver = program.code, checks_of(program.code), highspy.Highs()
+    solver.silent()
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_, model.offset_ = code.n + code.m, code.m, program.offset
+    model.col_cost_ = np.concatenate([program.gamma, np.zeros(code.m)])
+    model.col_lower_ = np.concatenate([program.lower, np.zeros(code.m)])
+    model.col_upper_ = np.concatenate([program.upper, checks.degrees() // 2]).astype(float)
+    model.row_lower_ = model.row_upper_ = program.parity.astype(float)
+    model.integrality_ = [highspy.HighsVarType.kInteger] * model.num_col_
+    model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    model.a_matrix_.start_ = checks.start + np.arange(code.m + 1)
+    model.a_matrix_.index_ = np.insert(checks.members, checks.start[1:], code.n + np.arange(code.m))
+    model.a_matrix_.value_ = np.insert(np.ones(code.ones), checks.start[1:], -2)
+    solver.passModel(model)
+
+    def report(event: Any) -> None:
+        program.nodes = max(0, event.data_out.mip_node_count - 1)
+        program.report_bound(event.data_out.mip_dual_bound)
+        if program.must_stop():
+            event.interrupt()
+
+    solver.cbMipInterrupt.subscribe(report)
+    solver.cbMipImprovingSolution.subscribe(
+        lambda event: program.offer(np.array(event.data_out.mip_solution[: code.n]))
+    )
+    settings: dict[str, Any] = {"threads": 1, "mip_rel_gap": 0.0, "time_limit": program.budget.seconds_left()}
+    if program.budget.node_limit < 2**31 - 2:
+        settings["mip_max_nodes"] = int(program.budget.node_limit) + 1
+    for name, value in settings.items():
+        solver.setOptionValue(name, value)
+    if solver.run() == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS ended with {solver.modelStatusToString(solver.getModelStatus())}")
+    if solver.getSolution().value_valid:
+        program.offer(np.array(solver.getSolution().col_value[: code.n]))
+    program.nodes = max(0, solver.getInfo().mip_node_count - 1)
+    program.report_bound(solver.getInfo().mip_dual_bound)
+
+
+class Emd:
+    """The baseline. It gets no help, but falls back on the zero word if the solver has none at the limit."""
+
+    Options = EmdOptions
+
+    def __init__(self, code: Code, options: EmdOptions) -> None:
+        self._quantiser = Quantiser(code, use_parity=False)
+        self._solve = _on_scip if options.solver == "scip" else _on_highs
+        if options.solver == "highs":
+            importlib.import_module("highspy")
+        start.prepare()
+
+    def solve(self, job: Job) -> Outcome:
+        incumbent = Incumbent(job.frame)
+        if not start.offer_any_solution(self._quantiser.code, incumbent, job.budget):
+            return Outcome(None, math.inf)
+        return solve_program(self._solve, self._quantiser, incumbent, job.budget)

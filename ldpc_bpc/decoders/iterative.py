@@ -1,0 +1,44 @@
+"""The heuristics of the root stage, as methods of their own."""
+
+import math
+from dataclasses import dataclass
+
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.decoders.protocol import Job, Outcome
+from ldpc_bpc.decoders.root import warm_up
+from ldpc_bpc.heuristics.primal import Primal
+from ldpc_bpc.heuristics.sum_product import SumProduct
+from ldpc_bpc.relaxation.lanes import build_graph
+
+
+@dataclass(frozen=True)
+class IterativeOptions:
+    iterations: int = 100
+
+
+class BeliefPropagation:
+    """Sum-product with a flooding schedule. It stops at the first codeword."""
+
+    Options = IterativeOptions
+    _reencodes = False
+
+    def __init__(self, code: Code, options: IterativeOptions) -> None:
+        warm_up()
+        self._code, self._options, self._beliefs = code, options, SumProduct(build_graph(code))
+
+    def solve(self, job: Job) -> Outcome:
+        primal = Primal(self._code, self._beliefs, Incumbent(job.frame), job.budget, job.seed)
+        primal.sum_product(self._options.iterations)
+        guess = self._beliefs.decision()
+        if self._reencodes and not primal.converged:
+            primal.ordered_statistics()
+        if primal.infeasible:
+            return Outcome(None, math.inf)
+        return Outcome(guess if primal.incumbent.error is None else primal.incumbent.error)
+
+
+class OrderedStatistics(BeliefPropagation):
+    """Sum-product, then ordered statistics of order 2 if it fails (Fossorier, 2001)."""
+
+    _reencodes = True

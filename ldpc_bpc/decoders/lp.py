@@ -1,0 +1,24 @@
+"""LP decoding (Feldman, Wainwright and Karger, 2005), solved by ADMM."""
+
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.decoders.protocol import Job, NoOptions, Outcome
+from ldpc_bpc.decoders.root import RootStage, outcome_of, warm_up
+
+
+class Lp:
+    """An integral optimum is a proven ML codeword. A fractional one is a failure, reported rounded, with its bound."""
+
+    Options = NoOptions
+
+    def __init__(self, code: Code, options: NoOptions) -> None:
+        warm_up()
+        self._stage = RootStage(code, use_parity=False)
+
+    def solve(self, job: Job) -> Outcome:
+        prover = self._stage.prover(job, Incumbent(job.frame))
+        prover.solve_root(accuracy=1e-3, rounds=1000, warm=False)
+        outcome = outcome_of(prover)
+        if outcome.error is None and not prover.closed:
+            outcome.error = (prover.root_solution() > 0.5).view("u1")
+        return outcome

@@ -1,0 +1,55 @@
+"""The table of methods. It imports none of them until one is asked for."""
+
+import dataclasses
+import importlib
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ldpc_bpc.errors import InputError
+
+if TYPE_CHECKING:
+    from ldpc_bpc.decoders.protocol import Method
+
+
+class Entry(NamedTuple):
+    where: str  # module:class, under ldpc_bpc.decoders
+    label: str  # in tables
+    exact: bool
+    summary: str
+
+
+METHODS = {
+    "auto": Entry("auto:Auto", "Auto", True, "the fastest exact route"),
+    "bpc": Entry("bpc.methods:Bpc", "BPC", True, "SCIP branch-price-and-cut"),
+    "bprs": Entry("bpc.methods:Bprs", "BPRS", True, "the paper's branch-and-price with Random Sum"),
+    "bp": Entry("bpc.methods:Bp", "BP", True, "the paper's branch-and-price (not belief propagation)"),
+    "emd": Entry("emd:Emd", "EMD", True, "the paper's Exact Model, on SCIP or HiGHS"),
+    "rs": Entry("random_sum:RandomSum", "RS", False, "the paper's Random Sum"),
+    "gallager-a": Entry("gallager:GallagerA", "Gallager A", False, "the paper's bit flipping"),
+    "sum-product": Entry("iterative:BeliefPropagation", "Sum-product", False, "belief propagation"),
+    "osd": Entry("iterative:OrderedStatistics", "OSD", False, "belief propagation, then ordered statistics"),
+    "lp": Entry("lp:Lp", "LP", False, "LP decoding by ADMM"),
+}
+
+
+def method_class(name: str) -> "type[Method]":
+    if name not in METHODS:
+        raise InputError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+    module, attribute = METHODS[name].where.split(":")
+    return getattr(importlib.import_module(f"ldpc_bpc.decoders.{module}"), attribute)
+
+
+def make_options(name: str, given: Mapping[str, Any]) -> Any:
+    """Check a method's options. Each takes its default's type; a whole number is at least 1."""
+    defaults = method_class(name).Options()
+    fields = {field.name: field for field in dataclasses.fields(defaults)}
+    for key, value in given.items():
+        if key not in fields:
+            raise InputError(f"method {name} has no option {key!r}; it has {', '.join(fields) or 'none'}")
+        kind, choices = type(getattr(defaults, key)), fields[key].metadata.get("choices")
+        most = fields[key].metadata.get("most", 10**12)
+        if type(value) is not kind or (choices and value not in choices) or (kind is int and not 1 <= value <= most):
+            kinds = {bool: "true or false", int: f"a whole number from 1 to {most:,}"}
+            expected = f"one of {', '.join(choices)}" if choices else kinds[kind]
+            raise InputError(f"option {key} of method {name} must be {expected}, not {value!r}")
+    return dataclasses.replace(defaults, **given)

@@ -1,0 +1,48 @@
+"""What a decoding method is."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.certificates.writer import Proof
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.frame import Frame
+
+
+@dataclass(slots=True)
+class Job:
+    """All that a method may know about a frame. The sent word is not part of it."""
+
+    frame: Frame
+    budget: Budget
+    seed: int
+    proof: Proof | None = None
+
+
+@dataclass(slots=True)
+class Outcome:
+    """What a method found. `Decoder` checks it, and turns it into a `Result`."""
+
+    error: BitArray | None  # the best error pattern, or a heuristic's last guess even if it solves nothing
+    lower_bound: float = 0.0  # inf if no solution exists
+    proven: bool = False
+    nodes: int = 0
+    cuts: int = 0
+    columns: int = 0
+
+
+@dataclass(frozen=True)
+class NoOptions:
+    pass
+
+
+class Method(Protocol):
+    """Prepared once for a code, then used for many frames."""
+
+    Options: ClassVar[type]
+    """A frozen dataclass whose fields are the method's options, each with a default."""
+
+    def __init__(self, code: Code, options: Any) -> None: ...
+
+    def solve(self, job: Job) -> Outcome: ...

@@ -1,0 +1,31 @@
+"""Random Sum as a method of its own."""
+
+import math
+from dataclasses import dataclass
+
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.decoders.protocol import Job, Outcome
+from ldpc_bpc.heuristics import random_sum, start
+
+
+@dataclass(frozen=True)
+class RandomSumOptions:
+    t_max: int = 10_000
+
+
+class RandomSum:
+    Options = RandomSumOptions
+
+    def __init__(self, code: Code, options: RandomSumOptions) -> None:
+        self._code, self._trials = code, options.t_max
+        start.prepare()
+        random_sum.prepare(code)
+
+    def solve(self, job: Job) -> Outcome:
+        origin, best = Incumbent(job.frame), Incumbent(job.frame)
+        if not start.offer_any_solution(self._code, origin, job.budget):
+            return Outcome(None, math.inf)
+        if origin.error is not None:
+            random_sum.random_sum(self._code, origin.error, best, self._trials, job.seed, job.budget)
+        return Outcome(best.error)

@@ -1,0 +1,74 @@
+"""The result of decoding one frame."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ldpc_bpc.arrays import BitArray
+
+Status = Literal["optimal", "feasible", "failed", "infeasible"]
+
+
+def bit_string(word: BitArray | None) -> str | None:
+    return None if word is None else (word + ord("0")).tobytes().decode()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Result:
+    """A decoded frame.
+
+    Attributes:
+        codeword: The decoded word, or the error pattern for a syndrome. With status `failed` it is the heuristic's
+            last guess, which is no codeword; it is None if there is not even a guess.
+        status: `optimal` (proven ML), `feasible` (a codeword, unproven), `failed` (none found) or `infeasible`
+            (none exists).
+        objective: The sum of |LLR| over the bits that differ from the hard decision; inf without a word.
+        lower_bound: No codeword has a smaller objective; inf if there is none.
+        seconds: Wall time of all the work that depends on this frame.
+        nodes, cuts, columns: Work done. The root is not counted as a node.
+    """
+
+    codeword: BitArray | None
+    status: Status
+    objective: float
+    lower_bound: float
+    seconds: float
+    nodes: int = 0
+    cuts: int = 0
+    columns: int = 0
+
+    @property
+    def found(self) -> bool:
+        """Whether `codeword` satisfies every check."""
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def gap(self) -> float | None:
+        """(objective - lower_bound) / objective, or None without a codeword."""
+        if not self.found:
+            return None
+        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the fields as JSON can hold them: the word as a 0/1 string, and None for inf."""
+        return {
+            "codeword": bit_string(self.codeword),
+            "status": self.status,
+            "objective": self.objective if math.isfinite(self.objective) else None,
+            "lower_bound": self.lower_bound if math.isfinite(self.lower_bound) else None,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "nodes": self.nodes,
+            "cuts": self.cuts,
+            "columns": self.columns,
+        }
+
+    def summary(self) -> str:
+        """Return one line for people."""
+        time = f"{self.seconds:.2f} s" if self.seconds >= 1 else f"{1000 * self.seconds:.2f} ms"
+        if self.status == "infeasible":
+            return f"infeasible: no word fits the checks and the known bits, {time}"
+        if self.status == "failed":
+            return f"failed: no codeword found, lower bound {self.lower_bound:.10g}, {time}"
+        gap = "" if self.status == "optimal" else f", lower bound {self.lower_bound:.10g}, gap {self.gap:.1%}"
+        return f"{self.status}: distance {self.objective:.10g}{gap}, {self.nodes} nodes, {time}"
