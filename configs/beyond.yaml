@@ -1,0 +1,13 @@
+# The frames of Tables 4 to 7, decoded by the default method and by BPC with its warm start.
+seed: 1
+code: {family: permutation, column_weight: 5, row_weight: 10}
+n: [300, 600, 1200, 1800, 2400, 3000, 6000, 8400]
+p: [0.05, 0.07, 0.10]
+frames: 10
+time_limit: 600
+methods: [auto, bpc]
+table: {title: Performances of Auto and warm-started BPC}
+profiles:
+  results: {time_limit: 3}
+  quick: {n: [300, 1200, 8400], frames: 3, time_limit: 4}
+  ci: {n: [60, 300], frames: 3, time_limit: null, node_limit: 2000, methods: [auto]}

@@ -1,0 +1,13 @@
+# The paper's Table 5. "bp" is branch-and-price, not belief propagation.
+seed: 1
+code: {family: permutation, column_weight: 5, row_weight: 10}
+n: [300, 600, 1200, 1800, 2400, 3000, 6000, 8400]
+p: [0.05, 0.07, 0.10]
+frames: 10
+time_limit: 600
+methods: [emd, bp]
+table: {title: Performances of EMD and BP}
+profiles:
+  results: {time_limit: 3}
+  quick: {n: [60, 120, 300], frames: 3, time_limit: 4}
+  ci: {n: [40, 60], frames: 2, time_limit: null, node_limit: 10}

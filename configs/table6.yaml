@@ -1,0 +1,14 @@
+# The paper's Table 6. BPC starts from Random Sum, as in the paper, and not from the root stage.
+seed: 1
+code: {family: permutation, column_weight: 5, row_weight: 10}
+n: [300, 600, 1200, 1800, 2400, 3000, 6000, 8400]
+p: [0.05, 0.07, 0.10]
+frames: 10
+time_limit: 600
+t_max: 10000
+methods: [bprs, {method: bpc, warm_start: false}]
+table: {title: Performances of BPRS and BPC}
+profiles:
+  results: {time_limit: 3}
+  quick: {n: [60, 120, 300], frames: 3, time_limit: 4}
+  ci: {n: [40, 60], frames: 2, time_limit: null, node_limit: 10}

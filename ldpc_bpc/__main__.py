@@ -1,0 +1,3 @@
+from ldpc_bpc.cli import main
+
+main()

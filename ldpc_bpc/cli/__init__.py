@@ -1,0 +1,57 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import os
+import sys
+import threading
+import warnings
+
+import click
+
+from ldpc_bpc import __version__
+from ldpc_bpc.cli import convert, decode, distance, generate, info, replay, report, run, verify
+from ldpc_bpc.cli.console import INTERRUPTED, note
+from ldpc_bpc.errors import CertificateError, InputError, LdpcError, Notice
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="ldpc-bpc")
+def cli() -> None:
+    """Exact maximum-likelihood decoding of binary LDPC codes, with proofs that anyone can check.
+
+    Exit status: 0 done; 1 a frame got no codeword, a certificate is invalid, or work could not be saved; 2 bad
+    input or usage; 130 interrupted.
+    """
+
+
+for module in decode, verify, distance, info, convert, generate, run, report, replay:
+    cli.add_command(module.command)
+
+
+def exit_status(arguments: list[str] | None = None) -> int:
+    """Run a command, and turn what goes wrong into a message and a status."""
+    with warnings.catch_warnings(action="always", category=Notice):
+        warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+        try:
+            return cli.main(arguments, "ldpc-bpc", standalone_mode=False) or 0
+        except click.ClickException as error:
+            error.show()
+            return error.exit_code
+        except (click.Abort, KeyboardInterrupt):
+            note("interrupted")
+            return INTERRUPTED
+        except LdpcError as error:
+            note(f"{'invalid' if isinstance(error, CertificateError) else 'error'}: {error}")
+            return 2 if isinstance(error, InputError) else 1
+        except (MemoryError, OSError) as error:
+            note(f"error: {error or 'out of memory'}")
+            return 1
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses it, and its threads slow the start
+    status = exit_status()
+    if any(thread.name == "mip-solver" for thread in threading.enumerate()):
+        # A solver that was left behind in a long LP must not keep the process alive.
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

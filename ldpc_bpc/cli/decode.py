@@ -1,0 +1,97 @@
+"""ldpc-bpc decode"""
+
+import contextlib
+import json
+import threading
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ldpc_bpc.cli import inputs
+from ldpc_bpc.cli.console import INTERRUPTED, note, stopping_on_interrupt
+from ldpc_bpc.decoders.methods import METHODS
+
+if TYPE_CHECKING:
+    from ldpc_bpc.decoders.result import Result
+
+_METHOD_LIST = "\b\nMethods:\n" + "\n".join(
+    f"  {name:12} {'exact' if entry.exact else '':6} {entry.summary}" for name, entry in METHODS.items()
+)
+_PATIENCE = 10.0  # seconds
+
+
+def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{pair!r} is not NAME=VALUE", param_hint="--option")
+        options[name] = int(text) if text.isdecimal() else {"true": True, "false": False}.get(text.lower(), text)
+    return options
+
+
+def print_result(result: "Result", number: int, as_json: bool) -> None:
+    """The summary is a comment, so the plain output is itself a file of words."""
+    fields = result.as_dict()
+    if as_json:
+        click.echo(json.dumps(fields))
+    else:
+        click.echo(f"# frame {number}: {result.summary()}" + (f"\n{fields['codeword']}" if fields["codeword"] else ""))
+
+
+@click.command("decode", epilog=_METHOD_LIST)
+@inputs.code_options
+@inputs.frame_options
+@click.option("--method", type=click.Choice(list(METHODS)), default="auto", metavar="NAME", help="[default: auto]")
+@inputs.time_limit_option
+@click.option("--node-limit", type=click.IntRange(0), help="Stop after this much work. Such a run repeats exactly.")
+@inputs.threads_option
+@click.option("--option", "pairs", multiple=True, metavar="NAME=VALUE", help="A method's option, such as solver=highs.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="For the randomised heuristics.")
+@click.option("--certificate", metavar="FILE", help="Write each frame's proof, for `ldpc-bpc verify`.")
+@click.option("--certificate-limit", type=click.FloatRange(0, 1e9), default=2000, metavar="MB", show_default=True)
+@inputs.json_option
+def command(
+    source: inputs.CodeSource,
+    words: inputs.FrameSource,
+    method: str,
+    time_limit: float | None,
+    node_limit: int | None,
+    threads: int | None,
+    pairs: tuple[str, ...],
+    seed: int,
+    certificate: str | None,
+    certificate_limit: float,
+    as_json: bool,
+) -> int:
+    """Find the nearest codeword to each frame.
+
+    Limits apply to each frame. Ctrl-C prints the best word and bound so far.
+    """
+    from ldpc_bpc import CertificateWriter, Decoder
+
+    if certificate and method != "auto":
+        raise click.UsageError("--certificate needs --method auto.")
+    code, frames = words.load(source)
+    options, stop = _parse_options(pairs) | ({"threads": threads} if threads else {}), threading.Event()
+    decoder = Decoder(code, method, time_limit=time_limit, node_limit=node_limit, options=options, stop=stop)
+    with contextlib.ExitStack() as stack:
+        writer = None
+        if certificate:
+            words.refuse_to_overwrite(certificate, source)
+            writer = stack.enter_context(CertificateWriter(certificate, code, int(certificate_limit * 1e6)))
+        if time_limit is None and node_limit is None:
+            hint = "Still decoding. Ctrl-C prints the best word and bound so far; --time-limit sets a limit."
+            timer = threading.Timer(_PATIENCE, note, [hint])
+            timer.start()
+            stack.callback(timer.cancel)
+        stack.enter_context(stopping_on_interrupt(stop))
+        status = 0
+        for number, frame in enumerate(frames, 1):
+            result = decoder.decode(**frame, seed=seed, certificate=writer)
+            print_result(result, number, as_json)
+            status |= not result.found
+            if stop.is_set():
+                note(f"interrupted at frame {number} of {len(frames)}")
+                return INTERRUPTED
+    return status

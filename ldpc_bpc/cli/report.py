@@ -1,0 +1,45 @@
+"""ldpc-bpc report"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ldpc_bpc.cli.console import note
+from ldpc_bpc.errors import InputError
+
+if TYPE_CHECKING:
+    from ldpc_bpc.experiments.store import Store
+
+plots_option = click.option("--plots/--no-plots", default=True, help="Draw the plots.  [default: plots]")
+_FAULTS_SHOWN = 10
+
+
+def show_report(store: "Store", plots: bool) -> int:
+    """Write a store's files and print its table. Return 1 if some frame ended in an error."""
+    from ldpc_bpc.experiments.report import write_report
+
+    report = write_report(store, plots)
+    click.echo(report.table)
+    for fault in report.faults[:_FAULTS_SHOWN]:
+        note(f"error: {fault}")
+    if report.faults:
+        note(f"{len(report.faults)} frames ended in an error; `run --retry-errors` decodes them again")
+    note(f"wrote {store.path.with_suffix('.csv')}, and .tex, .md and more beside it")
+    return int(bool(report.faults))
+
+
+@click.command("report")
+@click.argument("folder", metavar="DIR", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@plots_option
+def command(folder: Path, plots: bool) -> int:
+    """Rebuild the tables and plots in DIR from its stores. A run may still be going on."""
+    from ldpc_bpc.experiments.store import SUFFIX, open_store
+
+    paths, status = sorted(folder.glob(f"*{SUFFIX}")), 0
+    if not paths:
+        raise InputError(f"{folder} holds no result store (*{SUFFIX}); `ldpc-bpc run --out DIR` makes one")
+    for path in paths:
+        with open_store(path) as store:
+            status |= show_report(store, plots)
+    return status

@@ -1,0 +1,1 @@
+"""Experiments: config, frames, runner, store, tables and plots."""

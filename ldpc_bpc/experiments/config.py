@@ -1,0 +1,186 @@
+"""An experiment's YAML file: its keys, its profiles, and messages that name the key at fault."""
+
+import difflib
+import itertools
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, ValidationError, model_validator
+
+from ldpc_bpc.errors import MAX_LENGTH, InputError
+from ldpc_bpc.formats.files import decode_text, naming, read_bytes
+
+MAX_SERIES = 100_000
+"""Most methods times grid points in one config."""
+
+
+def _number(value: Any) -> Any:
+    """YAML reads 1e6 as text, and yes as true."""
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {value}")
+    try:
+        return float(value) if isinstance(value, str) and not value.isdigit() else value
+    except ValueError:
+        raise ValueError(f"must be a number, not {value!r}") from None
+
+
+def _axis(value: Any) -> Any:
+    values = value if isinstance(value, list) else [value]
+    if not 1 <= len(values) <= MAX_SERIES:
+        raise ValueError(f"must have from 1 to {MAX_SERIES:,} entries")
+    return values
+
+
+def _short_for(key: str) -> BeforeValidator:
+    """Let plain text stand for a mapping with this one key."""
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+Number, Axis = BeforeValidator(_number), BeforeValidator(_axis)
+Count = Annotated[int, Field(ge=1, le=10**12), Number]
+Length = Annotated[int, Field(ge=1, le=MAX_LENGTH), Number]
+Probability = Annotated[float, Field(ge=0, le=1), Number]
+Decibels = Annotated[float, Field(ge=-100, le=100), Number]
+Column = Literal[
+    "z_l", "z", "gap", "ber", "fer", "interval", "cpu", "geomean", "frames", "opt", "feasible", "nodes", "cuts"
+]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
+            for key in data.keys() - cls.model_fields.keys():
+                near = difflib.get_close_matches(str(key), cls.model_fields, 1)
+                advice = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(cls.model_fields)}"
+                raise ValueError(f"unknown key {key!r}; {advice}")
+        return data
+
+
+class CodeSpec(_Strict):
+    """A family of codes, or one code: a path or a built-in name."""
+
+    family: Literal["permutation"] | None = None
+    column_weight: Length = 5
+    row_weight: Length = 10
+    path: str | None = None
+    format: str | None = None
+    transpose: StrictBool | None = None
+
+
+class MethodSpec(_Strict):
+    """A method with an optional label. Its other keys are its options."""
+
+    model_config = ConfigDict(extra="allow", coerce_numbers_to_str=True)
+    method: str
+    label: str | None = None
+
+
+class Table(_Strict):
+    title: str | None = None
+    columns: Annotated[list[Column], Axis] | None = None
+    average_over_p: StrictBool = False
+
+
+class Published(_Strict):
+    """Frame error rates from elsewhere, to draw beside the measured ones."""
+
+    credit: str
+    fer: dict[Annotated[float, Number], Probability]
+
+
+class Config(_Strict):
+    seed: Annotated[int, Field(ge=0, lt=2**64), Number] = 1
+    code: Annotated[CodeSpec, _short_for("path")]
+    n: Annotated[list[Length], Axis] | None = None
+    p: Annotated[list[Probability], Axis] | None = None
+    ebn0_db: Annotated[list[Decibels], Axis] | None = None
+    frames: Count
+    max_errors: Count | None = None
+    t_max: Annotated[list[Count], Axis] = [10_000]
+    time_limit: Annotated[float, Field(gt=0, le=1e6), Number] | None = None
+    node_limit: Annotated[int, Field(ge=0, le=10**15), Number] | None = None
+    methods: Annotated[list[Annotated[MethodSpec, _short_for("method")]], Axis]
+    table: Table = Table()
+    published: Published | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Config":
+        if (self.p is None) == (self.ebn0_db is None):
+            raise ValueError("give either p or ebn0_db")
+        if (self.code.family is None) == (self.code.path is None):
+            raise ValueError("code: give either family or path")
+        if (self.code.family is None) != (self.n is None):
+            raise ValueError("n: a family of codes needs it, and a single code cannot have it")
+        names = [entry.label or entry.method for entry in self.methods]
+        for key, values in ("n", self.n or []), (self.axis, self.points), ("t_max", self.t_max), ("methods", names):
+            if len(set(values)) < len(values):
+                raise ValueError(f"{key}: an entry is repeated" + ("; give each a label" if key == "methods" else ""))
+        if len(self.n or [0]) * len(self.points) * len(self.t_max) * len(names) > MAX_SERIES:
+            raise ValueError(f"the grid of n, {self.axis}, t_max and methods is past the limit of {MAX_SERIES:,} cells")
+        return self
+
+    @property
+    def axis(self) -> Literal["p", "ebn0_db"]:
+        return "ebn0_db" if self.p is None else "p"
+
+    @property
+    def points(self) -> list[float]:
+        return self.p or self.ebn0_db or []
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise InputError(f"line {key.start_mark.line + 1}: the key {key.value} is given twice")
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+    def construct_sequence(self, node: Any, deep: bool = False) -> Any:
+        spaced = any(a.end_mark.index + 1 < b.start_mark.index for a, b in itertools.pairwise(node.value))
+        for left, right in itertools.pairwise(node.value):
+            # YAML would read the decimal commas of [1,5, 2,5] as four numbers.
+            touching = left.end_mark.index + 1 == right.start_mark.index
+            if touching and spaced and left.tag == right.tag == "tag:yaml.org,2002:int":
+                fault = f"{left.value},{right.value} is unclear: write a decimal point, or a space after the comma"
+                raise InputError(f"line {left.start_mark.line + 1}: {fault}")
+        return super().construct_sequence(node, deep)
+
+
+def _validated(settings: dict[Any, Any], prefix: str) -> Config:
+    try:
+        return Config.model_validate(settings)
+    except ValidationError as failure:
+        error = failure.errors(include_input=False)[0]
+        key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
+        message = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
+        message = "this key is required" if error["type"] == "missing" else message
+        raise InputError(f"{prefix}{key}{': ' if key else ''}{message}") from None
+
+
+def load_profiles(path: Path) -> dict[str | None, Config]:
+    """Return the config under the key None, and each of its profiles under its name."""
+    with naming(path):
+        try:
+            settings = yaml.load(decode_text(read_bytes(path)), _Loader)
+        except (yaml.YAMLError, ValueError, RecursionError) as error:
+            fault = " ".join(str(error).replace('in "<unicode string>", ', "at ").split())
+            raise (error if isinstance(error, InputError) else InputError(f"not valid YAML: {fault}")) from None
+        if not isinstance(settings, dict):
+            raise InputError("a config is a mapping, with keys such as code, p, frames and methods")
+        profiles = settings.pop("profiles", None) or {}
+        if not isinstance(profiles, dict) or not all(isinstance(changes, dict) for changes in profiles.values()):
+            raise InputError("profiles: each must be a name with a mapping of the keys that it overrides")
+        configs: dict[str | None, Config] = {None: _validated(settings, "")}
+        for name, changes in profiles.items():
+            replaced = {"p", "ebn0_db"} if changes.keys() & {"p", "ebn0_db"} else set()
+            kept = {key: value for key, value in settings.items() if key not in replaced}
+            configs[str(name)] = _validated(kept | changes, f"profiles.{name}: ")
+        return configs

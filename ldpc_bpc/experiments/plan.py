@@ -1,0 +1,123 @@
+"""A config's grid, as series of frames that are each identified by what determines them."""
+
+import dataclasses
+import hashlib
+import itertools
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ldpc_bpc.codes.builtin import builtin_code
+from ldpc_bpc.codes.channels import Channel, code_seed
+from ldpc_bpc.codes.code import Code, fingerprint
+from ldpc_bpc.codes.constructions import check_permutation_shape, permutation_code
+from ldpc_bpc.decoders.methods import METHODS, make_options
+from ldpc_bpc.errors import InputError, check_size
+from ldpc_bpc.experiments.config import Config, MethodSpec, load_profiles
+from ldpc_bpc.formats.files import naming
+from ldpc_bpc.formats.matrices import load_code
+
+
+@dataclass(frozen=True)
+class Work:
+    """Everything that determines the result of each frame of a series, but for the frame's number."""
+
+    code: str  # a hash of H and its puncturing
+    channel: Channel
+    seed: int
+    method: str
+    options: dict[str, Any]
+    time_limit: float | None
+    node_limit: int | None
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(json.dumps(dataclasses.asdict(self), sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Series:
+    """One method at one grid point: a row of the CSV."""
+
+    key: str
+    name: str  # the label if the config gives one, or else the method
+    label: str  # for people
+    algorithm: str  # the method
+    exact: bool
+    n: int
+    point: float
+    t_max: int | None  # where it is an axis of the grid
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    config: Config
+    series: list[Series]
+    works: dict[str, Work]
+    codes: dict[str, Code]
+    profiles: list[str]
+
+    def worst_case_seconds(self) -> float | None:
+        """Return the processor time if every frame ran to the time limit."""
+        limit = self.config.time_limit
+        return None if limit is None else limit * self.config.frames * len(self.works)
+
+
+def _codes(config: Config, folder: Path) -> list[Code]:
+    spec = config.code
+    if spec.path is not None:
+        beside = folder / Path(spec.path).expanduser()
+        try:
+            # A bare name that is no file beside the config is a built-in code, whatever the working directory holds.
+            code = None if beside.exists() else builtin_code(spec.path)
+            return [code or load_code(beside, format=spec.format, transpose=spec.transpose)]
+        except InputError as error:
+            raise type(error)(f"code: {error}") from None
+    try:
+        for n in config.n or []:
+            check_permutation_shape(n, spec.column_weight, spec.row_weight)
+        check_size(0, 0, sum(config.n or []) * spec.column_weight)
+    except InputError as error:
+        raise type(error)(f"n: {error}") from None
+    return [permutation_code(n, spec.column_weight, spec.row_weight, code_seed(config.seed, n)) for n in config.n or []]
+
+
+def _variants(config: Config) -> list[tuple[MethodSpec, dict[str, Any], int | None]]:
+    """Return each method with its full options, once for each t_max if it takes that from the grid."""
+    variants: list[tuple[MethodSpec, dict[str, Any], int | None]] = []
+    for index, entry in enumerate(config.methods):
+        given = entry.model_extra or {}
+        try:
+            options = dataclasses.asdict(make_options(entry.method, given))
+        except InputError as error:
+            raise InputError(f"methods[{index}]: {error}") from None
+        if "t_max" not in options or "t_max" in given:
+            variants.append((entry, options, None))
+        else:
+            on_axis = len(config.t_max) > 1
+            variants += [(entry, options | {"t_max": t}, t if on_axis else None) for t in config.t_max]
+    return variants
+
+
+def load_plan(path: Path, profile: str | None = None) -> Plan:
+    configs = load_profiles(path)
+    profiles = [name for name in configs if name is not None]
+    with naming(path):
+        if profile not in configs:
+            raise InputError(f"there is no profile {profile!r}; it has {', '.join(profiles) or 'none'}")
+        config = configs[profile]
+        variants = _variants(config)
+        codes = {
+            hashlib.sha256(fingerprint(code) + code.punctured.astype("<i8").tobytes()).hexdigest(): code
+            for code in _codes(config, path.parent)
+        }
+    series, works = [], {}
+    for point, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):
+        channel, known = Channel(config.axis, point), METHODS[entry.method]
+        work = Work(code_key, channel, config.seed, entry.method, options, config.time_limit, config.node_limit)
+        works[work.key] = work
+        name, label = entry.label or entry.method, entry.label or known.label
+        series.append(Series(work.key, name, label, entry.method, known.exact, code.n, point, t_max))
+    return Plan(path.stem, config, series, works, codes, profiles)

@@ -1,0 +1,149 @@
+"""The SQLite file that holds an experiment's finished frames."""
+
+import dataclasses
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ldpc_bpc.errors import InputError, StorageError
+from ldpc_bpc.experiments.config import Config
+from ldpc_bpc.experiments.plan import Plan, Series
+from ldpc_bpc.experiments.records import RECORD, Batch, frame_errors
+
+VERSION = 1
+SUFFIX = ".sqlite"
+_APPLICATION = int.from_bytes(b"LDPC")
+_BLOCK = 2**14  # frames
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE runs (id INTEGER PRIMARY KEY, config TEXT NOT NULL, series TEXT NOT NULL, provenance TEXT NOT NULL);
+CREATE TABLE works (key TEXT PRIMARY KEY, description TEXT NOT NULL);
+CREATE TABLE batches (
+    work TEXT NOT NULL REFERENCES works, first INTEGER NOT NULL, count INTEGER NOT NULL, errors INTEGER NOT NULL,
+    run INTEGER NOT NULL REFERENCES runs, fault TEXT NOT NULL, records BLOB NOT NULL, PRIMARY KEY (work, first)
+);
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+
+
+@dataclass(frozen=True)
+class Run:
+    config: Config
+    series: list[Series]
+    provenance: dict[str, Any]
+
+
+class Store:
+    """Every write is one transaction, so a run that dies leaves whole batches only."""
+
+    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
+        self.path, self._db, self._run = path, connection, 0
+
+    def begin_run(self, plan: Plan, provenance: dict[str, Any]) -> None:
+        series = json.dumps([dataclasses.asdict(series) for series in plan.series])
+        works = [(key, json.dumps(dataclasses.asdict(work))) for key, work in plan.works.items()]
+        with self._db:
+            self._db.executemany("INSERT OR IGNORE INTO works VALUES (?, ?)", works)
+            row = plan.config.model_dump_json(), series, json.dumps(provenance)
+            self._run = self._db.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?)", row).lastrowid or 0
+
+    def latest_run(self) -> Run:
+        row = self._db.execute("SELECT config, series, provenance FROM runs ORDER BY id DESC LIMIT 1").fetchone()
+        if row is None:
+            raise InputError(f"{self.path} holds no run yet")
+        config, series, provenance = map(json.loads, row)
+        return Run(Config.model_validate(config), [Series(**fields) for fields in series], provenance)
+
+    def add(self, key: str, batch: Batch) -> None:
+        """An error is stored as a batch of its own, so that it can be retried alone."""
+        cut = len(batch.records) - bool(batch.fault)
+        parts = (batch.first, batch.records[:cut], ""), (batch.first + cut, batch.records[cut:], batch.fault)
+        with self._db:
+            for first, records, fault in parts:
+                if len(records):
+                    row = (
+                        key,
+                        first,
+                        len(records),
+                        int(frame_errors(records).sum()),
+                        self._run,
+                        fault,
+                        records.tobytes(),
+                    )
+                    self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+
+    def forget_faults(self, key: str) -> None:
+        with self._db:
+            self._db.execute("DELETE FROM batches WHERE work = ? AND fault != ''", (key,))
+
+    def faults(self, key: str) -> list[tuple[int, str]]:
+        query = "SELECT first, fault FROM batches WHERE work = ? AND fault != '' ORDER BY first"
+        return self._db.execute(query, (key,)).fetchall()
+
+    def spans(self, key: str) -> list[tuple[int, int, int]]:
+        """Return the first frame, the count and the frame errors of each stored batch."""
+        return self._db.execute(
+            "SELECT first, count, errors FROM batches WHERE work = ? ORDER BY first", (key,)
+        ).fetchall()
+
+    def blocks(self, key: str, frames: int, max_errors: int | None) -> Iterator[np.ndarray]:
+        """Yield a series' records from frame 0 until a gap, `frames`, or the frame with the last allowed error.
+
+        Blocks have a fixed length, so that even the rounding of sums cannot depend on how the work was batched.
+        """
+        query = "SELECT records FROM batches WHERE work = ? AND first = ?"
+        held, done, errors_left = b"", 0, max_errors or frames
+        while done < frames and errors_left and (row := self._db.execute(query, (key, done)).fetchone()):
+            records = np.frombuffer(row[0], RECORD)[: frames - done]
+            errors = frame_errors(records).nonzero()[0][:errors_left]
+            errors_left -= len(errors)
+            records = records if errors_left else records[: errors[-1] + 1]
+            held, done = held + records.tobytes(), done + len(records)
+            while len(held) >= _BLOCK * RECORD.itemsize:
+                yield np.frombuffer(held, RECORD, _BLOCK)
+                held = held[_BLOCK * RECORD.itemsize :]
+        if held:
+            yield np.frombuffer(held, RECORD)
+
+
+@contextmanager
+def _sole_writer(path: Path) -> Iterator[None]:
+    """Hold a lock that the system releases however the process ends."""
+    with closing(sqlite3.connect(f"{path}.lock", timeout=0, isolation_level=None)) as lock:
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            raise StorageError(f"another run is using {path}; wait for it, or choose another --out") from None
+        yield
+
+
+@contextmanager
+def open_store(path: Path, write: bool = False) -> Iterator[Store]:
+    try:
+        if write:
+            path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StorageError(f"cannot make the folder {path.parent}: {error.strerror}") from None
+    try:
+        with _sole_writer(path) if write else nullcontext(), closing(sqlite3.connect(path, timeout=60)) as db:
+            if write and not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+                db.executescript(_SCHEMA)
+            if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+                raise InputError(f"{path} is not a result store of ldpc-bpc")
+            if (version := db.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
+                raise InputError(f"{path} has format version {version}, and this release reads {VERSION}")
+            yield Store(path, db)
+    except sqlite3.Error as error:
+        advice = "; stored frames are safe, and the same command resumes" if "disk" in str(error) else ""
+        raise StorageError(f"{path}: {error}{advice}") from None

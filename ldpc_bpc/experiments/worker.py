@@ -1,0 +1,123 @@
+"""A worker process: it reads tasks from standard input, and writes their batches to standard output."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+
+from ldpc_bpc.codes.channels import Frames, make_frames
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.decoders.decoder import Decoder
+from ldpc_bpc.decoders.result import Result
+from ldpc_bpc.errors import InputError
+from ldpc_bpc.experiments.plan import Work
+from ldpc_bpc.experiments.records import RECORD, STATUSES, Batch, error_record
+
+SLICE_SECONDS = 1.0
+"""A worker starts no frame of a task after this long, so that finished frames reach the store soon."""
+READY = "ready"
+_KEPT = 4  # codes and decoders
+_STATUS = {name: number for number, name in enumerate(STATUSES)}
+
+
+@dataclass(frozen=True)
+class Task:
+    work: Work
+    code: bytes  # pickled once by the runner, and unpickled once by each worker
+    first: int
+    count: int
+
+
+def make_decoder(code: Code, work: Work, stop: threading.Event | None = None) -> Decoder:
+    limits = work.time_limit, work.node_limit
+    return Decoder(code, work.method, time_limit=limits[0], node_limit=limits[1], options=work.options, stop=stop)
+
+
+def decode_frame(decoder: Decoder, frames: Frames, index: int) -> Result:
+    """The decoder gets the received word and a seed of its own, and nothing else."""
+    received, seed = frames.received[index], frames.decoder_seeds[index]
+    if received.dtype == np.uint8:
+        return decoder.decode(bits=received, seed=seed)
+    return decoder.decode(llr=received, seed=seed)
+
+
+def sent_distances(code: Code, frames: Frames) -> np.ndarray:
+    sent = np.delete(frames.sent, code.punctured, axis=1)
+    if frames.received.dtype == np.uint8:
+        return (sent != frames.received).sum(axis=1).astype(float)
+    return (np.abs(frames.received) * (sent != (frames.received < 0))).sum(axis=1)
+
+
+def decode_frames(decoder: Decoder, frames: Frames, first: int) -> Batch:
+    """Decode frames until the slice of time is over, or one of them fails."""
+    rows, fault, deadline = [], "", time.perf_counter() + SLICE_SECONDS
+    words = 1 ^ frames.sent  # a frame that gets no word at all counts as wholly wrong
+    for index, distance in enumerate(sent_distances(decoder.code, frames).tolist()):
+        try:
+            r = decode_frame(decoder, frames, index)
+        except Exception as error:
+            fault = f"{type(error).__name__}: {error}"
+            break
+        if r.lower_bound > distance * (1 + 1e-6):
+            fault = f"false bound: {r.lower_bound!r} is above the sent word's distance, {distance!r}"
+            break
+        if r.codeword is not None:
+            words[index] = r.codeword
+        rows.append((_STATUS[r.status], r.objective, r.lower_bound, r.seconds, r.nodes, r.cuts, r.columns, distance, 0))
+        if time.perf_counter() > deadline:
+            break
+    records = np.array(rows, RECORD)
+    records["bit_errors"] = (words != frames.sent)[: len(rows)].sum(axis=1)
+    return Batch(first, np.concatenate([records, error_record()]) if fault else records, fault)
+
+
+def _listen(tasks: "queue.Queue[Task]") -> None:
+    """Pass tasks on. When the runner goes, however it goes, end this process, even in the middle of a frame."""
+    try:
+        while True:
+            tasks.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _reply(replies: IO[bytes], message: object) -> None:
+    pickle.dump(message, replies)
+    replies.flush()
+
+
+def serve() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a solver prints must not get among the replies
+    tasks: queue.Queue[Task] = queue.Queue()
+    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    codes: dict[str, Code] = {}
+    decoders: dict[str, Decoder] = {}
+    while True:
+        task = tasks.get()
+        work = task.work
+        try:
+            if work.code not in codes:
+                codes[work.code] = pickle.loads(task.code)
+            code = codes[work.code]
+            if work.key not in decoders:
+                decoders[work.key] = make_decoder(code, work)
+            decoder = decoders[work.key]
+            frames = make_frames(code, work.channel, work.seed, task.first, task.count)
+        except InputError as error:
+            _reply(replies, error)
+            continue
+        for cache in codes, decoders:
+            if len(cache) > _KEPT:
+                del cache[next(iter(cache))]
+        _reply(replies, READY)
+        _reply(replies, decode_frames(decoder, frames, task.first))
+        for thread in threading.enumerate():
+            # A solver that was left behind in a long LP would take time from the next frame.
+            if not thread.daemon and thread is not threading.current_thread():
+                thread.join()
