@@ -1,17 +1,21 @@
-"""The constants of the certificate format. docs/certificates.md describes it in full."""
+"""The vocabulary of the certificate format. docs/certificates.md describes it in full."""
 
 import hashlib
 import struct
+from typing import Any
 
 import numpy as np
 
+from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.codes.frame import Frame
+from ldpc_bpc.errors import CertificateError
 
 MAGIC = b"LDPCCERT"
 VERSION = 1
 HEADER = struct.Struct("<8sI32s")  # magic, version, SHA-256 of H
 CHUNK = struct.Struct("<cI")  # kind, length of the payload in bytes
 MAX_CHUNK_BYTES = 2**30
+INFINITE = 2**62  # a bound that no solution meets
 
 TOLERANCE = 1e-9
 """`optimal` means that no codeword is nearer by more than this fraction of the objective."""
@@ -31,3 +35,16 @@ def frame_digest(frame: Frame) -> str:
     """Return SHA-256 of the hard decision, the costs and the syndrome of the error pattern."""
     parts = frame.hard.tobytes(), np.asarray(frame.cost, "<f8").tobytes(), frame.syndrome.tobytes()
     return hashlib.sha256(b"".join(parts)).hexdigest()
+
+
+def require(holds: object, fault: str) -> None:
+    if not holds:
+        raise CertificateError(fault)
+
+
+def indices(values: Any, size: int) -> IntArray:
+    """Return a list from a claim as an array, if it holds only whole numbers below `size`."""
+    array = np.array(values)
+    whole = array.ndim == 1 and (not values or (array.dtype.kind == "i" and min(values) >= 0 and max(values) < size))
+    require(whole, "an index is out of range")
+    return array.astype(np.int64)

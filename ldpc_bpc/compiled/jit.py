@@ -1,12 +1,13 @@
 """The decorators that turn a function into a cached Numba kernel."""
 
+import functools
 import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import njit, typeof
 from numba.extending import is_jitted
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -36,6 +37,23 @@ def _compile(function: F, **options: Any) -> F:
 def kernel(function: F) -> F:
     """Compile a function that allocates nothing. Without reference counts, passing tuples of arrays is free."""
     return _compile(function, _nrt=False)
+
+
+def entry_kernel(function: F) -> F:
+    """Like `kernel`, for a function that only Python calls, always with the types of its first call.
+
+    It skips Numba's dispatch, which takes longer on a large tuple of arrays than a short frame takes to decode.
+    """
+    dispatcher: Any = kernel(function)
+    entry = None if is_jitted(dispatcher) else function
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        nonlocal entry
+        entry = entry or dispatcher.compile(tuple(map(typeof, args)))
+        return entry(*args)
+
+    return cast(F, call)
 
 
 def inner_kernel(function: F) -> F:

@@ -8,7 +8,7 @@ import numpy as np
 from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.frame import Frame
-from ldpc_bpc.compiled.jit import kernel
+from ldpc_bpc.compiled.jit import entry_kernel
 from ldpc_bpc.compiled.simd import gather, lane_sum, load, maximum, minimum, splat, store, where
 from ldpc_bpc.relaxation.lanes import Graph, per_bit, per_check, per_slot, rounds_per_slice
 
@@ -26,7 +26,7 @@ class Beliefs(NamedTuple):
     parity: FloatArray  # per check
 
 
-@kernel
+@entry_kernel
 def _start(graph: Graph, beliefs: Beliefs, llr: FloatArray, syndrome: BitArray) -> None:
     for bit in range(len(beliefs.prior)):
         ratio = math.exp(-min(max(llr[bit], -60.0), 60.0)) if bit < len(llr) else _TINY
@@ -37,7 +37,7 @@ def _start(graph: Graph, beliefs: Beliefs, llr: FloatArray, syndrome: BitArray) 
         beliefs.parity[graph.check_lane[check]] = syndrome[check]
 
 
-@kernel
+@entry_kernel
 def _propagate(graph: Graph, beliefs: Beliefs, iterations: int, trust: float) -> int:
     """Flood messages. Return after how many rounds the posterior satisfied every check, or -1 if it never did."""
     message, bias = beliefs.message, beliefs.bias

@@ -1,8 +1,11 @@
 """Ordered enumeration: an exact search that needs no relaxation, and so suits short and dense codes.
 
 With the cheapest independent bits as pivots, a solution is fixed by its other bits, and costs at least what they
-cost. So trying every set of them that costs less than a target proves that target. Those are the dearest bits,
-so the sets are few, and how many is known beforehand.
+cost. So trying every set of them that costs less than a target proves that target. Those are the dearest bits, so
+the sets are few, and about how many is known beforehand.
+
+A syndrome trellis looks ahead. For a window of the dearest pivots, it holds the least that the remaining bits and
+those pivots can add to a set. Each pivot in the window doubles the trellis, and nearly halves the sets tried.
 """
 
 from typing import NamedTuple
@@ -10,53 +13,92 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, Record, WordArray, record
+from ldpc_bpc.codes import gf2
 from ldpc_bpc.codes.systematic import Systematic
-from ldpc_bpc.compiled.jit import kernel
+from ldpc_bpc.compiled.jit import inner_kernel, kernel
 from ldpc_bpc.compiled.simd import lowest_one, popcount
 
-PATTERNS_PER_NODE = 4096
-"""How many sets count as one node of work."""
+WORK_PER_NODE = 20_000
+"""How much of this work counts as one node."""
+_MAX_TRELLIS_BYTES = 2**27
+_WORK_PER_STEP, _STEPS_PER_SET = 10, 22  # a step tries one bit; each set that passes the trellis takes several
 _BINS = 96
-_SCALARS = np.dtype([("target", "i8"), ("depth", "i8"), ("found", "i8"), ("patterns", "i8")])
+_SCALARS = np.dtype([("target", "i8"), ("unit", "i8"), ("depth", "i8"), ("found", "i8"), ("steps", "i8")])
 
 
 class _Walk(NamedTuple):
     at: Record
-    columns: WordArray  # (k, words)
+    columns: WordArray  # (k, words) the pivots that flip with each bit
+    keys: IntArray  # (k,) the window's part of that
     cost: IntArray  # (k,) rising
     pivot_cost: IntArray  # rising
     least: IntArray  # least[w] is the cost of the w cheapest pivots
+    ahead: BitArray  # (k + 1, window states) the trellis, in multiples of `at.unit`, rounded down
     chosen: IntArray  # at each depth, the bit last tried
     spent: IntArray  # the cost of the bits chosen above each depth
-    pivots: WordArray  # the pivots' values with those bits
+    state: IntArray  # the window's values with those bits
+    pivots: WordArray  # all the pivots' values with those bits
     best: IntArray  # the bits of the best solution
 
 
-@kernel
-def _count_sets(cost: IntArray, target: int, counts: FloatArray) -> float:
-    """Estimate how many sets of these rising costs total less than `target`. `counts` starts as zeros."""
-    counts[0] = 1.0
-    for bit in range(len(cost)):
-        if cost[bit] >= target:
-            break
-        size = int(cost[bit] / target * _BINS + 0.5)
-        for total in range(_BINS - 1, size - 1, -1):
-            counts[total] = min(counts[total] + counts[total - size], 1e30)
-    sets = 0.0
+@inner_kernel
+def _add_item(counts: FloatArray, share: float) -> float:
+    """Update the counts of sets, by their cost in bins, for an item with this share of the target. Return the sum."""
+    size, sets = int(min(share, 1.0) * _BINS + 0.5), 0.0
+    for total in range(_BINS - 1, size - 1, -1):
+        counts[total] = min(counts[total] + counts[total - size], 1e30)
     for total in range(_BINS):
         sets += counts[total]
     return sets
 
 
 @kernel
-def _walk(walk: _Walk, patterns: int) -> None:
-    """Try about this many more sets, depth-first. `at.depth` is -1 once all are tried."""
-    at, columns, cost, chosen, pivots = walk.at, walk.columns, walk.cost, walk.chosen, walk.pivots
-    depth, target, words, tried = at.depth, at.target, columns.shape[1], 0
-    while depth >= 0 and tried < patterns:
-        bit, spent, deeper = chosen[depth] + 1, walk.spent[depth], False
-        while bit < len(cost) and spent + cost[bit] < target and not deeper:
+def _plan(cost: IntArray, pivot_cost: IntArray, target: int, counts: FloatArray) -> tuple[float, int]:
+    """Return the least estimated work of proving a target, and the window that gives it. `counts` starts as zeros."""
+    counts[0] = sets = 1.0
+    for bit in range(len(cost)):
+        if cost[bit] < target:
+            sets = _add_item(counts, cost[bit] / target)
+    best = (_WORK_PER_STEP * sets, 0)
+    for window in range(1, len(pivot_cost) + 1):
+        size = (len(cost) + 1) * 2.0**window
+        if size > min(best[0], _MAX_TRELLIS_BYTES):
+            break
+        sets = _add_item(counts, pivot_cost[len(pivot_cost) - window] / target)
+        work = size + _WORK_PER_STEP * _STEPS_PER_SET * sets / 2.0**window
+        if work < best[0]:
+            best = (work, window)
+    return best
+
+
+@kernel
+def _fill_trellis(walk: _Walk, window: int) -> None:
+    ahead, unit, k = walk.ahead, walk.at.unit, len(walk.cost)
+    ahead[k, 0] = 0
+    for place in range(window):
+        cost = walk.pivot_cost[len(walk.pivot_cost) - window + place] // unit
+        for state in range(1 << place):
+            ahead[k, state | 1 << place] = min(ahead[k, state] + cost, 255)
+    for bit in range(k - 1, -1, -1):
+        here, later, key, cost = ahead[bit], ahead[bit + 1], np.uint64(walk.keys[bit]), walk.cost[bit] // unit
+        for state in range(1 << window):
+            here[state] = min(later[state], later[np.uint64(state) ^ key] + cost)
+
+
+@kernel
+def _walk(walk: _Walk, steps: int) -> None:
+    """Go on depth-first for about this many steps. `at.depth` is -1 once every set is tried."""
+    at, columns, cost, chosen, pivots, ahead = walk.at, walk.columns, walk.cost, walk.chosen, walk.pivots, walk.ahead
+    depth, target, unit, words, taken = at.depth, at.target, at.unit, columns.shape[1], 0
+    while depth >= 0 and taken < steps:
+        bit, spent, state, deeper = chosen[depth], walk.spent[depth], walk.state[depth], False
+        while not deeper and bit + 1 < len(cost) and spent + max(cost[bit + 1], unit * ahead[bit + 1, state]) < target:
+            bit += 1
+            taken += 1
             total, count = spent + cost[bit], 0
+            if total + unit * ahead[bit + 1, state ^ walk.keys[bit]] >= target:
+                continue
+            deeper = bit + 1 < len(cost) and total + cost[bit + 1] < target
             for word in range(words):
                 count += popcount(pivots[depth, word] ^ columns[bit, word])
             if total + walk.least[count] < target:
@@ -69,17 +111,13 @@ def _walk(walk: _Walk, patterns: int) -> None:
                     target, at.found, chosen[depth] = total, depth + 1, bit
                     for level in range(depth + 1):
                         walk.best[level] = chosen[level]
-            deeper = bit + 1 < len(cost) and spent + cost[bit] + cost[bit + 1] < target
-            bit += 1
-            tried += 1
         if deeper:
-            chosen[depth] = chosen[depth + 1] = bit - 1
-            walk.spent[depth + 1] = spent + cost[bit - 1]
+            chosen[depth] = chosen[depth + 1] = bit
+            walk.spent[depth + 1], walk.state[depth + 1] = spent + cost[bit], state ^ walk.keys[bit]
             for word in range(words):
-                pivots[depth + 1, word] = pivots[depth, word] ^ columns[bit - 1, word]
+                pivots[depth + 1, word] = pivots[depth, word] ^ columns[bit, word]
         depth += 1 if deeper else -1
-    at.depth, at.target = depth, target
-    at.patterns += tried
+    at.depth, at.target, at.steps = depth, target, taken
 
 
 class Enumeration:
@@ -88,30 +126,38 @@ class Enumeration:
     def __init__(self, form: Systematic, units: IntArray) -> None:
         self.form = form
         self._cost, self._pivot_cost = units[form.information], units[form.pivots]
-        self.work_per_pattern = 3 + len(form.pivots) // 64
-        self.patterns = 0
+        self.work = self.window = 0
 
-    def work(self, target: int) -> float:
+    def _planned(self, target: int) -> tuple[float, int]:
+        return _plan(self._cost, self._pivot_cost, max(target, 1), np.zeros(_BINS))
+
+    def estimate(self, target: int) -> float:
         """Estimate the work of proving a target."""
-        return self.work_per_pattern * _count_sets(self._cost, target, np.zeros(_BINS))
+        return self._planned(target)[0]
 
     def start(self, target: int) -> None:
-        form, k = self.form, len(self._cost)
-        columns, base = form.columns(k), form.syndrome[: len(form.pivots)]
-        chosen, spent, best = np.zeros((3, k + 1), np.int64)
-        pivots = np.empty((k + 1, columns.shape[1]), np.uint64)
-        chosen[0], pivots[0] = -1, form.packed(base)
-        least = np.concatenate([[0], self._pivot_cost.cumsum()])
+        form, k, rank = self.form, len(self._cost), len(self._pivot_cost)
+        columns, base = form.columns(k), form.syndrome[:rank]
         at, base_cost = record(_SCALARS), int(self._pivot_cost @ base)
         at["target"], at["found"] = min(target, base_cost), 0 if base_cost < target else -1
-        self._walk = _Walk(at, columns, self._cost, self._pivot_cost, least, chosen, spent, pivots, best)
+        at["unit"], self.window = max(0, at["target"]) // 255 + 1, self._planned(min(target, base_cost))[1]
+        chosen, spent, state, best = np.zeros((4, k + 1), np.int64)
+        pivots, powers = np.empty((k + 1, columns.shape[1]), np.uint64), 1 << np.arange(self.window)
+        chosen[0], state[0], pivots[0] = -1, base[rank - self.window :] @ powers, form.packed(base)
+        keys = gf2.unpack(columns, rank)[:, rank - self.window :] @ powers
+        least = np.concatenate([[0], self._pivot_cost.cumsum()])
+        ahead = np.empty((k + 1, 2**self.window + 64), np.uint8)  # the margin keeps the rows in different cache sets
+        self._walk = _Walk(
+            at, columns, keys, self._cost, self._pivot_cost, least, ahead, chosen, spent, state, pivots, best
+        )
+        _fill_trellis(self._walk, self.window)
+        self.work += ahead.size
 
     def advance(self, work: int) -> BitArray | None:
         """Go on for about this much work, and return a solution below the target if one turned up."""
         at = self._walk.at
-        at["patterns"] = 0
-        _walk(self._walk, max(1, work // self.work_per_pattern))
-        self.patterns += int(at["patterns"])
+        _walk(self._walk, max(1, work // _WORK_PER_STEP))
+        self.work += _WORK_PER_STEP * int(at["steps"])
         found, at["found"] = at["found"], -1
         return self.form.solution(self._walk.best[:found], self._walk.columns) if found >= 0 else None
 

@@ -15,7 +15,7 @@ from ldpc_bpc.codes.systematic import Systematic, make_systematic
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
 from ldpc_bpc.relaxation.costs import IntegerCosts
 from ldpc_bpc.relaxation.lanes import rounds_per_slice
-from ldpc_bpc.search.enumeration import PATTERNS_PER_NODE, Enumeration
+from ldpc_bpc.search.enumeration import WORK_PER_NODE, Enumeration
 from ldpc_bpc.search.forest import Forest
 from ldpc_bpc.search.tree import ROUND, load_root, solve_root
 
@@ -51,8 +51,7 @@ class Prover:
 
     @property
     def nodes(self) -> int:
-        patterns = self._enumeration.patterns if self._enumeration else 0
-        return self.forest.total("nodes") + patterns // PATTERNS_PER_NODE
+        return self.forest.total("nodes") + (self._enumeration.work // WORK_PER_NODE if self._enumeration else 0)
 
     @property
     def root_value(self) -> float:
@@ -137,28 +136,33 @@ class Prover:
             form = self._by_rising_cost()
             if form is not None and not len(form.contradictions()):
                 self._enumeration = Enumeration(form, self.costs.units)
-        return self._enumeration.work(target) if self._enumeration else math.inf
+        return self._enumeration.estimate(target) if self._enumeration else math.inf
 
     def by_enumeration(self, target: int, meanwhile: Callable[[], None]) -> None:
         """Prove a target whose `enumeration_work` is finite, unless the budget runs out."""
         enumeration = self._enumeration
         assert enumeration is not None
+        paid = enumeration.work
         enumeration.start(min(target, self.best) - self.costs.step + 1)
         while (bound := enumeration.proven()) is None:
             if not self.may_go_on():
                 return
-            before = enumeration.patterns
-            room = (self.budget.node_limit - self.nodes) * PATTERNS_PER_NODE * enumeration.work_per_pattern
+            room = (self.budget.node_limit - self.nodes) * WORK_PER_NODE
             if (solution := enumeration.advance(int(min(SLICE_WORK, room)))) is not None:
                 self._take(solution)
-            self.work += (enumeration.patterns - before) * enumeration.work_per_pattern
+            self.work, paid = self.work + enumeration.work - paid, enumeration.work
             meanwhile()
         argument = {}
         if self.proof:
             self.proof.begin()
             form = enumeration.form
             checks = [form.sources(row) for row in range(len(form.pivots))]
-            argument["enumeration"] = {"target": bound, "pivots": form.pivots.tolist(), "checks": checks}
+            argument["enumeration"] = {
+                "target": bound,
+                "window": enumeration.window,
+                "pivots": form.pivots.tolist(),
+                "checks": checks,
+            }
         self._raise_bound(bound, **argument)
 
     def by_tree(self, target: int, work: float, meanwhile: Callable[[], None]) -> bool:

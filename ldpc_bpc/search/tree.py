@@ -11,7 +11,7 @@ import numpy as np
 
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, Record, record
 from ldpc_bpc.certificates.format import BRANCH, FIXED
-from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
+from ldpc_bpc.compiled.jit import entry_kernel, inner_kernel, int64
 from ldpc_bpc.relaxation.admm import PINNED, Admm, estimate, iterate, new_admm, pin, start_at_x
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
 from ldpc_bpc.relaxation.lanes import Graph
@@ -83,7 +83,7 @@ def _copy(source: FloatArray, target: FloatArray) -> None:
         target[index] = source[index]
 
 
-@kernel
+@entry_kernel
 def load_root(
     worker: Worker, cost: IntArray, usable: BitArray, syndrome: BitArray, start: BitArray, penalty: float, log: bool
 ) -> bool:
@@ -142,7 +142,7 @@ def _try_rounding(graph: Graph, admm: Admm, node: Node, tree: Tree) -> bool:
     return True
 
 
-@kernel
+@entry_kernel
 def solve_root(worker: Worker, rounds: int, accuracy: float) -> tuple[int, bool]:
     """Iterate at the root. Return its bound, and whether it is settled: it reaches `wanted`, or cannot and is
     within `accuracy` cost units of the LP's value. The log then holds the root as a leaf."""
@@ -169,7 +169,7 @@ def solve_root(worker: Worker, rounds: int, accuracy: float) -> tuple[int, bool]
     return exact_bound(graph, admm, node, int64(-INFINITE)), settled
 
 
-@kernel
+@entry_kernel
 def start_pass(worker: Worker, wanted: int) -> None:
     """Go back to the root as `solve_root` left it, to prove the bound `wanted`."""
     graph, admm, node, _, tree = worker
@@ -197,7 +197,7 @@ def _bound_node(graph: Graph, admm: Admm, node: Node, at: Record) -> tuple[bool,
     return False, value
 
 
-@kernel
+@entry_kernel
 def advance(worker: Worker, work: int, node_limit: int) -> None:
     """Search on for about this much work. Stop early at the end of the pass, the node limit, or a full log."""
     graph, admm, node, pseudo, tree = worker
