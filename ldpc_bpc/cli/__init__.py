@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
 import os
 import sys
 import threading
@@ -49,7 +50,9 @@ def exit_status(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses it, and its threads slow the start
+    gc.set_threshold(100_000)  # importing Numba makes many objects, and none of them is garbage
     status = exit_status()
+    gc.freeze()
     if any(thread.name == "mip-solver" for thread in threading.enumerate()):
         # A solver that was left behind in a long LP must not keep the process alive.
         sys.stdout.flush()
