@@ -14,7 +14,7 @@ from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.codes.builtin import builtin_code
 from ldpc_bpc.codes.code import Code, Ones, checks_of, ones_of
 from ldpc_bpc.errors import MAX_FILE_BYTES, InputError, LimitError, Notice
-from ldpc_bpc.formats import MATRIX_FORMATS, pchk, scientific
+from ldpc_bpc.formats import MATRIX_FORMATS, matlab, pchk, scientific
 from ldpc_bpc.formats.alist import read_alist, write_alist
 from ldpc_bpc.formats.files import Line, Source, content_lines, decode_text, naming, read_bytes, replacing
 from ldpc_bpc.formats.integers import Integers
@@ -25,7 +25,7 @@ _NONE = np.zeros(0, np.int64)
 _BINARY: dict[str, tuple[bytes, Callable[[bytes], object]]] = {
     "npy": (scientific.NPY_MARK, scientific.read_npy),
     "npz": (b"PK\x03\x04", scientific.read_npz),
-    "mat": (b"MATLAB ", scientific.read_mat),
+    "mat": (b"MATLAB ", matlab.read_mat),
     "pchk": (pchk.MARK, pchk.read_pchk),
 }
 _SUFFIXES = ("alist", "txt", "csv", "mtx", "npy", "npz", "mat", "pchk")
@@ -72,7 +72,13 @@ def _read_matrix(data: bytes, format: str | None) -> tuple[Ones, IntArray]:
         return ones_of(scientific.read_mtx(data)), _NONE
     lines = without_title(content_lines(text))
     if (format or _text_format(lines)) == "dense":
-        return _read_dense(lines), _NONE
+        try:
+            return _read_dense(lines), _NONE
+        except InputError as error:
+            if format:
+                raise
+            known = ", ".join(MATRIX_FORMATS)
+            raise InputError(f"{error} (the file was taken for a dense matrix; the formats are {known})") from None
     numbers = Integers(lines)
     try:
         if format == "qc" or (format is None and looks_like_qc(numbers)):

@@ -18,7 +18,7 @@ NPY_MARK = b"\x93NUMPY"
 
 
 @contextmanager
-def _reading(kind: str) -> Iterator[None]:
+def reading(kind: str) -> Iterator[None]:
     try:
         yield
     except LdpcError:
@@ -28,7 +28,7 @@ def _reading(kind: str) -> Iterator[None]:
 
 
 def read_npy(data: bytes) -> np.ndarray:
-    with _reading(".npy"):
+    with reading(".npy"):
         stream = io.BytesIO(data)
         old = np.lib.format.read_magic(stream) == (1, 0)
         shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(stream)
@@ -39,7 +39,7 @@ def read_npy(data: bytes) -> np.ndarray:
         return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def _the_matrix(shapes: Mapping[str, tuple[int, ...]]) -> str:
+def the_matrix(shapes: Mapping[str, tuple[int, ...]]) -> str:
     """Return the name of the only matrix among a file's variables, or else H."""
     names = [name for name, shape in shapes.items() if len(shape) == 2]
     if len(names) > 1:
@@ -52,7 +52,7 @@ def _the_matrix(shapes: Mapping[str, tuple[int, ...]]) -> str:
     return "H"
 
 
-def _validated(matrix: Any) -> Any:
+def validated(matrix: Any) -> Any:
     check_size(*matrix.shape)
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)  # SciPy's conversions trust the indices
@@ -62,7 +62,7 @@ def _validated(matrix: Any) -> Any:
 def read_npz(data: bytes) -> Any:
     from scipy import sparse
 
-    with _reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         if not all(name.endswith(".npy") for name in archive.namelist()):
             raise InputError("this is a zip archive or a spreadsheet, not .npz; unpack it, or save it as CSV")
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
@@ -70,23 +70,8 @@ def read_npz(data: bytes) -> Any:
         arrays = {name.removesuffix(".npy"): read_npy(archive.read(name)) for name in archive.namelist()}
         if {"format", "shape", "data"} <= arrays.keys():
             check_size(*arrays["shape"].tolist())
-            return _validated(sparse.load_npz(io.BytesIO(data)))
-        return arrays[_the_matrix({name: array.shape for name, array in arrays.items()})]
-
-
-def read_mat(data: bytes) -> Any:
-    from scipy.io import loadmat, whosmat
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("MATLAB's version 7.3 files are not supported; save it with the option -v7")
-    with _reading(".mat"):
-        variables = {name: (shape, kind) for name, shape, kind in whosmat(io.BytesIO(data))}
-        numeric = {name: shape for name, (shape, kind) in variables.items() if kind not in ("cell", "struct", "char")}
-        name = _the_matrix(numeric)
-        check_size(*numeric[name])
-        if variables[name][1] not in ("sparse", "logical") and math.prod(numeric[name]) > MAX_FILE_BYTES:
-            raise LimitError(f"a dense matrix of shape {numeric[name]} is past the limit of {MAX_FILE_BYTES:,} entries")
-        return _validated(loadmat(io.BytesIO(data), variable_names=[name])[name])
+            return validated(sparse.load_npz(io.BytesIO(data)))
+        return arrays[the_matrix({name: array.shape for name, array in arrays.items()})]
 
 
 def read_mtx(data: bytes) -> Any:
@@ -102,7 +87,7 @@ def read_mtx(data: bytes) -> Any:
         if not entry.fullmatch(line.strip()):
             raise InputError(f"line {number}: {line[:30]!r} is not an entry of this Matrix Market file")
     clean = "\n".join([banner, *(line.strip() for _, line in lines), ""]).encode()
-    with _reading("Matrix Market"):
+    with reading("Matrix Market"):
         m, n, entries, layout, _, symmetry = mminfo(io.BytesIO(clean))
         check_size(m, n, entries if layout == "coordinate" else 0)
         if len(lines) - 1 < (entries if layout == "coordinate" or symmetry == "general" else entries // 2 - m):
