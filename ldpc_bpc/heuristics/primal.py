@@ -12,7 +12,7 @@ from ldpc_bpc.codes.systematic import affordable, elimination_work
 from ldpc_bpc.heuristics.reencoding import InformationSet, systematic_for
 from ldpc_bpc.heuristics.sum_product import SumProduct
 
-_WINDOW = 14  # pivots matched in a collision search, whose lists have 2**_WINDOW patterns
+_WINDOW = 12  # pivots matched in a collision search, whose lists have 2**_WINDOW patterns
 
 
 class Primal:
