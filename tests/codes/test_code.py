@@ -1,0 +1,80 @@
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy import sparse
+from support import HAMMING, all_words, random_matrix, seeds, solutions
+
+from ldpc_bpc import Code, InputError, LimitError
+from ldpc_bpc.codes import gf2
+from ldpc_bpc.codes.girth import girth
+
+
+def rank_by_integers(H):
+    basis = []
+    for row in H:
+        value = int("".join(map(str, row)), 2)
+        for other in basis:
+            value = min(value, value ^ other)
+        basis += [value] * bool(value)
+    return len(basis)
+
+
+@given(seeds)
+def test_the_encoder_gives_each_codeword_once(random):
+    H = random_matrix(random, 10)
+    code = Code(H)
+    assert sorted(code.encode(all_words(code.k)).tolist()) == sorted(solutions(H).tolist())
+
+
+@given(seeds)
+def test_the_rank_holds_across_word_boundaries(random):
+    m, n, inner = random.integers(1, 200, 3)
+    H = random.integers(0, 2, (m, inner)) @ random.integers(0, 2, (inner, n)) % 2
+    code = Code(H)
+    assert code.k == n - rank_by_integers(H)
+    assert not (H @ code.encode(random.integers(0, 2, code.k)) % 2).any()
+    assert np.array_equal(gf2.unpack(gf2.pack(H.astype(np.uint8)), n), H)
+
+
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, sparse.csr_array, sparse.coo_matrix, np.bool_, np.half])
+def test_dense_and_sparse_matrices_give_the_same_code(form):
+    assert np.array_equal(Code(form(HAMMING)).H.toarray(), HAMMING)
+
+
+@pytest.mark.parametrize(
+    ("H", "cause"),
+    [
+        ([[1, 2]], "row 1, column 2 holds 2"),
+        ([[1, np.nan]], "holds nan"),
+        ([[1, 1], [1]], "differ in length"),
+        ([1, 1], "2-D"),
+        ([["1", "1"]], "numbers"),
+        (sparse.coo_array(([1, 1], ([0, 0], [0, 0]))), "holds 2"),
+    ],
+)
+def test_a_bad_matrix_is_refused_with_its_cause(H, cause):
+    with pytest.raises(InputError, match=cause):
+        Code(H)
+
+
+def test_a_huge_shape_is_refused_before_allocating():
+    with pytest.raises(LimitError):
+        Code(sparse.coo_array((1, 2 * 10**9)))
+
+
+def test_the_rate_counts_rank_and_puncturing_and_survives_pickling():
+    code = pickle.loads(pickle.dumps(Code(np.vstack([HAMMING, HAMMING]), punctured=[2])))
+    assert (code.k, code.transmitted, code.rate) == (4, 6, 4 / 6)
+
+
+@given(seeds)
+def test_the_girth_is_the_shortest_way_round_an_edge(random):
+    H = random_matrix(random)
+    shortest = np.inf
+    for row, column in np.argwhere(H):
+        cut = sparse.lil_array(sparse.block_array([[None, sparse.csr_array(H)], [sparse.csr_array(H.T), None]]))
+        cut[row, len(H) + column] = cut[len(H) + column, row] = 0
+        shortest = min(shortest, 1 + sparse.csgraph.shortest_path(cut.toarray(), indices=row)[len(H) + column])
+    assert (girth(Code(H)) or np.inf) == shortest

@@ -1,0 +1,28 @@
+import platform
+import re
+import subprocess
+import sys
+
+import pytest
+from numba import njit, typeof
+
+from ldpc_bpc import load_code
+from ldpc_bpc.relaxation import admm
+from ldpc_bpc.relaxation.lanes import build_graph
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the mnemonics are x86's")
+def test_the_admm_kernel_uses_packed_arithmetic_only():
+    graph, uncached = build_graph(load_code("hamming-7")), njit(error_model="numpy")(admm.iterate.py_func)
+    uncached.compile((typeof(graph), typeof(admm.new_admm(graph)), typeof(1)))
+    assembly = next(iter(uncached.inspect_asm().values()))
+    assert len(re.findall(r"\bv?(add|sub|mul|min|max)ps\b", assembly)) > 20
+    assert not re.search(r"\bv?(add|sub|mul|div)ss\b", assembly)
+
+
+def test_a_cached_kernel_notices_a_change_in_the_file_of_its_callee(tmp_path):
+    head = "from ldpc_bpc.compiled.jit import kernel\n"
+    (tmp_path / "outer.py").write_text(head + "from inner import g\n@kernel\ndef f():\n    return g()\nprint(f())\n")
+    for value in "1", "22":
+        (tmp_path / "inner.py").write_text(head + f"@kernel\ndef g():\n    return {value}\n")
+        assert subprocess.check_output([sys.executable, "-c", "import outer"], cwd=tmp_path, text=True) == value + "\n"

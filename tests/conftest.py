@@ -1,0 +1,44 @@
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import ldpc_bpc
+from ldpc_bpc.cli import exit_status
+from ldpc_bpc.decoders.methods import METHODS
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Compile the kernels once, before the parallel workers start."""
+    if not hasattr(session.config, "workerinput"):
+        for method in METHODS:
+            ldpc_bpc.Decoder([[1, 1]], method)
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def objects(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, *more):
+        capsys.readouterr()
+        status = exit_status(command.split() + [str(argument) for argument in more])
+        return Ran(status, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,95 @@
+import json
+
+import numpy as np
+import pytest
+from support import HAMMING, distance, noisy_frame
+
+import ldpc_bpc
+from ldpc_bpc import Code, Decoder, InputError, SolverError, decode
+from ldpc_bpc.decoders.auto import Auto
+from ldpc_bpc.decoders.methods import METHODS
+from ldpc_bpc.decoders.protocol import Outcome
+
+WORD = [1, 1, 1, 0, 0, 0, 1]
+
+
+def test_every_public_name_resolves_and_is_documented():
+    assert all(getattr(ldpc_bpc, name).__doc__ for name in ldpc_bpc.__all__)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_corrects_a_light_error_and_prints_nothing(method, capfd):
+    code, sent, _ = noisy_frame(24, 0.0, weights=(3, 6))
+    llr = 4.0 - 8.0 * sent
+    llr[5] *= -0.25
+    result = Decoder(code, method, options={"t_max": 300_000} if method == "rs" else {}).decode(llr=llr)
+    assert result.codeword.tolist() == sent.tolist()
+    assert result.status == ("optimal" if METHODS[method].exact or method == "lp" else "feasible")
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_heuristic_that_finds_no_codeword_says_so():
+    code, _, llr = noisy_frame(300, 0.2)
+    result = decode(code, bits=llr < 0, method="sum-product")
+    assert (result.status, result.found, result.gap) == ("failed", False, None)
+    assert json.loads(json.dumps(result.as_dict(), allow_nan=False))["status"] == "failed"
+
+
+def test_a_batch_is_decoded_lazily_and_its_input_is_left_alone():
+    frames = np.array([WORD, [0] * 7, [2] * 7])
+    results = Decoder(HAMMING).decode_batch(bits=frames)
+    assert [next(results).objective, next(results).gap] == [1, 0]
+    with pytest.raises(InputError, match="position 1 holds 2"):
+        next(results)
+    assert frames[0].tolist() == WORD
+
+
+def test_a_punctured_code_takes_words_of_either_length():
+    code = Code(HAMMING, punctured=[0])
+    assert decode(code, bits=[1, 1, 0, 0, 0, 0]).codeword.tolist() == [1, 1, 1, 0, 0, 0, 0]
+    assert decode(code, llr=[0, -1, -1, 1, 1, 1, 1]).objective == 0
+
+
+def test_an_easy_decode_needs_no_elimination(monkeypatch):
+    code, sent, llr = noisy_frame(8400, 0.04)
+    decoder = Decoder(Code(code.H))
+    monkeypatch.delattr(ldpc_bpc.codes.gf2, "zeros")
+    result = decoder.decode(bits=llr < 0)
+    assert (result.status, result.objective) == ("optimal", distance(sent, llr))
+    assert not {"_reduced", "_generator"} & vars(decoder.code).keys()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({}, "give bits"),
+        ({"bits": WORD, "llr": WORD}, "give bits"),
+        ({"bits": WORD[1:]}, "length 6, but the code has length 7"),
+        ({"bits": [0.3] * 7}, "soft values go in llr"),
+        ({"bits": [WORD]}, "one frame"),
+        ({"bits": "1110001"}, "real numbers"),
+        ({"llr": [1, 1, np.nan, 1, 1, 1, 1]}, "position 3 is NaN"),
+        ({"llr": [1e308] * 7}, "known bit is inf"),
+        ({"syndrome": [1, 0]}, "H has 3 rows"),
+        ({"syndrome": [1, 0, 0], "error_rate": 1.5}, "between 0 and 1"),
+        ({"bits": WORD, "error_rate": 0.1}, "goes with syndrome"),
+        ({"bits": WORD, "method": "viterbi"}, "unknown method"),
+        ({"bits": WORD, "time_limit": np.nan}, "time_limit"),
+    ],
+)
+def test_a_bad_call_names_its_cause(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        decode(HAMMING, **arguments)
+
+
+@pytest.mark.parametrize(("options", "cause"), [({"thread": 2}, "it has threads"), ({"threads": 0}, "from 1 to 256")])
+def test_a_bad_option_names_its_cause(options, cause):
+    with pytest.raises(InputError, match=cause):
+        Decoder(HAMMING, options=options)
+
+
+@pytest.mark.parametrize(("error", "bound"), [([0, 0, 0, 0, 0, 0, 1], 2.0), ([1, 0, 0, 0, 0, 0, 0], 1.0)])
+def test_a_methods_false_claim_is_never_passed_on(monkeypatch, error, bound):
+    monkeypatch.setattr(Auto, "solve", lambda *_: Outcome(np.array(error, np.uint8), bound, proven=True))
+    with pytest.raises(SolverError):
+        decode(HAMMING, bits=WORD)

@@ -1,0 +1,73 @@
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from ldpc_bpc.experiments.config import load_profiles
+from ldpc_bpc.experiments.plan import load_plan
+
+CONFIG = "code: {family: permutation}\nn: [20, 40]\np: [0.05, 0.1]\nframes: 10\nmethods: [auto]\n"
+
+
+@pytest.mark.parametrize("number", [4, 5, 6, 7])
+def test_the_papers_configs_hold_its_grid(number):
+    configs = load_profiles(ROOT / f"configs/table{number}.yaml")
+    full = configs[None]
+    assert full.n == [300, 600, 1200, 1800, 2400, 3000, 6000, 8400]
+    assert (full.p, full.frames, full.time_limit) == ([0.05, 0.07, 0.10], 10, 600)
+    assert configs["ci"].time_limit is None and configs["quick"].time_limit <= 5
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("configs/*.yaml")), ids=lambda path: path.stem)
+def test_every_shipped_profile_makes_a_plan(path):
+    assert all(load_plan(path, profile).series for profile in load_profiles(path))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_encodings_and_line_ends_give_the_same_config(tmp_path, encoding, line_end):
+    (tmp_path / "a").write_text(CONFIG)
+    (tmp_path / "b").write_bytes(("# é\n" + CONFIG.replace("10", "1e1")).replace("\n", line_end).encode(encoding))
+    assert load_profiles(tmp_path / "a") == load_profiles(tmp_path / "b")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("frames", "frame", "unknown key 'frame'; did you mean frames?"),
+        ("frames: 10", "", "frames: this key is required"),
+        ("frames: 10", "frames: yes", "frames: must be a number"),
+        ("frames: 10", "frames: 10\nframes: 20", "line 5: the key frames is given twice"),
+        ("0.1]", "1.5]", "p[1]: must be less than or equal to 1"),
+        ("0.1]", "0.05]", "p: an entry is repeated"),
+        ("p: [0.05, 0.1]", "ebn0_db: [1,5, 2,5]", "1,5 is unclear"),
+        ("p: [0.05, 0.1]", "p: [0,05]", "p"),
+        ("p: [0.05, 0.1]", "p: 0.1\nebn0_db: 1", "either p or ebn0_db"),
+        ("40", "45", "n: a permutation code"),
+        ("40", "2000000000", "n[1]"),
+        ("[auto]", "[viterbi]", "methods[0]: unknown method"),
+        ("[auto]", "[{method: emd, solver: cplex}]", "methods[0]: option solver"),
+        ("[auto]", "[auto", "not valid YAML"),
+        ("[auto]", "[auto]\nprofiles: {ci: {seeds: 1}}", "profiles.ci: unknown key 'seeds'"),
+        ("[auto]", f"[rs]\nt_max: {list(range(1, 30_000))}", "past the limit"),
+        ("{family: permutation}\nn: [20, 40]", "missing.alist", "code: missing.alist: no such file"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_config_exits_2_and_names_the_key(cli, old, new, cause):
+    Path("c.yaml").write_text(CONFIG.replace(old, new))
+    ran = cli("run c.yaml")
+    assert ran.status == 2 and cause in ran.err and not Path("out").exists()
+
+
+def test_a_codes_path_is_relative_to_the_config(cli):
+    Path("folder").mkdir()
+    Path("folder/h.txt").write_text("1 1 1\n")
+    Path("folder/c.yaml").write_text("{code: h.txt, p: 0.1, frames: 1, methods: auto}")
+    assert load_plan(Path("folder/c.yaml")).series[0].n == 3
+
+
+def test_a_dry_run_shows_the_worst_case_and_the_profiles(cli):
+    ran = cli("run --dry-run --jobs 1", ROOT / "configs/table5.yaml")
+    assert "3.3 days on one core" in ran.out and "quick, ci" in ran.out and not Path("out").exists()
+    assert "it has results, quick, ci" in cli("run --profile fast", ROOT / "configs/table5.yaml").err

@@ -1,0 +1,209 @@
+"""Whole runs: nothing is lost, and results depend on the config alone."""
+
+import json
+import os
+import resource
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import start, wait_until
+
+from ldpc_bpc.experiments import supervisor
+from ldpc_bpc.experiments.store import open_store
+
+LONG = "{code: permutation-96-3-6, ebn0_db: [1, 3], frames: 4000, max_errors: 100, methods: [auto, osd]}"
+SHORT = "{code: golay-23, p: 0.1, frames: 40, time_limit: 0.5, methods: auto}"
+
+
+def results(folder):
+    table, frames = pd.read_csv(f"{folder}/c.csv"), pd.read_csv(f"{folder}/c-frames.csv")
+    return table.drop(columns=["cpu", "cpu_geomean"]).to_csv(), frames.drop(columns="seconds").to_csv()
+
+
+def query(statement, folder="out"):
+    with closing(sqlite3.connect(f"{folder}/c.sqlite", timeout=60)) as store, store:
+        return store.execute(statement).fetchall()
+
+
+def stored():
+    ready = Path("out/c.sqlite").exists() and query("PRAGMA user_version") == [(1,)]
+    return query("SELECT total(count) FROM batches")[0][0] if ready else 0
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    (folder / "c.yaml").write_text(LONG)
+    with start("run", "c.yaml", "--jobs", 1, "--no-plots", cwd=folder) as process:
+        assert process.wait() == 0
+    return results(folder / "out")
+
+
+@pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_a_stopped_run_resumes_with_other_jobs_to_the_same_table(cli, unbroken, how, status):
+    Path("c.yaml").write_text(LONG)
+    with start("run", "c.yaml", "--jobs", 1) as process:
+        wait_until(lambda: stored() > 100)
+        process.send_signal(how)
+        assert process.wait() == status
+    kept = stored()
+    assert cli("report out --no-plots").status == 0 and results("out") != unbroken
+    assert cli("run c.yaml --jobs 3 --no-plots").status == 0
+    assert results("out") == unbroken
+    assert query("SELECT total(count) FROM batches WHERE run = 1") == [(kept,)]
+
+
+def test_a_full_disk_loses_nothing(cli, unbroken):
+    Path("c.yaml").write_text(LONG)
+    with start(
+        "run", "c.yaml", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2**18, 2**18))
+    ) as process:
+        assert process.wait() == 1 and "the same command resumes" in process.stderr.read()
+    assert stored() > 0
+    assert cli("run c.yaml --no-plots").status == 0 and results("out") == unbroken
+
+
+def test_dask_gives_the_same_table_though_a_worker_is_killed(cli, unbroken):
+    Path("c.yaml").write_text(LONG)
+    Path("elsewhere").mkdir()
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    with ExitStack() as stack:
+
+        def dask(*arguments):
+            command = [sys.executable, "-m", "dask", *arguments, "--host=127.0.0.1", "--no-dashboard"]
+            command += ["--dashboard-address=127.0.0.1:0"]
+            process = stack.enter_context(subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.PIPE, text=True))
+            stack.callback(process.kill)
+            assert any("Scheduler at" in line or "Registered to" in line for line in process.stderr)
+            return process
+
+        dask("scheduler", f"--port={port}")
+        workers = [dask("worker", address, "--nthreads=1", "--no-nanny") for _ in range(2)]
+        run = stack.enter_context(start("run", "c.yaml", "--scheduler", address, "--no-plots"))
+        stack.callback(run.kill)
+        wait_until(lambda: stored() > 100)
+        workers[0].kill()
+        assert run.poll() is None
+        assert run.wait(300) == 0
+    assert results("out") == unbroken
+
+
+def test_a_grid_that_grows_reuses_its_frames_and_changed_settings_do_not(cli):
+    steps = [
+        (SHORT, 40),
+        (SHORT, 40),
+        (SHORT.replace("40", "50").replace("0.1", "[0.2, 0.1]"), 100),
+        (SHORT.replace("0.5", "0.6"), 140),
+        (SHORT.replace("40", "5"), 140),
+    ]
+    for config, total in steps:
+        Path("c.yaml").write_text(config)
+        assert cli("run c.yaml --jobs 1 --no-plots").status == 0
+        assert stored() == total
+    assert pd.read_csv("out/c.csv")["frames"].tolist() == [5]
+    record = json.loads(Path("out/c.json").read_text())
+    assert record["config"]["seed"] == 1 and record["hardware"]["cores"] > 0 and "numba" in record["versions"]
+
+
+def test_a_second_run_on_one_store_is_refused(cli):
+    Path("c.yaml").write_text(SHORT)
+    with open_store(Path("out/c.sqlite"), write=True):
+        ran = cli("run c.yaml")
+    assert ran.status == 1 and "another run is using" in ran.err
+
+
+@pytest.mark.parametrize(("pragma", "cause"), [("user_version", "version 9"), ("application_id", "not a result store")])
+def test_a_foreign_store_is_refused_and_left_alone(cli, pragma, cause):
+    Path("c.yaml").write_text(SHORT)
+    with open_store(Path("out/c.sqlite"), write=True):
+        query(f"PRAGMA {pragma} = 9")
+    before = Path("out/c.sqlite").read_bytes()
+    assert cause in cli("run c.yaml").err and Path("out/c.sqlite").read_bytes() == before
+
+
+FAULTY_WORKER = """
+import dataclasses, os, time
+from ldpc_bpc.experiments import worker
+decode = worker.decode_frame
+def faulty(decoder, frames, index):
+    result = decode(decoder, frames, index)
+    if frames.decoder_seeds[index] == worker.make_frames(decoder.code, Channel("p", 0.1), 1, 13, 1).decoder_seeds[0]:
+        return {fault}
+    return result
+from ldpc_bpc.codes.channels import Channel
+worker.decode_frame = faulty
+worker.serve()
+"""
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("os.kill(os.getpid(), 9)", "died with status -9"),
+        ("time.sleep(600)", "overran"),
+        ("1 / 0", "ZeroDivisionError"),
+        ("dataclasses.replace(result, lower_bound=99.0)", "false bound"),
+    ],
+)
+def test_a_failing_frame_costs_that_frame_only_and_can_be_retried(cli, monkeypatch, fault, cause):
+    Path("c.yaml").write_text(SHORT)
+    with monkeypatch.context() as patch:
+        patch.setattr(supervisor, "_PROGRAM", FAULTY_WORKER.format(fault=fault))
+        patch.setattr(supervisor, "OVERRUN_SECONDS", 0.5)
+        ran = cli("run c.yaml --jobs 1 --no-plots")
+    frames = pd.read_csv("out/c-frames.csv")
+    assert ran.status == 1 and "#Errors" in ran.out and cause in ran.err
+    assert frames["status"].tolist() == ["optimal"] * 13 + ["error"] + ["optimal"] * 26
+    assert cli("run c.yaml --jobs 1 --no-plots --retry-errors").status == 0
+    assert pd.read_csv("out/c.csv")[["opt", "faults"]].values.tolist() == [[40, 0]]
+
+
+def test_any_frame_can_be_replayed_or_exported(cli):
+    Path("c.yaml").write_text("{code: {family: permutation}, n: [40, 60], ebn0_db: 1, frames: 6, methods: [auto, osd]}")
+    cli("run c.yaml --jobs 1 --no-plots")
+    rows = pd.read_csv("out/c-frames.csv").query("n == 60 and frame == 4")
+    assert rows["sent_distance"].nunique() == 1
+    replayed = pd.DataFrame(cli("replay c.yaml --n 60 --frame 4 --json").objects)
+    for column in "objective", "bit_errors", "nodes", "sent_distance":
+        assert replayed[column].tolist() == pytest.approx(rows[column].tolist())
+    assert "choose one grid point" in cli("replay c.yaml --frame 4").err
+    cli("replay c.yaml --n 60 --frame 4 --export one")
+    cli("generate --n 60 --ebn0-db 1 --frames 5 --out five")
+    assert Path("five/llr.txt").read_text().endswith(Path("one/llr.txt").read_text())
+    assert cli("decode --H one/h.alist --llr one/llr.txt --json").objects[0]["objective"] == replayed["objective"][0]
+
+
+def test_nothing_favours_the_zero_word(cli):
+    Path("c.yaml").write_text("{code: hamming-7, p: 0.5, frames: 4000, methods: [auto, osd]}")
+    cli("run c.yaml --jobs 1 --no-plots")
+    assert pd.read_csv("out/c.csv")["fer"].tolist() == pytest.approx([15 / 16] * 2, abs=0.012)
+
+
+def test_the_ml_error_rate_agrees_with_theory_and_with_published_points(cli):
+    """The array code's points are from the Kaiserslautern database (Helmling, Scholl et al.): 100 errors each."""
+    Path("c.yaml").write_text("{code: array-49-24, ebn0_db: [1, 2], frames: 1e6, max_errors: 200, methods: auto}")
+    Path("d.yaml").write_text("{code: hamming-7, p: 0.1, frames: 5000, methods: auto}")
+    cli("run c.yaml --jobs 1 --no-plots"), cli("run d.yaml --jobs 1 --no-plots")
+    curve, hamming = pd.read_csv("out/c.csv"), pd.read_csv("out/d.csv").iloc[0]
+    assert curve["frame_errors"].tolist() == [200, 200]
+    assert curve["fer"].tolist() == pytest.approx([0.1621, 0.05081], rel=0.25)
+    assert hamming["fer_low"] < 1 - 0.9**7 - 0.7 * 0.9**6 < hamming["fer_high"]
+
+
+def test_a_terminal_gets_a_bar(cli):
+    Path("c.yaml").write_text(SHORT)
+    ours, theirs = os.openpty()
+    with start("run", "c.yaml", "--no-plots", stderr=theirs, env=os.environ | {"TERM": "xterm"}) as process:
+        assert process.wait() == 0
+    shown = os.read(ours, 10**6)
+    os.close(ours), os.close(theirs)
+    assert b"\x1b[" in shown and b"cells" in shown

@@ -1,0 +1,77 @@
+"""Each exact search on its own, with no heuristic to hand it the answer."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import LLR_KINDS, brute_force, force_window, noisy_frame, random_llr, random_matrix, seeds
+
+from ldpc_bpc import Code, decode, load_code
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.codes.frame import Incumbent, make_frame
+from ldpc_bpc.decoders.protocol import Job
+from ldpc_bpc.decoders.root import RootStage
+from ldpc_bpc.search import tree
+
+
+def search(code, llr, route, threads=1):
+    frame = make_frame(code, llr=llr)
+    prover = RootStage(code, threads).prover(Job(frame, Budget(), 0), Incumbent(frame))
+    if route == "tree":
+        prover.solve_root(0.1, 2, warm=False)
+        assert prover.closed or prover.by_tree(prover.best, math.inf, lambda: None)
+    elif prover.enumeration_work(prover.best) < math.inf:
+        prover.by_enumeration(prover.best, lambda: None)
+    else:
+        prover.refute()
+    assert prover.closed
+    return prover
+
+
+@pytest.mark.parametrize("route", ["tree", "enumeration"])
+@settings(max_examples=300)
+@given(seeds, st.sampled_from(LLR_KINDS))
+def test_each_search_equals_brute_force(monkeypatch, route, random, kind):
+    force_window(monkeypatch, int(random.integers(6)))
+    H = random_matrix(random)
+    llr = random_llr(random, H.shape[1], kind)
+    prover, best = search(Code(H), llr, route), brute_force(H, llr)
+    assert prover.incumbent.cost == pytest.approx(best, abs=1e-7)
+    assert best - 1e-7 <= prover.costs.real(prover.bound) <= best * (1 + 1e-14)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_tree_and_the_enumeration_agree_beyond_brute_force(seed):
+    code, _, llr = noisy_frame(72, 0.0, seed, "ebn0_db", (3, 6))
+    assert search(code, llr, "tree").incumbent.cost == pytest.approx(search(code, llr, "enumeration").incumbent.cost)
+
+
+@pytest.mark.parametrize("window", [0, 1, 7, 18])
+def test_the_enumeration_agrees_with_viterbi_whatever_its_window(monkeypatch, window):
+    code, states = load_code("bch-63-45"), np.arange(2**18)
+    columns, llr = (1 << np.arange(18)) @ code.H.toarray(), np.random.default_rng(window).normal(1, 2, 63)
+    least = np.where(states, np.inf, 0.0)
+    for column, cost in zip(columns, llr, strict=True):
+        least = np.minimum(least, least[states ^ column] + cost)
+    force_window(monkeypatch, window)
+    assert search(code, llr, "enumeration").incumbent.cost == pytest.approx(least[0] - llr[llr < 0].sum())
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_tree_deeper_than_its_snapshots_is_still_exact(monkeypatch, threads):
+    code, _, llr = noisy_frame(70, 0.12, 3)
+    expected = decode(code, llr=llr).objective
+    monkeypatch.setattr(tree, "SNAPSHOT_BYTES", 1)
+    prover = search(code, llr, "tree", threads)
+    assert len(prover.forest.first.tree.snapshots) == 2
+    assert prover.incumbent.cost == expected
+
+
+def test_every_thread_takes_part_and_the_search_repeats_exactly():
+    code, _, llr = noisy_frame(70, 0.12, 3)
+    provers = [search(code, llr, "tree", threads) for threads in (1, 3, 3)]
+    nodes = [[int(worker.tree.at["nodes"]) for worker in prover.forest.workers] for prover in provers]
+    assert len({prover.incumbent.cost for prover in provers}) == 1
+    assert nodes[1] == nodes[2] and min(nodes[1]) > 0

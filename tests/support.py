@@ -1,0 +1,117 @@
+"""Independent references, and the inputs that the tests share."""
+
+import itertools
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from ldpc_bpc.codes.channels import Channel, make_frames
+from ldpc_bpc.codes.constructions import permutation_code
+from ldpc_bpc.search.enumeration import Enumeration
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "ldpc_bpc"]
+HAMMING = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
+
+seeds = st.integers(0, 2**32 - 1).map(np.random.default_rng)
+
+
+def all_words(n):
+    return (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(np.uint8)
+
+
+def solutions(H, syndrome=0):
+    words = all_words(H.shape[1])
+    return words[~((words @ H.T.astype(int) + syndrome) % 2).any(axis=1)]
+
+
+def distance(word, llr):
+    return np.where(word != (llr < 0), np.abs(llr), 0.0).sum(axis=-1)
+
+
+def brute_force(H, llr, syndrome=0):
+    return distance(solutions(H, syndrome), llr).min(initial=np.inf)
+
+
+def random_matrix(random, longest=13):
+    """Any shape and density, often with an empty or repeated row, or an unused or repeated column."""
+    n = int(random.integers(1, longest + 1))
+    H = (random.random((random.integers(1, n + 3), n)) < random.uniform(0.15, 0.6)).astype(np.uint8)
+    if random.random() < 0.7:
+        H = H[: max(1, 2 * n // 3)]
+    for view in H, H.T:
+        if random.random() < 0.3:
+            view[random.integers(len(view))] = view[random.integers(len(view))] * random.integers(2)
+    return H
+
+
+def random_llr(random, n, kind):
+    signs = random.choice([-1.0, 1.0], n)
+    if kind == "bits":
+        return signs
+    if kind == "ties":
+        return signs * random.integers(0, 3, n)
+    if kind == "wide":
+        return signs * 10 ** random.uniform(-6, 6, n)
+    llr = random.normal(0.5, 2, n)
+    return np.where(random.random(n) < 0.25, signs * np.inf, llr) if kind == "known" else llr
+
+
+LLR_KINDS = ["bits", "gaussian", "ties", "wide", "known"]
+
+
+def noisy_frame(n, value, seed=1, axis="p", weights=(5, 10)):
+    """Return a permutation code, a sent word, and the received word as LLRs."""
+    code = permutation_code(n, *weights, seed)
+    frames = make_frames(code, Channel(axis, value), seed, 0, 1)
+    received = frames.received[0]
+    return code, frames.sent[0], 1.0 - 2.0 * received if axis == "p" else received
+
+
+def full_lp(H, llr):
+    """Return the value and the solution of the LP with every odd-set row, by SciPy's HiGHS."""
+    rows, limits = [], []
+    for check in H:
+        bits = np.flatnonzero(check)
+        for size in range(1, len(bits) + 1, 2):
+            for inside in itertools.combinations(bits, size):
+                rows.append(-check.astype(float))
+                rows[-1][list(inside)] = 1
+                limits.append(size - 1)
+    result = linprog(llr, rows, limits, bounds=(0, 1))
+    return result.fun - llr[llr < 0].sum(), result.x
+
+
+def force_window(monkeypatch, window):
+    """Make the enumeration look free, with a trellis that a small frame would not otherwise get."""
+    monkeypatch.setattr(Enumeration, "_planned", lambda own, _: (0.0, min(window, len(own.form.pivots))))
+
+
+def start(*arguments, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(COMMAND + [str(argument) for argument in arguments], **pipes | options)
+
+
+def wait_until(condition):
+    """Poll. The deadline only keeps a broken test from hanging."""
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
+class StopAfter:
+    """Stands in for an event that is set at the n-th look, so that a stop falls at a repeatable place."""
+
+    def __init__(self, looks):
+        self.looks = looks
+
+    def is_set(self):
+        self.looks -= 1
+        return self.looks < 0
