@@ -16,7 +16,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 LANES = 16
 
-_I32 = ir.IntType(32)
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(_I32, LANES)
 _BOOLS = ir.VectorType(ir.IntType(1), LANES)
@@ -112,17 +112,32 @@ def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     return (types.void(array, types.intp, value), lower) if _is_flat(array, types.float32) else None
 
 
+def _gather_at_once(builder: Any, data: Any, places: Any) -> Any:
+    pointers = builder.gep(data, [builder.load(places, align=4)], source_etype=ir.FloatType())
+    pointers.type = ir.VectorType(data.type, LANES)  # llvmlite does not know that vector offsets give a vector
+    everywhere = ir.Constant(_BOOLS, [1] * LANES)
+    return _call(builder, "llvm.masked.gather.v16f32.v16p0", _FLOATS, pointers, _I32(4), everywhere, _FLOATS(None))
+
+
+def _gather_by_lane(builder: Any, data: Any, places: Any) -> Any:
+    vector, pairs = _FLOATS(ir.Undefined), builder.bitcast(places, _I64.as_pointer())
+    for pair in range(LANES // 2):
+        both = builder.load(builder.gep(pairs, [_I32(pair)]), align=4)
+        for lane, place in enumerate([builder.and_(both, _I64(2**32 - 1)), builder.lshr(both, _I64(32))], 2 * pair):
+            vector = builder.insert_element(vector, builder.load(builder.gep(data, [place])), _I32(lane))
+    return vector
+
+
 @intrinsic
 def gather(typing: Any, array: Any, indices: Any, row: Any) -> Any:
     """Return array[indices[16 * row : 16 * row + 16]]."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        offsets = builder.load(_row_pointer(context, builder, indices, args[1], args[2], _INTS), align=4)
+        places = _row_pointer(context, builder, indices, args[1], args[2], _INTS)
         data = context.make_array(array)(context, builder, args[0]).data
-        pointers = builder.gep(data, [offsets], source_etype=ir.FloatType())
-        pointers.type = ir.VectorType(data.type, LANES)  # llvmlite does not know that vector offsets give a vector
-        everywhere = ir.Constant(_BOOLS, [1] * LANES)
-        return _call(builder, "llvm.masked.gather.v16f32.v16p0", _FLOATS, pointers, _I32(4), everywhere, _FLOATS(None))
+        # The gather instruction pays on Xeons from Sapphire Rapids on. On a Skylake it is slower than 16 loads.
+        processor = context.codegen().magic_tuple()[1]
+        return (_gather_at_once if processor.endswith("rapids") else _gather_by_lane)(builder, data, places)
 
     fits = _is_flat(array, types.float32) and _is_flat(indices, types.int32)
     return (_vector(array, indices, types.intp), lower) if fits else None

@@ -3,10 +3,12 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from numba import njit, typeof
 
 from ldpc_bpc import load_code
+from ldpc_bpc.compiled import simd
 from ldpc_bpc.relaxation import admm
 from ldpc_bpc.relaxation.lanes import build_graph
 
@@ -18,6 +20,17 @@ def test_the_admm_kernel_uses_packed_arithmetic_only():
     assembly = next(iter(uncached.inspect_asm().values()))
     assert len(re.findall(r"\bv?(add|sub|mul|min|max)ps\b", assembly)) > 20
     assert not re.search(r"\bv?(add|sub|mul|div)ss\b", assembly)
+
+
+@pytest.mark.parametrize("name", ["_gather_at_once", "_gather_by_lane"])
+def test_both_gathers_equal_numpys_indexing(monkeypatch, name):
+    chosen = getattr(simd, name)
+    monkeypatch.setattr(simd, "_gather_at_once", chosen)
+    monkeypatch.setattr(simd, "_gather_by_lane", chosen)
+    random, gather, store = np.random.default_rng(1), simd.gather, simd.store
+    values, places, found = random.random(99, np.float32), random.integers(0, 99, 32, np.int32), np.zeros(16, "f4")
+    njit(lambda values, places, found: store(found, 0, gather(values, places, 1)))(values, places, found)
+    assert np.array_equal(found, values[places[16:]])
 
 
 def test_a_cached_kernel_notices_a_change_in_the_file_of_its_callee(tmp_path):
