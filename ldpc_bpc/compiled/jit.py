@@ -31,6 +31,8 @@ def _compile(function: F, **options: Any) -> F:
     compiled.sources = sources
     stamps = [os.stat(source) for source in sorted(sources)]
     compiled._cache._cache_file._source_stamp = [(stamp.st_mtime, stamp.st_size) for stamp in stamps]
+    # Before it loads machine code, Numba imports all that it would need to compile it: a third of a short command.
+    compiled._cache.load_overload = compiled._cache._load_overload
     return cast(F, compiled)
 
 
