@@ -12,8 +12,10 @@ from ldpc_bpc.search.forest import Forest
 from ldpc_bpc.search.ladder import Ladder
 from ldpc_bpc.search.prover import Prover
 
-# The primal search's work over the proof's: while the incumbent is out of the proof's reach, and otherwise.
-_SHARE_FAR, _SHARE_NEAR = 1.5, 0.06
+# The primal search's work over the proof's: with an incumbent that is likely the best, with a doubtful one, and with
+# one that is also out of the proof's reach.
+_SHARE_NEAR, _SHARE_FAR, _SHARE_HOPELESS = 0.06, 1.5, 6.0
+_HOPELESS = 1e11  # work: a few minutes
 # Start again with finer costs once the incumbent is this many times cheaper than the dearest bit in use.
 _RESCALE = 64
 
@@ -33,7 +35,11 @@ def climb(prover: Prover, primal: Primal, goal: float = math.inf) -> None:
 
     def meanwhile() -> None:
         nonlocal paid
-        primal.improve((prover.work - paid) * (_SHARE_NEAR if ladder.final or primal.converged else _SHARE_FAR))
+        if ladder.final or primal.converged or primal.stands_out():
+            share = _SHARE_NEAR
+        else:
+            share = _SHARE_HOPELESS if ladder.work_to_close > _HOPELESS else _SHARE_FAR
+        primal.improve((prover.work - paid) * share)
         paid = prover.work
         prover.halted = _too_coarse(prover)
 

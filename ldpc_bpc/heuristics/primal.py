@@ -13,6 +13,7 @@ from ldpc_bpc.heuristics.reencoding import InformationSet, systematic_for
 from ldpc_bpc.heuristics.sum_product import SumProduct
 
 _WINDOW = 12  # pivots matched in a collision search, whose lists have 2**_WINDOW patterns
+_SURPRISE = 5  # bits
 
 
 class Primal:
@@ -24,6 +25,7 @@ class Primal:
         self.converged = False  # whether plain sum-product found a solution
         self.infeasible = False  # whether elimination showed that there is none
         self._seed, self._credit = seed, 0.0
+        self._judged, self._stands_out = math.inf, False
         self._random: np.random.Generator | None = None
 
     def _reencode(self, posterior: FloatArray) -> InformationSet | None:
@@ -68,6 +70,19 @@ class Primal:
             information.collision_search(window, 2**window)
             work += elimination_work(code) + 1000 * code.n + (70 + code.m // 8) * 2**window
         return work
+
+    def stands_out(self) -> bool:
+        """Whether chance alone would hardly give a word as near as the incumbent, which is then likely the best.
+
+        Chernoff's bound counts the patterns that cost no more, and each has the syndrome with probability 2**-m.
+        """
+        best, cost = self.incumbent.cost, self.incumbent.frame.cost
+        if 0 < best < self._judged:
+            shares = cost[cost <= best] / best
+            tilts = np.geomspace(0.02, 1, 12) * len(shares)
+            patterns = np.min(tilts + np.log1p(np.exp(-np.outer(tilts, shares))).sum(axis=1)) / math.log(2)
+            self._judged, self._stands_out = best, bool(patterns < self.code.m - _SURPRISE)
+        return self._stands_out
 
     def improve(self, work: float) -> None:
         """Allow this much more work, and restart for as long as the allowance covers it."""

@@ -21,6 +21,7 @@ class Ladder:
     def __init__(self, prover: Prover) -> None:
         self.prover = prover
         self.final = False  # whether the pass under way would close the gap
+        self.work_to_close = 0.0  # an estimate
         self._height, self._work = max(prover.root_value, 0.0), max(prover.work, 1.0)
         self._growth = _FIRST_GROWTH / prover.costs.typical
 
@@ -52,8 +53,9 @@ class Ladder:
         last_work, ceiling = self._work, prover.costs.round_up(int(min(goal, INFINITE)))
         while prover.bound < (top := min(prover.best, ceiling)) and prover.may_go_on():
             last_work = max(last_work, self._work)
-            self.final = min(self._tree_work(top), prover.enumeration_work(top)) <= _LEAP * last_work
-            target = top if self.final else self._next_target(_RUNG * last_work, top)
+            self.work_to_close = min(self._tree_work(top), prover.enumeration_work(top))
+            target = top if self.work_to_close <= _LEAP * last_work else self._next_target(_RUNG * last_work, top)
+            self.final = target == top
             before, enumeration_work = prover.work, prover.enumeration_work(target)
             if enumeration_work > max(self._tree_work(target), _CHEAP):
                 # The tree's work is only a guess, so it gets no more than the enumeration is known to need.

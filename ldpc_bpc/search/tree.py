@@ -23,7 +23,7 @@ SNAPSHOT_BYTES = 2**27
 ROUND = 8
 """ADMM iterations between two estimates."""
 _MAX_ROUNDS = 10  # at one node
-_PATIENCE = 2.0  # go on while this many rounds at the last one's pace would close the node
+_PATIENCE = 1.0  # go on while this many rounds at the last one's pace would close the node
 
 # What a tree does next.
 SOLVE, BACKTRACK, DONE = 0, 1, 2

@@ -88,6 +88,14 @@ def test_restarts_reach_the_sent_word_where_one_pass_does_not():
     assert rescued >= 2
 
 
+@pytest.mark.parametrize(("weight", "stands_out"), [(20, True), (28, True), (36, False), (100, False)])
+def test_a_word_stands_out_well_below_the_gilbert_varshamov_radius(weight, stands_out):
+    code, error = load_code("permutation-300-5-10"), (np.arange(300) < weight).astype(np.uint8)
+    incumbent = Incumbent(make_frame(code, syndrome=code.syndrome(error)))
+    incumbent.offer(error)
+    assert Primal(code, SumProduct(build_graph(code)), incumbent, Budget(), 0).stands_out() == stands_out
+
+
 def test_random_sum_covers_a_small_code():
     code, llr = load_code("hamming-15"), np.random.default_rng(1).normal(size=15)
     result = Decoder(code, "rs", options={"t_max": 30_000}).decode(llr=llr)
