@@ -4,10 +4,13 @@ import numpy as np
 
 from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.compiled.jit import inner_kernel, kernel
+from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
+from ldpc_bpc.compiled.simd import lowest_one
 from ldpc_bpc.errors import MAX_DENSE_BITS, LimitError
 
-_WORDS_PER_SLICE = 50_000_000
+_WORDS_PER_SLICE = 2_000_000
+_TABLES_FROM, _TABLE_WORDS = 200, 48  # rows; and words, so that the tables stay in the second-level cache
+_ONE = np.uint64(1)
 
 
 def zeros(rows: int, columns: int) -> WordArray:
@@ -46,33 +49,95 @@ def scatter_rows(row_start: IntArray, row_bits: IntArray, position: IntArray, ro
             toggle(rows, row, position[row_bits[edge]])
 
 
+@inner_kernel
+def _add_row(rows: WordArray, source: int, target: int, start: int) -> None:
+    added, changed = rows[source, start:], rows[target, start:]
+    for word in range(len(added)):
+        changed[word] ^= added[word]
+
+
+@inner_kernel
+def _clear_row(rows: WordArray, row: int, word: int, found: np.uint64, holders: IntArray) -> None:
+    """Add to a row the pivot rows that clear its ones among the columns `found` of this word."""
+    ones = rows[row, word] & found
+    while ones:
+        _add_row(rows, holders[lowest_one(ones)], row, word)
+        ones &= ones - _ONE
+
+
+@inner_kernel
+def _find_pivots(rows: WordArray, word: int, wanted: np.uint64, rank: int, holders: IntArray) -> np.uint64:
+    """Return which columns `wanted` of this word are pivots. Their rows, holders[column], clear one another."""
+    found = np.uint64(0)
+    for row in range(rank, len(rows)):
+        if found == wanted:
+            break
+        ones, left = rows[row, word] & found, rows[row, word] & wanted
+        while ones:
+            left ^= rows[holders[lowest_one(ones)], word] & wanted
+            ones &= ones - _ONE
+        if left:
+            _clear_row(rows, row, word, found, holders)
+            column, others, count = lowest_one(left), found, 0
+            while others:  # listed without a branch: whether a row holds the column is a coin toss
+                holders[64 + count] = holders[lowest_one(others)]
+                count += entry(rows, holders[64 + count], 64 * word + column)
+                others &= others - _ONE
+            for index in range(count):
+                _add_row(rows, row, holders[64 + index], word)
+            holders[column], found = row, found | _ONE << np.uint64(column)
+    return found
+
+
+@inner_kernel
+def _clear_by_tables(
+    rows: WordArray, word: int, found: np.uint64, holders: IntArray, first: int, last: int, tables: WordArray
+) -> None:
+    """Clear every row outside first..last-1 by the method of four Russians: one addition for eight columns."""
+    span = tables.shape[2]
+    for start in range(word + (rows.shape[1] - 1 - word) // span * span, word - 1, -span):  # `word` itself goes last
+        size = min(span, rows.shape[1] - start)
+        for column in range(64):
+            if found >> np.uint64(column) & _ONE:
+                table, step, added = tables[column >> 3], 1 << (column & 7), rows[holders[column], start:]
+                for subset in range(step):
+                    without, within = table[subset], table[subset + step]
+                    for place in range(size):
+                        within[place] = without[place] ^ added[place]
+        for row in range(len(rows)):
+            ones, changed = int64(rows[row, word] & found), rows[row, start:]
+            for byte in range(0, 8 if ones and not first <= row < last else 0, 4):
+                a, b = tables[byte, ones >> 8 * byte & 255], tables[byte + 1, ones >> 8 * byte + 8 & 255]
+                c, d = tables[byte + 2, ones >> 8 * byte + 16 & 255], tables[byte + 3, ones >> 8 * byte + 24 & 255]
+                for place in range(size):
+                    changed[place] ^= a[place] ^ b[place] ^ c[place] ^ d[place]
+
+
 @kernel
-def pivot_on_columns(rows: WordArray, first: int, last: int, pivots: IntArray, rank: int) -> int:
-    """Carry Gauss-Jordan elimination through columns first..last-1, and return the rank so far.
+def _pivot_on_columns(rows: WordArray, first: int, last: int, pivots: IntArray, rank: int, tables: WordArray) -> int:
+    """Carry Gauss-Jordan elimination through columns first..last-1, a word at a time, and return the rank so far.
 
     Row r < rank ends with the only one of column pivots[r].
     """
-    height, width = rows.shape
-    holders = pivots[height:]
-    for column in range(first, last):
-        if rank == height:
-            break
-        count = 0
-        for row in range(height):  # listed without a branch: whether a row holds the column is a coin toss
-            holders[count] = row
-            count += entry(rows, row, column)
-        if count == 0 or holders[count - 1] < rank:
-            continue
-        chosen, start = holders[count - 1], column >> 6
-        source = rows[chosen, start:]
-        for index in range(count - 1):
-            target = rows[holders[index], start:]
-            for word in range(len(source)):
-                target[word] ^= source[word]
-        for word in range(start, width):
-            rows[rank, word], rows[chosen, word] = rows[chosen, word], rows[rank, word]
-        pivots[rank] = column
-        rank += 1
+    holders = pivots[len(rows) :]
+    for word in range(first >> 6, (last + 63) >> 6):
+        wanted = ~np.uint64(0) >> np.uint64(max(0, 64 * word + 64 - last))
+        found, before = _find_pivots(rows, word, wanted, rank, holders), rank
+        for column in range(64):
+            if found >> np.uint64(column) & _ONE:
+                row = holders[column]
+                for other in range(column + 1, 64):
+                    holders[other] = row if holders[other] == rank else holders[other]
+                for place in range(word, rows.shape[1]):
+                    rows[rank, place], rows[row, place] = rows[row, place], rows[rank, place]
+                holders[column], pivots[rank] = rank, 64 * word + column
+                rank += 1
+        if found and len(tables):
+            _clear_by_tables(rows, word, found, holders, before, rank, tables)
+        elif found:
+            for row in range(len(rows)):
+                if not before <= row < rank:
+                    _clear_row(rows, row, word, found, holders)
     return rank
 
 
@@ -81,12 +146,13 @@ def eliminate(rows: WordArray, columns: int, budget: Budget | None = None) -> In
 
     Later columns, such as a syndrome, are carried along. Returns None if the budget runs out first.
     """
-    pivots, rank = np.empty(2 * len(rows), np.int64), 0  # the second half is the kernel's scratch space
-    stride = max(1, _WORDS_PER_SLICE // max(1, rows.size))
+    pivots, rank = np.empty(len(rows) + 128, np.int64), 0  # the tail is the kernel's scratch space
+    tables = np.zeros((8 * (len(rows) >= _TABLES_FROM), 256, min(rows.shape[1], _TABLE_WORDS)), np.uint64)
+    stride = 64 * max(1, _WORDS_PER_SLICE // max(1, rows.size))
     for first in range(0, columns, stride):
         if first and budget is not None and budget.spent():
             return None
-        rank = pivot_on_columns(rows, first, min(columns, first + stride), pivots, rank)
+        rank = _pivot_on_columns(rows, first, min(columns, first + stride), pivots, rank, tables)
     return pivots[:rank]
 
 
@@ -106,6 +172,8 @@ def fill_null_space(reduced: WordArray, pivots: IntArray, free: IntArray, basis:
     """Write into basis[t] the null vector of a reduced matrix whose only free one is at free[t]."""
     for index in range(len(free)):
         toggle(basis, index, free[index])
-        for row in range(len(pivots)):
-            if entry(reduced, row, free[index]):
-                toggle(basis, index, pivots[row])
+    for first in range(0, len(pivots), 256):  # a band of rows at a time, which stays in the cache
+        for index in range(len(free)):
+            for row in range(first, min(first + 256, len(pivots))):
+                bit = np.uint64(entry(reduced, row, free[index]))
+                basis[index, pivots[row] >> 6] |= bit << np.uint64(pivots[row] & 63)

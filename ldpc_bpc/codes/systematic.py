@@ -11,7 +11,7 @@ from ldpc_bpc.codes.code import Code, packed_checks
 from ldpc_bpc.compiled.jit import kernel
 
 MAX_BITS = 2**30
-"""The largest m * n that decoders eliminate. Past it, one elimination takes minutes."""
+"""The largest m * n that decoders eliminate. Past it, one elimination takes longer than most time limits."""
 
 
 @dataclass(slots=True)
@@ -76,7 +76,7 @@ def affordable(code: Code) -> bool:
 
 def elimination_work(code: Code) -> int:
     """Roughly the nanoseconds that `make_systematic` takes."""
-    return 20_000 + code.m * code.m * (4 + code.n // 600)
+    return 20_000 + code.m * code.m * (2 + code.n // 4000)
 
 
 def make_systematic(

@@ -38,6 +38,18 @@ def test_the_rank_holds_across_word_boundaries(random):
     assert np.array_equal(gf2.unpack(gf2.pack(H.astype(np.uint8)), n), H)
 
 
+@pytest.mark.parametrize(("m", "n", "columns"), [(150, 300, 300), (260, 200, 130), (260, 3500, 3499), (400, 700, 650)])
+def test_elimination_gives_the_reduced_echelon_form(m, n, columns):
+    random = np.random.default_rng(m)
+    H = (random.random((m, n)) < 2 / m).astype(np.uint8) * (random.random(n) < 0.9)
+    rows = gf2.pack(H)
+    pivots = gf2.eliminate(rows, columns)
+    reduced, rank = gf2.unpack(rows, n), len(pivots)
+    assert reduced[:rank].argmax(axis=1).tolist() == sorted(pivots)
+    assert np.array_equal(reduced[:, pivots], np.eye(m, rank)) and not reduced[rank:, :columns].any()
+    assert rank_by_integers(H) == rank_by_integers(reduced) == rank_by_integers(np.vstack([H, reduced]))
+
+
 @pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, sparse.csr_array, sparse.coo_matrix, np.bool_, np.half])
 def test_dense_and_sparse_matrices_give_the_same_code(form):
     assert np.array_equal(Code(form(HAMMING)).H.toarray(), HAMMING)
