@@ -3,11 +3,11 @@
 import functools
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE, Eventhdlr, Model
 
 from ldpc_bpc.decoders.mip import Program
 
@@ -38,6 +38,12 @@ class ScipRun:
         self.program.nodes = max(0, self.model.getNTotalNodes() - 1)
         self.program.report_bound(self.model.getDualbound())
 
+    def interrupt(self) -> None:
+        """Ask SCIP to stop. It refuses while it sets up the solve, and may enter that stage after the look at it."""
+        if self.model.getStage() != SCIP_STAGE.INITSOLVE:
+            with suppress(Exception):
+                self.model.interruptSolve()
+
     def optimize(self) -> None:
         model, program = self.model, self.program
         model.includeEventhdlr(_Reporter(self), "reporter", "passes on each better word and bound")
@@ -45,7 +51,7 @@ class ScipRun:
         model.setParam("limits/time", min(program.budget.seconds_left(), 1e20))
         if program.budget.node_limit < math.inf:
             model.setParam("limits/totalnodes", int(min(program.budget.node_limit, 2**60)) + 1)
-        with program.interruptible(model.interruptSolve):
+        with program.interruptible(self.interrupt):
             self.solving = True
             try:
                 model.optimizeNogil()
@@ -69,7 +75,7 @@ def guarded(callback: Callable[..., Any]) -> Callable[..., Any]:
             return callback(plugin, *args)
         except Exception as failure:
             plugin.run.failure, plugin.run.solving = plugin.run.failure or failure, False
-            plugin.run.model.interruptSolve()
+            plugin.run.interrupt()
             return {"result": SCIP_RESULT.DIDNOTRUN}
 
     return call

@@ -1,4 +1,5 @@
 import math
+import threading
 
 import numpy as np
 import pytest
@@ -92,6 +93,21 @@ def test_bpc_skips_scip_when_the_root_stage_closes_the_gap_and_the_papers_bpc_do
     warm, cold = (Decoder(code, "bpc", options={"warm_start": on}).decode(llr=llr) for on in (True, False))
     assert (warm.status, warm.columns) == ("optimal", 0)
     assert cold.objective == warm.objective > 0 and cold.columns > 0
+
+
+def test_a_stop_while_scip_sets_up_the_solve_returns_the_best_word(monkeypatch):
+    stop, asked, cancel = threading.Event(), threading.Event(), Program.cancel
+
+    def cancel_and_tell(program):
+        try:
+            cancel(program)
+        finally:
+            asked.set()
+
+    monkeypatch.setattr(Program, "cancel", cancel_and_tell)
+    monkeypatch.setattr(pricer.LocalCodewordPricer, "pricerinitsol", lambda _: stop.set() or asked.wait(60))
+    result = Decoder(HAMMING, "bp", stop=stop).decode(bits=[1, 1, 1, 1, 1, 1, 0])
+    assert asked.is_set() and result.found and result.lower_bound <= 1
 
 
 def test_an_exception_in_a_plugin_reaches_the_caller(monkeypatch):
