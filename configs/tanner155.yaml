@@ -11,6 +11,6 @@ published:
   credit: Kaiserslautern Database of Channel Codes and ML Simulation Results (Helmling, Scholl et al.)
   fer: {1: 0.06887, 1.5: 0.01794, 2: 0.004747, 2.5: 0.0007747, 3: 0.00006369}
 profiles:
-  results: {frames: 500000}
+  results: {frames: 100000}
   quick: {ebn0_db: [1, 1.5, 2], max_errors: 30}
   ci: {ebn0_db: [1, 2], frames: 200, max_errors: 10, time_limit: null, node_limit: 2000}

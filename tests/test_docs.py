@@ -1,0 +1,65 @@
+"""The manual's examples work as printed."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import HAMMING, ROOT
+
+from ldpc_bpc import decode
+from ldpc_bpc.decoders.methods import METHODS, Entry
+from ldpc_bpc.experiments.plan import load_plan
+
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def without_times(text):
+    return re.sub(r"[\d.]+ m?s\b", "TIME", text)
+
+
+def test_the_readmes_commands_print_what_it_shows(tmp_path):
+    steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks("README.md", "console")), re.M)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    assert len(steps) >= 3
+    for command, shown in steps:
+        printed = subprocess.check_output(
+            command, shell=True, cwd=tmp_path, env=environment, stderr=subprocess.STDOUT, text=True
+        )
+        assert without_times(printed) == without_times(shown)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_python_examples_print_what_they_show(cli, page):
+    failed, tried = doctest.testfile(str(ROOT / page), module_relative=False, encoding="utf-8")
+    assert tried > 0 and failed == 0
+
+
+def test_the_example_config_makes_a_plan(tmp_path):
+    (tmp_path / "c.yaml").write_text(blocks("docs/experiments.md", "yaml")[0])
+    assert len(load_plan(tmp_path / "c.yaml", "ci").series) == 8
+
+
+def test_the_example_decoder_needs_one_file_and_one_line(tmp_path, monkeypatch):
+    (tmp_path / "hard_decision.py").write_text(blocks("docs/architecture.md", "python")[0])
+    monkeypatch.setattr("ldpc_bpc.decoders.__path__", [str(tmp_path)])
+    monkeypatch.setitem(METHODS, "hard", Entry("hard_decision:HardDecision", "Hard decision", False, ""))
+    statuses = [decode(HAMMING, bits=[1] * 6 + [last], method="hard").status for last in (0, 1)]
+    assert statuses == ["failed", "optimal"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_link_has_a_target(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / (path or page.name)
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
