@@ -29,6 +29,7 @@ CONFLICT = 3  # a leaf: a check with no free bit is violated
 FIXED = 4  # a leaf: the bits fixed at 1 cost enough
 NARROW = 5  # a leaf: 16-bit multipliers follow, to be shifted left by the argument
 WIDE = 6  # the same with 32-bit multipliers
+CUTS = 7  # a leaf: an odd-set cut for each check follows, with its multiplier
 
 
 def frame_digest(frame: Frame) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ldpc_bpc.arrays import BitArray, IntArray
-from ldpc_bpc.certificates.format import BRANCH, CONFLICT, FIXED, FORCE, INFINITE, NARROW, WIDE, require
+from ldpc_bpc.certificates.format import BRANCH, CONFLICT, CUTS, FIXED, FORCE, INFINITE, require
 from ldpc_bpc.codes.code import Code, Sparse, bits_of, checks_of
 from ldpc_bpc.codes.frame import Frame
 from ldpc_bpc.compiled.jit import checked_kernel, inner_kernel, int64
@@ -59,6 +59,35 @@ def _leaf_bound(walk: _Walk, words: IntArray, at: int, width: int, shift: int) -
     return total, at
 
 
+@inner_kernel
+def _cut_bound(walk: _Walk, words: IntArray, at: int, shift: int) -> tuple[int, int]:
+    """Take each check's cut, times its multiplier, from the costs, and give each free bit its cheaper value."""
+    start, members, value, rest, m = walk.checks.start, walk.checks.members, walk.value, walk.rest, len(walk.syndrome)
+    end, total, largest = at + m + (len(members) + 15) // 16, 0, walk.limit >> shift
+    if end > len(words):
+        raise CertificateError("a leaf's multipliers are cut off")
+    sets = words[at + m : end]
+    for bit in range(len(value)):
+        rest[bit] = walk.cost[bit]
+    for check in range(m):
+        multiplier, size, ones = int64(words[at + check]), 0, int64(walk.syndrome[check])
+        if multiplier == 0:
+            continue
+        if not 0 < multiplier <= largest:
+            raise CertificateError("a multiplier is negative or too large")
+        multiplier <<= shift
+        for edge in range(start[check], start[check + 1]):
+            bit, inside = int64(np.uint32(members[np.uint32(edge)])), sets[np.uint32(edge >> 4)] >> (edge & 15) & 1
+            rest[bit] += multiplier * (2 * inside - 1)
+            size, ones = size + inside, ones + value[bit]  # FREE is even
+        if (size + ones) % 2 == 0:
+            raise CertificateError("a cut's set satisfies its check")
+        total += multiplier * (1 - size)
+    for bit in range(len(value)):
+        total += min(rest[bit], 0) * (value[bit] == FREE) + walk.cost[bit] * (value[bit] == 1)
+    return total, end
+
+
 @checked_kernel
 def _follow(walk: _Walk, words: IntArray) -> None:
     """Take the steps in these 16-bit words."""
@@ -83,8 +112,11 @@ def _follow(walk: _Walk, words: IntArray) -> None:
             value[bit], walk.trail[counts[FIXED_BITS]] = setting, bit
             counts[FIXED_BITS] += 1
             continue
-        if step in (FIXED, NARROW, WIDE) and argument < 62:
-            bound, at = _leaf_bound(walk, words, at, int64(step - FIXED), argument)
+        if FIXED <= step <= CUTS and argument < 62:
+            if step == CUTS:
+                bound, at = _cut_bound(walk, words, at, argument)
+            else:
+                bound, at = _leaf_bound(walk, words, at, int64(step - FIXED), argument)
             counts[LEAST_BOUND] = min(counts[LEAST_BOUND], bound)
         elif not (step == CONFLICT and free == 0 and setting == 1):
             raise CertificateError("a step does not hold at its node")

@@ -2,10 +2,10 @@
 
 import json
 import os
-import shutil
 import tempfile
+from collections.abc import Iterator
 from types import TracebackType
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +17,42 @@ from ldpc_bpc.errors import StorageError
 
 DEFAULT_LIMIT = 2 * 10**9
 """Bytes of proof in one file."""
+_CHUNK_BYTES = 2**20
+
+Place = tuple[int, ...]
 
 
-def _spool() -> IO[bytes]:
-    return tempfile.SpooledTemporaryFile(2**25)
+class Steps:
+    """A tree's steps. They arrive in pieces, and are read back in the order of the pieces' places, then of arrival."""
+
+    def __init__(self) -> None:
+        self._spool = tempfile.SpooledTemporaryFile(2**25)  # noqa: SIM115 - closed by `close`
+        self._pieces: list[tuple[Place, int, int]] = []
+        self.size = 0
+
+    def clear(self) -> None:
+        self._spool.seek(0)
+        self._spool.truncate()
+        self._pieces, self.size = [], 0
+
+    def add(self, words: IntArray, place: Place) -> None:
+        self._spool.write(words.astype("<i2", copy=False).data)
+        self._pieces.append((place, self.size, words.nbytes))
+        self.size += words.nbytes
+
+    def chunks(self) -> Iterator[bytearray]:
+        chunk = bytearray()
+        for _, start, size in sorted(self._pieces):
+            self._spool.seek(start)
+            chunk += self._spool.read(size)
+            if len(chunk) >= _CHUNK_BYTES:
+                yield chunk
+                chunk = bytearray()
+        if chunk:
+            yield chunk
+
+    def close(self) -> None:
+        self._spool.close()
 
 
 class Proof:
@@ -29,22 +61,20 @@ class Proof:
     def __init__(self, room: int) -> None:
         self.room, self.fault = room, ""
         self.bound, self.argument = 0.0, dict[str, Any]()
-        self.steps, self._draft = _spool(), _spool()
+        self.steps, self._draft = Steps(), Steps()
 
     def begin(self) -> None:
-        self._draft.seek(0)
-        self._draft.truncate()
+        self._draft.clear()
 
-    def add(self, words: IntArray) -> None:
-        """Append whole steps of a tree to the draft."""
+    def add(self, words: IntArray, place: Place = ()) -> None:
+        """Add whole steps of a tree to the draft."""
         if not len(words) or self.fault:
             return
-        if self._draft.tell() + words.nbytes > self.room:
+        if self._draft.size + words.nbytes > self.room:
             self.fault = "the certificate reached its size limit"
             return
         try:
-            self._draft.write(CHUNK.pack(STEPS, words.nbytes))
-            self._draft.write(words.astype("<i2", copy=False).data)
+            self._draft.add(words, place)
         except OSError as error:
             self.fault = f"the proof could not be held in a temporary file ({error.strerror})"
 
@@ -93,12 +123,13 @@ class CertificateWriter:
             **proof.argument,
         }
         payload = json.dumps(claim, separators=(",", ":")).encode()
-        self._size += 2 * CHUNK.size + len(payload) + proof.steps.tell()
+        self._size += 2 * CHUNK.size + len(payload) + proof.steps.size
         try:
             if not self._broken:
                 self._file.write(CHUNK.pack(CLAIM, len(payload)) + payload)
-                proof.steps.seek(0)
-                shutil.copyfileobj(proof.steps, self._file)
+                for chunk in proof.steps.chunks():
+                    self._file.writelines([CHUNK.pack(STEPS, len(chunk)), chunk])
+                    self._size += CHUNK.size
                 self._file.write(CHUNK.pack(END, 0))
         except OSError as error:
             self._fault, self._broken = f"writing failed at frame {self._frames} ({error.strerror})", True

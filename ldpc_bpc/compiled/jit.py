@@ -30,7 +30,9 @@ def _compile(function: F, **options: Any) -> F:
             sources |= value.sources
     compiled.sources = sources
     stamps = [os.stat(source) for source in sorted(sources)]
-    compiled._cache._cache_file._source_stamp = [(stamp.st_mtime, stamp.st_size) for stamp in stamps]
+    # The stamps go into the index's version, which Numba compares before it unpickles classes that may be gone.
+    index = compiled._cache._cache_file
+    index._version = (index._version, [(stamp.st_mtime, stamp.st_size) for stamp in stamps])
     # Before it loads machine code, Numba imports all that it would need to compile it: a third of a short command.
     compiled._cache.load_overload = compiled._cache._load_overload
     return cast(F, compiled)
@@ -61,6 +63,11 @@ def entry_kernel(function: F) -> F:
 def inner_kernel(function: F) -> F:
     """Like `kernel`, for a function that only other kernels call. It compiles faster for having no Python entry."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inlined(function: F) -> F:
+    """Like `inner_kernel`, but pasted into each caller. Only such a function can return a record."""
+    return _compile(function, _nrt=False, inline="always")
 
 
 def checked_kernel(function: F) -> F:

@@ -1,6 +1,9 @@
-"""Explicit vectors of 16 float32 lanes, and bit counts, for Numba kernels.
+"""Explicit vectors, and bit counts, for Numba kernels.
 
-A vector supports + - * / and abs, with a scalar on either side. Comparisons give masks, which support & and ^.
+An array of float32 is read 16 lanes at a time, and an array of integers 32. A vector supports + - * and abs, with a
+scalar on either side; floats also /, and integers & ^ | << >>. Comparisons give masks, which support & and ^.
+With 16-bit integers, + and - saturate.
+
 LLVM maps a vector to what the processor has: one AVX-512 register, two of AVX2, or four of NEON. Nothing is
 fused or reordered, so every processor computes the same bits.
 """
@@ -12,38 +15,48 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.typing import signature as typed
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 16
+INTEGER_LANES = 32
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(_I32, LANES)
-_BOOLS = ir.VectorType(ir.IntType(1), LANES)
 
 
 class _Vector(types.Type):
-    pass
+    """A mask is a vector of booleans."""
+
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"{dtype}x{lanes}")
 
 
-class _Mask(types.Type):
-    pass
+def _vector_of(dtype: Any) -> _Vector:
+    return _Vector(dtype, LANES if dtype == types.float32 else INTEGER_LANES)
 
 
-_vector, _mask = _Vector("float32x16"), _Mask("mask16")
-register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
-register_model(_Mask)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BOOLS))
+def _vector_among(*kinds: Any) -> _Vector | None:
+    vectors = {kind for kind in kinds if isinstance(kind, _Vector)}
+    return vectors.pop() if len(vectors) == 1 else None
+
+
+@register_model(_Vector)
+def _model(manager: Any, kind: _Vector) -> Any:
+    return models.PrimitiveModel(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.lanes))
 
 
 def _shuffle(builder: Any, value: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(value, value, ir.Constant(_INTS, order))
+    return builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_I32, len(order)), order))
 
 
-def _broadcast(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if isinstance(kind, _Vector | _Mask):
+def _broadcast(context: Any, builder: Any, value: Any, kind: Any, vector: _Vector) -> Any:
+    if isinstance(kind, _Vector):
         return value
-    scalar = context.cast(builder, value, kind, types.float32)
-    return _shuffle(builder, builder.insert_element(_FLOATS(ir.Undefined), scalar, _I32(0)), [0] * LANES)
+    scalar, empty = context.cast(builder, value, kind, vector.dtype), context.get_value_type(vector)(ir.Undefined)
+    return _shuffle(builder, builder.insert_element(empty, scalar, _I32(0)), [0] * vector.lanes)
 
 
 def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
@@ -51,71 +64,111 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
 
 
+def _is_float(value: Any) -> bool:
+    return isinstance(value.type.element, ir.FloatType)
+
+
+def _overloaded(builder: Any, name: str, value: Any, *others: Any) -> Any:
+    suffix = f"v{value.type.count}{value.type.element.intrinsic_name}"
+    return _call(builder, f"llvm.{name}.{suffix}", value.type, value, *others)
+
+
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """Lower a function of vectors, in which a scalar stands for a vector of the other operands' type."""
+
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return emit(builder, *(_broadcast(context, builder, *pair) for pair in zip(args, signature.args, strict=True)))
+        vector, pairs = _vector_among(*signature.args) or signature.return_type, zip(args, signature.args, strict=True)
+        return emit(builder, *(_broadcast(context, builder, *pair, vector) for pair in pairs))
 
     return lower
 
 
-def _define(operators: list[Any], operand: Any, result: Any, emit: Callable[..., Any]) -> None:
-    def typer(left: Any, right: Any) -> Any:
-        return result if operand in (left, right) else None
+def _arithmetic(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        if name in ("add", "sub") and left.type.element == ir.IntType(16):
+            return _overloaded(builder, f"s{name}.sat", left, right)
+        return getattr(builder, f"f{name}" if _is_float(left) else name)(left, right)
 
-    own = type(operand)
+    return emit
+
+
+def _compare(builder: Any, relation: str, left: Any, right: Any) -> Any:
+    return (builder.fcmp_ordered if _is_float(left) else builder.icmp_signed)(relation, left, right)
+
+
+def _define(operators: list[Any], emit: Callable[..., Any], dtype: Any = None) -> None:
+    def typer(left: Any, right: Any) -> Any:
+        vector = _vector_among(left, right)
+        return vector and _Vector(dtype or vector.dtype, vector.lanes)
+
     for op in operators:
         type_callable(op)(lambda context: typer)
-        for pair in (own, own), (own, types.Number), (types.Number, own):
+        for pair in (_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector):
             lower_builtin(op, *pair)(_lowering(emit))
 
 
-_define([operator.add, operator.iadd], _vector, _vector, lambda b, x, y: b.fadd(x, y))
-_define([operator.sub, operator.isub], _vector, _vector, lambda b, x, y: b.fsub(x, y))
-_define([operator.mul, operator.imul], _vector, _vector, lambda b, x, y: b.fmul(x, y))
-_define([operator.truediv], _vector, _vector, lambda b, x, y: b.fdiv(x, y))
-_define([operator.lt], _vector, _mask, lambda b, x, y: b.fcmp_ordered("<", x, y))
-_define([operator.gt], _vector, _mask, lambda b, x, y: b.fcmp_ordered(">", x, y))
-_define([operator.and_], _mask, _mask, lambda b, x, y: b.and_(x, y))
-_define([operator.xor, operator.ixor], _mask, _mask, lambda b, x, y: b.xor(x, y))
-type_callable(abs)(lambda context: lambda value: _vector if value == _vector else None)
-lower_builtin(abs, _Vector)(_lowering(lambda b, x: _call(b, "llvm.fabs.v16f32", _FLOATS, x)))
+def _absolute(builder: Any, value: Any) -> Any:
+    if _is_float(value):
+        return _overloaded(builder, "fabs", value)
+    return _overloaded(builder, "abs", value, ir.IntType(1)(0))  # the least integer stays as it is
+
+
+_define([operator.add, operator.iadd], _arithmetic("add"))
+_define([operator.sub, operator.isub], _arithmetic("sub"))
+_define([operator.mul, operator.imul], _arithmetic("mul"))
+_define([operator.truediv], _arithmetic("div"))
+_define([operator.and_], _arithmetic("and_"))
+_define([operator.or_], _arithmetic("or_"))
+_define([operator.xor, operator.ixor], _arithmetic("xor"))
+_define([operator.lshift], _arithmetic("shl"))
+_define([operator.rshift], _arithmetic("ashr"))
+_define([operator.lt], lambda b, x, y: _compare(b, "<", x, y), types.boolean)
+_define([operator.gt], lambda b, x, y: _compare(b, ">", x, y), types.boolean)
+_define([operator.ne], lambda b, x, y: _compare(b, "!=", x, y), types.boolean)
+type_callable(abs)(lambda context: lambda value: _vector_among(value))
+lower_builtin(abs, _Vector)(_lowering(_absolute))
 
 
 def _row_pointer(context: Any, builder: Any, kind: Any, array: Any, row: Any, vector: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(LANES))]), vector.as_pointer())
+    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(vector.count))]), vector.as_pointer())
 
 
-def _is_flat(array: Any, dtype: Any) -> bool:
-    return isinstance(array, types.Array) and (array.ndim, array.layout, array.dtype) == (1, "C", dtype)
+def _is_flat(array: Any, *dtypes: Any) -> bool:
+    return isinstance(array, types.Array) and (array.ndim, array.layout) == (1, "C") and array.dtype in dtypes
+
+
+_ELEMENTS = types.float32, types.int16, types.int32, types.int64
 
 
 @intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
-    """Return array[16 * row : 16 * row + 16]."""
+    """Return array[lanes * row : lanes * (row + 1)]."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_row_pointer(context, builder, array, args[0], args[1], _FLOATS), align=4)
+        vector = context.get_value_type(signature.return_type)
+        return builder.load(_row_pointer(context, builder, array, args[0], args[1], vector), align=2)
 
-    return (_vector(array, types.intp), lower) if _is_flat(array, types.float32) else None
+    return (_vector_of(array.dtype)(array, types.intp), lower) if _is_flat(array, *_ELEMENTS) else None
 
 
 @intrinsic
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
-    """Set array[16 * row : 16 * row + 16] to a vector or a scalar."""
+    """Set array[lanes * row : lanes * (row + 1)] to a vector or a scalar."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = _row_pointer(context, builder, array, args[0], args[1], _FLOATS)
-        builder.store(_broadcast(context, builder, args[2], value), pointer, align=4)
+        vector = _broadcast(context, builder, args[2], value, _vector_of(array.dtype))
+        builder.store(vector, _row_pointer(context, builder, array, args[0], args[1], vector.type), align=2)
         return context.get_dummy_value()
 
-    return (types.void(array, types.intp, value), lower) if _is_flat(array, types.float32) else None
+    fits = _is_flat(array, *_ELEMENTS) and _vector_among(value, _vector_of(array.dtype))
+    return (types.void(array, types.intp, value), lower) if fits else None
 
 
 def _gather_at_once(builder: Any, data: Any, places: Any) -> Any:
     pointers = builder.gep(data, [builder.load(places, align=4)], source_etype=ir.FloatType())
     pointers.type = ir.VectorType(data.type, LANES)  # llvmlite does not know that vector offsets give a vector
-    everywhere = ir.Constant(_BOOLS, [1] * LANES)
+    everywhere = ir.Constant(ir.VectorType(ir.IntType(1), LANES), [1] * LANES)
     return _call(builder, "llvm.masked.gather.v16f32.v16p0", _FLOATS, pointers, _I32(4), everywhere, _FLOATS(None))
 
 
@@ -140,28 +193,65 @@ def gather(typing: Any, array: Any, indices: Any, row: Any) -> Any:
         return (_gather_at_once if processor.endswith("rapids") else _gather_by_lane)(builder, data, places)
 
     fits = _is_flat(array, types.float32) and _is_flat(indices, types.int32)
-    return (_vector(array, indices, types.intp), lower) if fits else None
+    return (_vector_of(types.float32)(array, indices, types.intp), lower) if fits else None
 
 
 @intrinsic
 def splat(typing: Any, value: Any) -> Any:
-    """Return a vector with this scalar in every lane."""
-    return _vector(value), _lowering(lambda b, x: x)
+    """Return a vector with this scalar in every lane: float32 for a float, and an integer's own type."""
+    return _vector_of(value if isinstance(value, types.Integer) else types.float32)(value), _lowering(lambda b, x: x)
+
+
+@intrinsic
+def convert(typing: Any, value: Any, dtype: Any) -> Any:
+    """Return the same lanes as another NumPy type: an integer as a float or a wider integer, a float truncated."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        target = context.get_value_type(signature.return_type)
+        emit = (
+            builder.sitofp if dtype.dtype == types.float32 else builder.fptosi if _is_float(args[0]) else builder.sext
+        )
+        return emit(args[0], target)
+
+    return _Vector(dtype.dtype, value.lanes)(value, dtype), lower
+
+
+@intrinsic
+def scaled(typing: Any, value: Any, factor: Any) -> Any:
+    """Return value * factor / 65536, rounded down, for 16-bit integers."""
+
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        wide = ir.VectorType(_I32, INTEGER_LANES)
+        product = builder.mul(builder.sext(left, wide), builder.sext(right, wide))
+        return builder.trunc(builder.lshr(product, wide([16] * INTEGER_LANES)), left.type)
+
+    return value(value, factor), _lowering(emit)
 
 
 @intrinsic
 def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
-    return _vector(mask, yes, no), _lowering(lambda b, m, x, y: b.select(m, x, y))
+    """Choose lane by lane. Between two scalars, the result is float32."""
+    vector = _vector_among(yes, no) or _Vector(types.float32, mask.lanes)
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        choices = (_broadcast(context, builder, *pair, vector) for pair in ((args[1], yes), (args[2], no)))
+        return builder.select(args[0], *choices)
+
+    return vector(mask, yes, no), lower
 
 
 @intrinsic
 def minimum(typing: Any, left: Any, right: Any) -> Any:
-    return _vector(left, right), _lowering(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
+    return typed(_vector_among(left, right), left, right), _lowering(
+        lambda b, x, y: b.select(_compare(b, "<", x, y), x, y)
+    )
 
 
 @intrinsic
 def maximum(typing: Any, left: Any, right: Any) -> Any:
-    return _vector(left, right), _lowering(lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+    return typed(_vector_among(left, right), left, right), _lowering(
+        lambda b, x, y: b.select(_compare(b, ">", x, y), x, y)
+    )
 
 
 @intrinsic

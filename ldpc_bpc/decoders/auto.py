@@ -8,7 +8,6 @@ from ldpc_bpc.codes.code import Code
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.decoders.root import RootStage, outcome_of, warm_up
 from ldpc_bpc.heuristics.primal import Primal
-from ldpc_bpc.search.forest import Forest
 from ldpc_bpc.search.ladder import Ladder
 from ldpc_bpc.search.prover import Prover
 
@@ -66,13 +65,9 @@ class Auto:
     def __init__(self, code: Code, options: AutoOptions) -> None:
         prepare_search()
         self._stage = RootStage(code, options.threads)
-        self._all_threads = self._stage.forest
-        # A certificate lists the tree in depth-first order, which only one thread follows.
-        self._one_thread = self._all_threads if options.threads == 1 else Forest(self._stage.beliefs.graph, 1)
 
     def solve(self, job: Job) -> Outcome:
         stage = self._stage
-        stage.forest = self._one_thread if job.proof else self._all_threads
         primal = stage.find_word(job)
         bound, nodes = 0.0, 0
         while True:

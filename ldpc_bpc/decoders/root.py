@@ -17,6 +17,7 @@ from ldpc_bpc.relaxation.costs import Quantiser
 from ldpc_bpc.relaxation.lanes import build_graph
 from ldpc_bpc.search.forest import Forest
 from ldpc_bpc.search.prover import Prover
+from ldpc_bpc.search.root import new_root
 
 _ACCURACY = 0.1  # of the root's bound, in typical costs
 
@@ -27,7 +28,7 @@ class RootStage:
     def __init__(self, code: Code, threads: int = 1, use_parity: bool = True) -> None:
         graph = build_graph(code)
         self.code, self.beliefs, self.forest = code, SumProduct(graph), Forest(graph, threads)
-        self.quantiser = Quantiser(code, use_parity)
+        self.root, self.quantiser = new_root(graph), Quantiser(code, use_parity)
 
     def find_word(self, job: Job) -> Primal:
         primal = Primal(self.code, self.beliefs, Incumbent(job.frame), job.budget, job.seed)
@@ -40,7 +41,7 @@ class RootStage:
 
     def prover(self, job: Job, incumbent: Incumbent) -> Prover:
         costs = self.quantiser(job.frame, incumbent.cost)
-        return Prover(self.code, self.forest, incumbent, costs, job.budget, job.proof)
+        return Prover(self.code, self.root, self.forest, incumbent, costs, job.budget, job.proof)
 
     def bound(self, job: Job, primal: Primal) -> Prover:
         prover = self.prover(job, primal.incumbent)

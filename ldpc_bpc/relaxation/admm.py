@@ -11,8 +11,8 @@ import numpy as np
 
 from ldpc_bpc.arrays import FloatArray
 from ldpc_bpc.compiled.jit import inner_kernel, kernel
-from ldpc_bpc.compiled.simd import LANES, gather, lane_sum, load, maximum, minimum, splat, store, where
-from ldpc_bpc.relaxation.lanes import Graph, aligned, per_bit, per_check, per_slot
+from ldpc_bpc.compiled.simd import gather, lane_sum, load, maximum, minimum, splat, store, where
+from ldpc_bpc.relaxation.lanes import Graph, per_bit, per_check, per_slot
 
 OVER_RELAXATION = 1.8
 FAR = 1e9
@@ -22,7 +22,6 @@ PINNED = 1e30
 
 
 class Admm(NamedTuple):
-    iterate: FloatArray  # v, reflection and level side by side: what a warm start has to save
     v: FloatArray  # per slot
     reflection: FloatArray  # per slot: 2z - v, the message to the bit
     level: FloatArray  # per check: the water level of its last projection
@@ -35,14 +34,12 @@ class Admm(NamedTuple):
 
 
 def new_admm(graph: Graph) -> Admm:
-    slots, parity, inverse_degree = len(graph.slot_bit), per_check(graph), per_bit(graph)
-    iterate = aligned(2 * slots + len(parity))
+    parity, level, inverse_degree = per_check(graph), per_check(graph), per_bit(graph)
     degrees = graph.bits.degrees()
     inverse_degree[:] = 1
     inverse_degree[: len(degrees)] = 1 / np.maximum(degrees, 1)
-    v, reflection, level = np.split(iterate, [slots, 2 * slots])
     x, weight, share = per_bit(graph), per_bit(graph), per_bit(graph)
-    return Admm(iterate, v, reflection, level, per_slot(graph), parity, x, weight, share, inverse_degree)
+    return Admm(per_slot(graph), per_slot(graph), level, per_slot(graph), parity, x, weight, share, inverse_degree)
 
 
 @inner_kernel
@@ -54,16 +51,6 @@ def start_at_x(graph: Graph, admm: Admm) -> None:
         store(admm.reflection, row, where(pinned, FAR, x))
     for block in range(len(graph.check_rows) - 1):
         store(admm.level, block, 0.5)
-
-
-@inner_kernel
-def pin(graph: Graph, admm: Admm, bit: int) -> None:
-    """Hold a bit at 0 and take it out of its checks. To hold it at 1, also flip their parities."""
-    admm.weight[bit] = PINNED
-    first = graph.bit_rows[bit // LANES]
-    for row in range(first, first + graph.bits.start[bit + 1] - graph.bits.start[bit]):
-        slot = graph.bit_slots[row * LANES + bit % LANES]
-        admm.v[slot], admm.reflection[slot] = -FAR, FAR
 
 
 @inner_kernel

@@ -1,8 +1,9 @@
 """The Tanner graph, laid out so that 16 checks, or 16 bits, are worked on at once."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from ldpc_bpc.arrays import FloatArray, IntArray
 from ldpc_bpc.budget import SLICE_WORK
@@ -54,10 +55,10 @@ def build_graph(code: Code) -> Graph:
     return Graph(checks, bits, check_rows, slot_bit, bit_rows, bit_slots, check_lane, edge_slot)
 
 
-def aligned(size: int) -> FloatArray:
-    """Return float32 zeros that start on a cache line, so that no vector straddles two."""
-    buffer = np.zeros(size + LANES, np.float32)
-    skip = -buffer.ctypes.data % 64 // 4
+def aligned(size: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
+    """Return zeros that start on a cache line, so that no vector straddles two."""
+    buffer = np.zeros(size + 64, dtype)
+    skip = -buffer.ctypes.data % 64 // buffer.itemsize
     return buffer[skip : skip + size]
 
 

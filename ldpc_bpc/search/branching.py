@@ -1,71 +1,63 @@
-"""Which bit to branch on."""
+"""Which bit to branch on, for a batch of nodes."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.arrays import FloatArray
+from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.codes.code import Sparse
 from ldpc_bpc.compiled.jit import inner_kernel
-from ldpc_bpc.relaxation.admm import Admm
-from ldpc_bpc.relaxation.bound import FREE
-from ldpc_bpc.relaxation.lanes import Graph, per_check
-from ldpc_bpc.search.node import Node
+from ldpc_bpc.compiled.simd import convert, load, maximum, minimum, splat, store, where
+from ldpc_bpc.relaxation.ascent import Ascent, solution
+from ldpc_bpc.relaxation.batch import Batch, rows, span
 
-_DECIDED = 0.02  # a bit this near to 0 or 1 is no candidate
-_PRIOR_WEIGHT = 4  # the starting pseudo-cost counts as this many observations
+_DECIDED = 0.96  # a bit this far from the middle, as a share of the way, is no candidate
 
 
-class PseudoCosts(NamedTuple):
-    gain: FloatArray  # (2, n) the mean rise of the LP, in penalties, for a unit move of the bit to 0 or to 1
-    seen: FloatArray  # (2, n)
-    stiffness: FloatArray  # per check; scratch
+class Choice(NamedTuple):
+    bit: IntArray  # (WIDTH,)
+    decided: IntArray  # (WIDTH,) how far the most fractional bit is from the middle
+    give: IntArray  # per bit: scratch
+    stiffness: IntArray  # per bit: scratch
 
 
-def new_pseudo_costs(graph: Graph) -> PseudoCosts:
-    n = len(graph.bits.start) - 1
-    return PseudoCosts(np.zeros((2, n)), np.zeros((2, n)), per_check(graph))
+def new_choice(n: int) -> Choice:
+    return Choice(rows(1, np.int32), rows(1), rows(n), rows(n))
 
 
 @inner_kernel
-def forget(pseudo: PseudoCosts) -> None:
-    for bit in range(pseudo.gain.shape[1]):
-        pseudo.gain[0, bit], pseudo.gain[1, bit] = 1.7, 2.7
-        pseudo.seen[0, bit] = pseudo.seen[1, bit] = _PRIOR_WEIGHT
+def _stiffness(checks: Sparse, batch: Batch, ascent: Ascent, choice: Choice) -> None:
+    """Guess what it costs to move each bit. A check resists if its cut is strong and few of its bits give way."""
+    half, give, stiffness = ascent.at.half, choice.give, choice.stiffness
+    for bit in range(len(batch.cost)):
+        store(give, bit, minimum(maximum(2 * half - abs(load(ascent.lean, bit)), 0), half))
+        store(stiffness, bit, 0)
+    for check in range(len(checks.start) - 1):
+        (first, last), slack = span(checks, check), splat(np.int16(2 * half))
+        for edge in range(first, last):
+            slack += load(give, checks.members[edge])
+        force = convert(minimum(load(batch.strength, check), half) + half, np.float32)
+        resistance = convert(1024 * force / convert(slack, np.float32), np.int16)
+        for edge in range(first, last):
+            store(stiffness, checks.members[edge], load(stiffness, checks.members[edge]) + resistance)
 
 
 @inner_kernel
-def observe(pseudo: PseudoCosts, bit: int, value: int, x: float, rise: float) -> None:
-    """Learn that moving a bit from x to `value` raised the LP by `rise` penalties."""
-    pseudo.seen[value, bit] += 1
-    gain = max(rise, 0.0) / max(abs(value - x), 0.05)
-    pseudo.gain[value, bit] += (gain - pseudo.gain[value, bit]) / pseudo.seen[value, bit]
-
-
-@inner_kernel
-def choose(graph: Graph, admm: Admm, node: Node, pseudo: PseudoCosts) -> tuple[int, float]:
-    """Return the free bit to branch on, and how far the most fractional bit is from 0 or 1.
-
-    The score is the product of the two expected gains, weighted by how hard the bit's checks press on the LP's
-    solution: moving a bit costs most where its checks' facets have large duals. Some bit must be free.
-    """
-    for lane in range(len(admm.level)):
-        pseudo.stiffness[lane] = math.sqrt(admm.level[lane] - 0.17)
-    best, best_score, fraction = -1, -1.0, 0.0
-    for bit in range(len(node.value)):
-        if node.value[bit] != FREE:
-            continue
-        distance = 0.5 - abs(admm.x[bit])
-        score = 0.0
-        if distance > _DECIDED:
-            pressure = 0.0
-            for edge in range(graph.bits.start[bit], graph.bits.start[bit + 1]):
-                pressure += pseudo.stiffness[graph.check_lane[graph.bits.members[edge]]]
-            score = distance * (1 - distance) * pseudo.gain[0, bit] * pseudo.gain[1, bit] * pressure**3
-            fraction = max(fraction, distance * (pressure > 0))
-        elif graph.bits.start[bit + 1] > graph.bits.start[bit]:
-            # An integral LP whose bound falls short by rounding: fix the bits in error, which carry its cost.
-            score = 1e-20 * (0.6 + admm.x[bit])
-        if best < 0 or score > best_score:
-            best, best_score = bit, score
-    return best, fraction
+def choose(checks: Sparse, batch: Batch, ascent: Ascent, choice: Choice) -> None:
+    """Choose the free bit with the greatest product of its children's expected gains. Some bit must be free."""
+    _stiffness(checks, batch, ascent, choice)
+    chosen, decided = splat(np.int32(0)), splat(np.int16(ascent.at.half))
+    best = convert(chosen, np.float32) - 1
+    for bit in range(len(batch.cost)):
+        point = solution(ascent, bit)
+        x, stiffness = (
+            convert(point, np.float32) * (1 / ascent.at.half),
+            convert(load(choice.stiffness, bit), np.float32),
+        )
+        # Where the LP is integral and the bound still short, fix the bits in error, which carry its cost.
+        score = where(abs(x) < _DECIDED, (1 - x * x) * (4 - x) * stiffness, 1e-4 * (2 - x)) * stiffness
+        score = where(load(batch.fixed, bit) > 0, -1, score)
+        chosen, best = where(score > best, bit, chosen), maximum(score, best)
+        decided = minimum(decided, abs(point))
+    store(choice.bit, 0, chosen)
+    store(choice.decided, 0, decided)

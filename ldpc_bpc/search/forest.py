@@ -4,9 +4,19 @@ from concurrent.futures import ThreadPoolExecutor
 
 from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.budget import SLICE_WORK
+from ldpc_bpc.certificates.writer import Proof
 from ldpc_bpc.relaxation.bound import INFINITE
+from ldpc_bpc.relaxation.costs import IntegerCosts
 from ldpc_bpc.relaxation.lanes import Graph
-from ldpc_bpc.search.tree import DONE, advance, give_away, new_worker, start_pass
+from ldpc_bpc.search.goal import aim, take_solution
+from ldpc_bpc.search.root import Root
+from ldpc_bpc.search.transcript import Transcript
+from ldpc_bpc.search.tree import advance, share
+from ldpc_bpc.search.worker import Worker, load_worker, new_worker, start_pass
+
+
+def _busy(worker: Worker) -> bool:
+    return bool(worker.lanes["next"].any())
 
 
 class Forest:
@@ -17,55 +27,59 @@ class Forest:
 
     def __init__(self, graph: Graph, threads: int) -> None:
         self.workers = [new_worker(graph) for _ in range(threads)]
-        self.first = self.workers[0]
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
+        self._step = 1
+        self._transcript: Transcript | None = None
+        if self._pool:
+            self._balance()  # loads the kernel
 
-    def reset_helpers(self) -> None:
-        for worker in self.workers[1:]:
-            worker.tree.at["nodes"] = worker.tree.at["work"] = worker.tree.at["found"] = 0
-
-    def start(self, wanted: int) -> None:
-        start_pass(self.first, wanted)
-        for worker in self.workers[1:]:
-            at = worker.tree.at
-            at["next"], at["least"], at["step"] = DONE, INFINITE, self.first.tree.at["step"]
-            at["depth"] = at["floor"] = 0
-
-    def advance(self, wanted: int, best: int, work: float, nodes: float) -> bool:
-        """Search one slice, of at most this much work and this many nodes. Return whether the pass is complete."""
+    def load(self, root: Root, costs: IntegerCosts) -> None:
+        """Take up a frame whose root is solved."""
+        self._step = costs.step
         for worker in self.workers:
-            worker.tree.at["wanted"], worker.tree.at["best"] = wanted, best
-        busy = [worker for worker in self.workers if worker.tree.at["next"] != DONE]
+            load_worker(worker, root, costs.typical)
+
+    def start(self, target: int, best: int, proof: Proof | None) -> None:
+        self._transcript = Transcript(proof, self.workers) if proof else None
+        for index, worker in enumerate(self.workers):
+            aim(worker.goal, target, best, self._step)
+            start_pass(worker, index == 0)
+
+    def advance(self, target: int, best: int, work: float, nodes: float) -> bool:
+        """Search one slice, of at most this much work and this many nodes. Return whether the pass is complete."""
+        busy = [worker for worker in self.workers if _busy(worker)]
+        for worker in busy:
+            aim(worker.goal, target, best, self._step)
         # While some worker is idle, meet again soon.
         work = int(min(work, SLICE_WORK if len(busy) == len(self.workers) else SLICE_WORK // 8))
-        share = max(1, int(min(nodes, INFINITE) // len(busy)))
-        tasks = [(worker, work, int(worker.tree.at["nodes"]) + share) for worker in busy]
+        allowance = max(1, int(min(nodes, INFINITE) // len(busy)))
+        tasks = [(worker, work, int(worker.at["nodes"]) + allowance) for worker in busy]
         running = [self._pool.submit(advance, *task) for task in tasks[1:]] if self._pool else []
         try:
             advance(*tasks[0])
         finally:
             for future in running:
                 future.result()
+        if self._transcript:
+            self._transcript.flush()
         if self._pool:
             self._balance()
-        return all(worker.tree.at["next"] == DONE for worker in self.workers)
+        return not any(map(_busy, self.workers))
 
     def _balance(self) -> None:
-        for taker in self.workers:
-            if taker.tree.at["next"] == DONE:
-                giver = max(self.workers, key=lambda worker: worker.tree.at["depth"] - worker.tree.at["floor"])
-                if giver.tree.at["depth"] > giver.tree.at["floor"]:
-                    give_away(giver, taker)
+        for index, taker in enumerate(self.workers):
+            if not _busy(taker):
+                open_nodes = [(worker.lanes["depth"] - worker.lanes["floor"]).sum() for worker in self.workers]
+                giver = open_nodes.index(max(open_nodes))
+                if (source := share(self.workers[giver], taker)) >= 0 and self._transcript:
+                    self._transcript.moved(giver, source, index, 0)
 
     def new_solutions(self) -> list[BitArray]:
-        solutions = [worker.tree.solution for worker in self.workers if worker.tree.at["found"]]
-        for worker in self.workers:
-            worker.tree.at["found"] = 0
-        return solutions
+        return [solution for worker in self.workers if (solution := take_solution(worker.goal)) is not None]
 
     def total(self, counter: str) -> int:
-        return sum(int(worker.tree.at[counter]) for worker in self.workers)
+        return sum(int(worker.at[counter]) for worker in self.workers)
 
     def least(self) -> int:
         """Return the least bound over the leaves of a complete pass."""
-        return min(int(worker.tree.at["least"]) for worker in self.workers)
+        return min(int(worker.at["least"]) for worker in self.workers)

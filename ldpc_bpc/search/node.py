@@ -1,23 +1,20 @@
-"""One node of the search tree: its fixed bits, what they imply, and the proof that it can be closed."""
+"""One node of the search tree: its fixed bits, what they imply, and its steps in the certificate."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, Record, record
-from ldpc_bpc.certificates.format import CONFLICT, FORCE, NARROW, WIDE
-from ldpc_bpc.compiled.jit import inner_kernel, int64
-from ldpc_bpc.relaxation.admm import Admm, pin
-from ldpc_bpc.relaxation.bound import FREE, lagrangian_bound, multiplier_limit
+from ldpc_bpc.arrays import BitArray, IntArray, Record
+from ldpc_bpc.certificates.format import CONFLICT, FORCE
+from ldpc_bpc.compiled.jit import inlined, inner_kernel, int64
+from ldpc_bpc.compiled.reference import reference
+from ldpc_bpc.relaxation.bound import FREE
 from ldpc_bpc.relaxation.lanes import Graph
 
 _SCALARS = np.dtype(
     [
         ("fixed", "i8"),  # the length of the trail
         ("fixed_cost", "i8"),
-        ("penalty", "f8"),  # ADMM's penalty, in integer cost units
-        ("limit", "f8"),  # on a multiplier
         ("recording", "i8"),
         ("logged", "i8"),  # the length of the log
     ]
@@ -25,30 +22,28 @@ _SCALARS = np.dtype(
 
 
 class Node(NamedTuple):
+    """One node or, with a first axis on every field but `cost`, several."""
+
     at: Record
     cost: IntArray  # (n,)
-    syndrome: BitArray  # (m,)
     value: BitArray  # (n,) 0, 1 or FREE
     trail: IntArray  # (n,) the fixed bits, oldest first
+    odd: BitArray  # (m,) what each check's free bits must sum to
     free_bits: IntArray  # (m,) how many each check has left
-    tau: IntArray  # (edges,) rounded multipliers
-    scratch: IntArray  # (n,)
     log: IntArray  # 16-bit words of the certificate that are not yet written out
 
 
-def log_margin(graph: Graph) -> int:
-    """Return the most words that one node adds to the log."""
-    return 2 * len(graph.edge_slot) + 3 * len(graph.bits.start) + 16
+def new_nodes(graph: Graph, count: int, cost: IntArray, log_size: int) -> Node:
+    n, m = len(cost), len(graph.check_lane)
+    value, trail = np.zeros((count, n), np.uint8), np.zeros((count, n), np.int32)
+    odd, free_bits = np.zeros((count, m), np.uint8), np.zeros((count, m), np.int32)
+    return Node(np.zeros(count, _SCALARS), cost, value, trail, odd, free_bits, np.empty((count, log_size), np.int16))
 
 
-def new_node(graph: Graph) -> Node:
-    n, m, edges = len(graph.bits.start) - 1, len(graph.check_lane), len(graph.edge_slot)
-    at = record(_SCALARS)
-    at["limit"] = 0.5 * multiplier_limit(edges, n)  # halved, so that its own rounding to a float cannot matter
-    cost, trail, scratch = np.zeros((3, n), np.int64)
-    syndrome, value = np.zeros(m, np.uint8), np.zeros(n, np.uint8)
-    log = np.empty(2**19 + 2 * log_margin(graph), np.int16)
-    return Node(at, cost, syndrome, value, trail, np.zeros(m, np.int64), np.zeros(edges, np.int64), scratch, log)
+@inlined
+def node_at(nodes: Node, index: int) -> Node:
+    value, trail, odd, free_bits = nodes.value[index], nodes.trail[index], nodes.odd[index], nodes.free_bits[index]
+    return reference(Node(nodes.at[index], nodes.cost, value, trail, odd, free_bits, nodes.log[index]))
 
 
 @inner_kernel
@@ -60,39 +55,36 @@ def log_step(node: Node, step: int, argument: int) -> None:
 
 
 @inner_kernel
-def _count(graph: Graph, parity: FloatArray, node: Node, bit: int, change: int) -> None:
+def _count(graph: Graph, node: Node, bit: int, change: int) -> None:
     """Account for a bit that becomes free (change = 1) or fixed (change = -1)."""
     node.at.fixed_cost -= change * node.cost[bit] * node.value[bit]
     for edge in range(graph.bits.start[bit], graph.bits.start[bit + 1]):
         check = graph.bits.members[edge]
         node.free_bits[check] += change
-        if node.value[bit]:
-            parity[graph.check_lane[check]] = 1 - parity[graph.check_lane[check]]
+        node.odd[check] ^= node.value[bit]
 
 
 @inner_kernel
-def fix(graph: Graph, admm: Admm, node: Node, bit: int, value: int) -> None:
+def fix(graph: Graph, node: Node, bit: int, value: int) -> None:
     node.value[bit], node.trail[node.at.fixed] = value, bit
     node.at.fixed += 1
-    _count(graph, admm.parity, node, bit, int64(-1))
-    pin(graph, admm, bit)
+    _count(graph, node, bit, int64(-1))
 
 
 @inner_kernel
-def release(graph: Graph, admm: Admm, node: Node, fixed: int) -> None:
-    """Free all but the first `fixed` bits of the trail. The caller restores ADMM's iterate."""
+def release(graph: Graph, node: Node, fixed: int) -> None:
+    """Free all but the first `fixed` bits of the trail."""
     while node.at.fixed > fixed:
         node.at.fixed -= 1
-        bit = node.trail[node.at.fixed]
-        _count(graph, admm.parity, node, bit, int64(1))
-        node.value[bit], admm.weight[bit] = FREE, node.cost[bit] / node.at.penalty
+        bit = int64(node.trail[node.at.fixed])
+        _count(graph, node, bit, int64(1))
+        node.value[bit] = FREE
 
 
 @inner_kernel
-def enforce(graph: Graph, admm: Admm, node: Node, check: int) -> bool:
+def enforce(graph: Graph, node: Node, check: int) -> bool:
     """Fix a check's last free bit. Return False if it has none and is violated."""
-    odd = int64(admm.parity[graph.check_lane[check]])
-    if node.free_bits[check] == 0 and odd:
+    if node.free_bits[check] == 0 and node.odd[check]:
         log_step(node, int64(CONFLICT), check)
         return False
     if node.free_bits[check] == 1:
@@ -100,63 +92,18 @@ def enforce(graph: Graph, admm: Admm, node: Node, check: int) -> bool:
         while node.value[graph.checks.members[edge]] != FREE:
             edge += 1
         log_step(node, int64(FORCE), check)
-        fix(graph, admm, node, int64(graph.checks.members[edge]), odd)
+        fix(graph, node, int64(graph.checks.members[edge]), int64(node.odd[check]))
     return True
 
 
 @inner_kernel
-def propagate(graph: Graph, admm: Admm, node: Node, done: int) -> bool:
+def propagate(graph: Graph, node: Node, done: int) -> bool:
     """Enforce the checks of the trail's bits from place `done` on. Return False at a conflict."""
     while done < node.at.fixed:
         bit = node.trail[done]
         for edge in range(graph.bits.start[bit], graph.bits.start[bit + 1]):
             check = int64(graph.bits.members[edge])
-            if node.free_bits[check] < 2 and not enforce(graph, admm, node, check):
+            if node.free_bits[check] < 2 and not enforce(graph, node, check):
                 return False
         done += 1
     return True
-
-
-@inner_kernel
-def _rounded_bound(graph: Graph, admm: Admm, node: Node, shift: int) -> int:
-    """Round ADMM's multipliers to multiples of 2**shift, and return what they prove."""
-    scale, limit = node.at.penalty / (1 << shift), np.floor(node.at.limit / (1 << shift))
-    for edge in range(len(node.tau)):
-        share = admm.tau[graph.edge_slot[edge]] * scale
-        node.tau[edge] = int64(np.rint(max(share, -limit) if share < limit else limit)) << shift  # NaN too
-    return lagrangian_bound(graph.checks, graph.bits, node.syndrome, node.cost, node.value, node.tau, node.scratch)
-
-
-@inner_kernel
-def _log_multipliers(graph: Graph, node: Node, shift: int, words: int) -> None:
-    place = node.at.logged
-    for check in range(len(node.syndrome)):
-        for edge in range(graph.checks.start[check], graph.checks.start[check + 1]):
-            bit, mantissa = graph.checks.members[edge], node.tau[edge] >> shift
-            node.log[place], node.log[place + 1] = mantissa, mantissa >> 16
-            place += words * ((node.value[bit] == FREE) & (graph.bits.members[graph.bits.start[bit + 1] - 1] != check))
-    node.at.logged = place
-
-
-@inner_kernel
-def exact_bound(graph: Graph, admm: Admm, node: Node, wanted: int) -> int:
-    """Return the node's bound from the multipliers that `estimate` left. If it reaches `wanted`, log the leaf."""
-    if not node.at.recording:
-        return _rounded_bound(graph, admm, node, int64(0))
-    largest = 0.0
-    for edge in range(len(node.tau)):
-        size = abs(admm.tau[graph.edge_slot[edge]]) * node.at.penalty
-        size = size if size < node.at.limit else node.at.limit
-        largest = max(largest, size * (node.value[graph.checks.members[edge]] == FREE))
-    size_in_bits = math.frexp(1.001 * largest)[1]
-    bound = 0
-    for words in 1, 2:
-        shift = max(0, size_in_bits + 1 - 16 * words)
-        if words == 1 and wanted < 0:  # an open node is logged whatever it proves, so it keeps every digit
-            continue
-        bound = _rounded_bound(graph, admm, node, shift)
-        if bound >= wanted:
-            log_step(node, int64(NARROW if words == 1 else WIDE), shift)
-            _log_multipliers(graph, node, shift, words)
-            break
-    return bound

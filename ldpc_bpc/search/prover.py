@@ -17,7 +17,8 @@ from ldpc_bpc.relaxation.costs import IntegerCosts
 from ldpc_bpc.relaxation.lanes import rounds_per_slice
 from ldpc_bpc.search.enumeration import WORK_PER_NODE, Enumeration
 from ldpc_bpc.search.forest import Forest
-from ldpc_bpc.search.tree import ROUND, load_root, solve_root
+from ldpc_bpc.search.goal import aim, take_solution
+from ldpc_bpc.search.root import ROUND, Root, load_root, solve_root
 
 PENALTY = 0.3
 """ADMM's penalty over the typical cost. It is low because the multipliers, not x, are what must converge."""
@@ -28,10 +29,17 @@ class Prover:
     """`bound` is valid at all times, in the units of `costs`. It rises only when a proof is complete."""
 
     def __init__(
-        self, code: Code, forest: Forest, incumbent: Incumbent, costs: IntegerCosts, budget: Budget, proof: Proof | None
+        self,
+        code: Code,
+        root: Root,
+        forest: Forest,
+        incumbent: Incumbent,
+        costs: IntegerCosts,
+        budget: Budget,
+        proof: Proof | None,
     ) -> None:
-        self.code, self.forest, self.incumbent, self.costs = code, forest, incumbent, costs
-        self.budget, self.proof = budget, proof
+        self.code, self.root, self.forest, self.incumbent, self.costs = code, root, forest, incumbent, costs
+        self.budget, self.proof, self._branched = budget, proof, False
         self.bound, self.work = 0, 0.0
         self.halted = False  # set it to stop the search as if its budget were spent
         self._enumeration: Enumeration | None = None
@@ -51,22 +59,22 @@ class Prover:
 
     @property
     def nodes(self) -> int:
-        return self.forest.total("nodes") + (self._enumeration.work // WORK_PER_NODE if self._enumeration else 0)
+        in_tree = self.forest.total("nodes") if self._branched else 0
+        return in_tree + (self._enumeration.work // WORK_PER_NODE if self._enumeration else 0)
 
     @property
     def root_value(self) -> float:
         """The estimate of the root's LP."""
-        return float(self.forest.first.tree.at["value"])
+        return float(self.root.at["value"])
 
     def root_solution(self) -> FloatArray:
-        """Return the LP's error pattern. Valid until the first pass."""
-        worker = self.forest.first
-        return np.where(worker.node.value == FREE, worker.admm.x[: self.code.n] + 0.5, worker.node.value)
+        """Return the LP's error pattern."""
+        value = self.root.node.value
+        return np.where(value == FREE, self.root.admm.x[: self.code.n] + 0.5, value)
 
     def root_multipliers(self) -> FloatArray:
-        """Return each edge's multiplier, in typical costs. Valid until the first pass."""
-        worker = self.forest.first
-        return PENALTY * worker.admm.tau[worker.graph.edge_slot].astype(np.float64)
+        """Return each edge's multiplier, in typical costs."""
+        return PENALTY * self.root.admm.tau[self.root.graph.edge_slot].astype(np.float64)
 
     def may_go_on(self) -> bool:
         return not self.halted and not self.budget.spent() and self.nodes < self.budget.node_limit
@@ -87,35 +95,27 @@ class Prover:
                 argument |= {"exponent": costs.exponent, "cap": costs.cap}
                 self.proof.commit(costs.real(bound), argument | ({} if rows is None else {"parity": rows.tolist()}))
 
-    def _flush_log(self) -> None:
-        if self.proof:
-            node = self.forest.first.node
-            self.proof.add(node.log[: node.at["logged"]])
-            node.at["logged"] = 0
-
     def solve_root(self, accuracy: float, rounds: int, warm: bool) -> None:
         """Bound the root to within `accuracy` typical costs of its LP. If `warm`, start from the incumbent."""
-        worker, costs, error = self.forest.first, self.costs, self.incumbent.error
+        root, costs, error = self.root, self.costs, self.incumbent.error
         start = error if warm and error is not None else np.zeros(self.code.n, np.uint8)
         syndrome, recording = self.incumbent.frame.syndrome, self.proof is not None
-        consistent = load_root(worker, costs.units, costs.usable, syndrome, start, PENALTY * costs.typical, recording)
-        self.forest.reset_helpers()
-        self._root_steps = worker.node.log[: worker.node.at["logged"]].copy()
-        at, stride = worker.tree.at, max(1, rounds_per_slice(worker.graph) // ROUND)
-        at["step"], at["best"], at["wanted"] = costs.step, self.best, self.best - costs.step + 1
+        consistent = load_root(root, costs.units, costs.usable, syndrome, start, PENALTY * costs.typical, recording)
+        stride = max(1, rounds_per_slice(root.graph) // ROUND)
+        aim(root.goal, self.best, self.best, costs.step)
         for done in range(0, rounds, stride):
             bound, settled = INFINITE, True
             if consistent:
-                bound, settled = solve_root(worker, min(stride, rounds - done), accuracy * costs.typical)
-            if at["found"]:
-                self._take(self.forest.new_solutions()[0])
+                bound, settled = solve_root(root, min(stride, rounds - done), accuracy * costs.typical)
+            if (solution := take_solution(root.goal)) is not None:
+                self._take(solution)
             if self.proof:
                 self.proof.begin()
-                self.proof.add(worker.node.log[: worker.node.at["logged"]])
+                self.proof.add(root.node.log[: root.node.at["logged"]])
             self._raise_bound(bound)
             if settled or self.closed or self.budget.spent():
                 break
-        self.work += int(at["work"])
+        self.work += int(root.at["work"])
 
     def refute(self) -> None:
         """Prove by elimination that there is no solution, if that is so."""
@@ -168,17 +168,19 @@ class Prover:
     def by_tree(self, target: int, work: float, meanwhile: Callable[[], None]) -> bool:
         """Try to prove a target with about this much work. Return whether the pass was completed."""
         forest, last_work = self.forest, self.work + work
-        forest.start(target - self.costs.step + 1)
+        if not self._branched:
+            forest.load(self.root, self.costs)
+            self._branched = True
         if self.proof:
             self.proof.begin()
-            self.proof.add(self._root_steps)
+            self.proof.add(self.root.node.log[: self.root.at["forced"]])
+        forest.start(target, self.best, self.proof)
         while self.may_go_on() and self.work < last_work:
-            before, wanted = forest.total("work"), min(target, self.best) - self.costs.step + 1
-            done = forest.advance(wanted, self.best, last_work - self.work + 1, self.budget.node_limit - self.nodes)
+            before = forest.total("work")
+            done = forest.advance(target, self.best, last_work - self.work + 1, self.budget.node_limit - self.nodes)
             self.work += forest.total("work") - before
             for solution in forest.new_solutions():
                 self._take(solution)
-            self._flush_log()
             if done:
                 self._raise_bound(forest.least())
             if not self.closed:

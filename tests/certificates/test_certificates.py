@@ -30,16 +30,19 @@ from ldpc_bpc import (
     load_code,
     verify,
 )
+from ldpc_bpc.search import worker
 from ldpc_bpc.search.enumeration import Enumeration
 
 
 class Certificate:
     """One frame's certificate, taken apart by the description in docs/certificates.md."""
 
-    def __init__(self, path, code, node_limit=None, **frame):
+    def __init__(self, path, code, node_limit=None, threads=1, **frame):
         self.path, self.code, self.frame = path, code, frame
         with CertificateWriter(path, code) as writer:
-            self.result = Decoder(code, node_limit=node_limit).decode(**frame, certificate=writer)
+            self.result = Decoder(code, node_limit=node_limit, options={"threads": threads}).decode(
+                **frame, certificate=writer
+            )
         data, at, chunks = path.read_bytes(), 44, []
         while at < len(data):
             size = struct.unpack_from("<I", data, at + 1)[0]
@@ -71,6 +74,18 @@ class Certificate:
             elif step == 2:
                 (bit,) = set(rows[argument]) - fixed.keys()
                 stack.append(fixed | {bit: (syndrome[argument] + sum(fixed.get(i, 0) for i in rows[argument])) % 2})
+            elif step == 7:
+                multipliers, at = struct.unpack_from(f"<{len(rows)}h", self.steps, at), at + 2 * len(rows)
+                sets, at = int.from_bytes(self.steps[at:][: (size := 2 * -(-int(H.sum()) // 16))], "little"), at + size
+                total, rest = sum(cost[bit] for bit in fixed if fixed[bit]), cost.copy()
+                for row, odd, multiplier in zip(rows, syndrome, multipliers, strict=True):
+                    inside, sets = [bit for place, bit in enumerate(row) if sets >> place & 1], sets >> len(row)
+                    assert multiplier == 0 or (odd + len(inside) + sum(fixed.get(bit, 0) for bit in row)) % 2
+                    total += (multiplier << argument) * (1 - len(inside))
+                    for bit in row:
+                        rest[bit] += (multiplier << argument) * (1 if bit in inside else -1)
+                total += sum(min(left, 0) for bit, left in enumerate(rest) if bit not in fixed)
+                yield slice(first, at), total * 2.0 ** self.claim["exponent"]
             elif step > 3:
                 total, rest = sum(cost[bit] for bit in fixed if fixed[bit]), cost.copy()
                 for check, row in enumerate(rows if step > 4 else []):
@@ -124,6 +139,22 @@ def test_every_result_verifies_at_the_brute_force_value(request, tmp_path, route
 
 def test_a_checker_written_from_the_manual_agrees(tree):
     assert min(bound for _, bound in tree.walk()) == pytest.approx(tree.result.objective, rel=1e-9)
+
+
+def test_it_agrees_on_a_frame_proven_at_the_root(tmp_path):
+    code, _, llr = noisy_frame(60, 5.0, 1, "ebn0_db")
+    certificate = Certificate(tmp_path / "proof", code, llr=llr)
+    ((_, bound),) = certificate.walk()
+    assert bound == pytest.approx(certificate.result.objective, rel=1e-9) and bound > 0
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("log_words", [0, 2**14])
+def test_a_large_tree_is_written_in_order(tmp_path, monkeypatch, no_enumeration, threads, log_words):
+    monkeypatch.setattr(worker, "LOG_WORDS", log_words)
+    code, _, llr = noisy_frame(150, 1.5, 1, "ebn0_db")
+    certificate = Certificate(tmp_path / "proof", code, threads=threads, llr=llr)
+    assert certificate.result.nodes > 1000 and certificate.verify().status == "optimal"
 
 
 @pytest.mark.parametrize("nodes", [0, 3000])
@@ -188,6 +219,21 @@ def test_a_leaf_without_its_multipliers_is_refused(tree):
     tree.refused("proves only")
 
 
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("set", "satisfies its check"), ("sign", "negative or too large"), ("shift", "too large")]
+)
+def test_a_forged_cut_is_refused(tree, fault, cause):
+    leaf = max((leaf for leaf, _ in tree.walk()), key=lambda leaf: leaf.stop - leaf.start)
+    words, first = np.frombuffer(tree.steps, "<i2").copy(), leaf.start // 2 + 3
+    words[first] = -1 if fault == "sign" else max(words[first], 1)
+    if fault == "set":
+        words[first + tree.code.m :][: leaf.stop // 2 - first - tree.code.m] ^= 1
+    if fault == "shift":
+        words[first - 2] = 61
+    tree.steps = words.tobytes()
+    tree.refused(cause)
+
+
 def test_a_forged_redundant_check_is_refused(enumeration):
     enumeration.claim["enumeration"]["checks"][0].pop()
     enumeration.refused("does not isolate")
@@ -234,7 +280,7 @@ def test_random_damage_is_refused_or_leaves_the_claim_true(request, proof):
 def test_at_the_size_limit_the_word_is_still_decoded_and_the_file_is_valid(tree):
     with (
         pytest.raises(StorageError, match="size limit at frame 1"),
-        CertificateWriter(tree.path, tree.code, 2000) as file,
+        CertificateWriter(tree.path, tree.code, len(tree.steps) // 2) as file,
     ):
         result = Decoder(tree.code).decode(**tree.frame, certificate=file)
     assert result.status == "optimal" and result.objective == decode(tree.code, **tree.frame).objective

@@ -9,7 +9,8 @@ from numba import njit, typeof
 
 from ldpc_bpc import load_code
 from ldpc_bpc.compiled import simd
-from ldpc_bpc.relaxation import admm
+from ldpc_bpc.relaxation import admm, ascent
+from ldpc_bpc.relaxation.batch import new_batch
 from ldpc_bpc.relaxation.lanes import build_graph
 
 
@@ -20,6 +21,14 @@ def test_the_admm_kernel_uses_packed_arithmetic_only():
     assembly = next(iter(uncached.inspect_asm().values()))
     assert len(re.findall(r"\bv?(add|sub|mul|min|max)ps\b", assembly)) > 20
     assert not re.search(r"\bv?(add|sub|mul|div)ss\b", assembly)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the mnemonics are x86's")
+def test_the_trees_kernel_uses_packed_16_bit_arithmetic():
+    checks, uncached = build_graph(load_code("hamming-7")).checks, njit(error_model="numpy")(ascent._sweep.py_func)
+    uncached.compile((typeof(checks), typeof(new_batch(checks, 7)), typeof(ascent.new_ascent(checks, 7))))
+    assembly = next(iter(uncached.inspect_asm().values()))
+    assert len(re.findall(r"\bv?p(adds|subs|mins|maxs|mulh)w\b", assembly)) > 20
 
 
 @pytest.mark.parametrize("name", ["_gather_at_once", "_gather_by_lane"])
@@ -39,3 +48,11 @@ def test_a_cached_kernel_notices_a_change_in_the_file_of_its_callee(tmp_path):
     for value in "1", "22":
         (tmp_path / "inner.py").write_text(head + f"@kernel\ndef g():\n    return {value}\n")
         assert subprocess.check_output([sys.executable, "-c", "import outer"], cwd=tmp_path, text=True) == value + "\n"
+
+
+def test_a_cache_that_names_a_removed_class_is_replaced(tmp_path):
+    head = "import collections\nfrom ldpc_bpc.compiled.jit import kernel\n@kernel\ndef f(state):\n    return state.x\n"
+    for name in "Old", "Newer":
+        tail = f"{name} = collections.namedtuple('{name}', 'x')\nprint(f({name}(7)))\n"
+        (tmp_path / "module.py").write_text(head + tail)
+        assert subprocess.check_output([sys.executable, "-c", "import module"], cwd=tmp_path, text=True) == "7\n"

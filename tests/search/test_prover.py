@@ -13,7 +13,7 @@ from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.frame import Incumbent, make_frame
 from ldpc_bpc.decoders.protocol import Job
 from ldpc_bpc.decoders.root import RootStage
-from ldpc_bpc.search import tree
+from ldpc_bpc.search import worker
 
 
 def search(code, llr, route, threads=1):
@@ -63,15 +63,15 @@ def test_the_enumeration_agrees_with_viterbi_whatever_its_window(monkeypatch, wi
 def test_a_tree_deeper_than_its_snapshots_is_still_exact(monkeypatch, threads):
     code, _, llr = noisy_frame(70, 0.12, 3)
     expected = decode(code, llr=llr).objective
-    monkeypatch.setattr(tree, "SNAPSHOT_BYTES", 1)
+    monkeypatch.setattr(worker, "SNAPSHOT_BYTES", 1)
     prover = search(code, llr, "tree", threads)
-    assert len(prover.forest.first.tree.snapshots) == 2
+    assert prover.forest.workers[0].snapshots.shape[1] == 1
     assert prover.incumbent.cost == expected
 
 
 def test_every_thread_takes_part_and_the_search_repeats_exactly():
     code, _, llr = noisy_frame(70, 0.12, 3)
     provers = [search(code, llr, "tree", threads) for threads in (1, 3, 3)]
-    nodes = [[int(worker.tree.at["nodes"]) for worker in prover.forest.workers] for prover in provers]
+    nodes = [[int(each.at["nodes"]) for each in prover.forest.workers] for prover in provers]
     assert len({prover.incumbent.cost for prover in provers}) == 1
     assert nodes[1] == nodes[2] and min(nodes[1]) > 0

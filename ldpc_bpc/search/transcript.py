@@ -1,0 +1,34 @@
+"""Puts the steps that the lanes log into the depth-first order of a certificate.
+
+A lane gives away the last part of what it has left. So that part belongs after all that the lane will still log,
+and before the parts that it gave away earlier. A part's place is a tuple that sorts in that order.
+"""
+
+import itertools
+
+from ldpc_bpc.certificates.writer import Place, Proof
+from ldpc_bpc.relaxation.batch import WIDTH
+from ldpc_bpc.search.worker import Worker
+
+
+class Transcript:
+    """One pass's part of a proof."""
+
+    def __init__(self, proof: Proof, workers: list[Worker]) -> None:
+        self._proof, self._workers, self._ticks = proof, workers, itertools.count(-1, -1)
+        self._places: list[list[Place]] = [[()] * WIDTH for _ in workers]
+
+    def moved(self, giver: int, source: int, taker: int, lane: int) -> None:
+        """Note that a lane, whose log is written out, took a node from the lane `source`."""
+        self._places[taker][lane] = (*self._places[giver][source], next(self._ticks))
+
+    def flush(self) -> None:
+        for index, worker in enumerate(self._workers):
+            places, logs, written = self._places[index], worker.nodes.log, [0] * WIDTH
+            for source, lane, logged in worker.moves[: worker.at["moves"]].tolist():
+                self._proof.add(logs[lane, written[lane] : logged], places[lane])
+                written[lane] = logged
+                self.moved(index, source, index, lane)
+            for lane, logged in enumerate(worker.nodes.at["logged"].tolist()):
+                self._proof.add(logs[lane, written[lane] : logged], places[lane])
+            worker.nodes.at["logged"] = worker.at["moves"] = 0

@@ -1,0 +1,149 @@
+"""The state of one thread's search: 32 lanes, each going depth-first through a subtree of its own."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ldpc_bpc.arrays import IntArray, Record, record
+from ldpc_bpc.compiled.jit import inner_kernel, int64
+from ldpc_bpc.relaxation.ascent import Ascent, new_ascent, set_costs
+from ldpc_bpc.relaxation.batch import LARGEST, WIDTH, Batch, new_batch
+from ldpc_bpc.relaxation.bound import FREE, INFINITE
+from ldpc_bpc.relaxation.lanes import Graph
+from ldpc_bpc.search.branching import Choice, new_choice
+from ldpc_bpc.search.goal import Goal, new_goal
+from ldpc_bpc.search.node import Node, new_nodes, release
+from ldpc_bpc.search.root import Root
+
+SNAPSHOT_BYTES = 2**27
+"""Memory for the warm starts of open nodes. A node that finds no room starts where its lane left off."""
+LOG_WORDS = 2**14
+"""A slice of work ends early once a lane has logged this much of a certificate."""
+_NEAR = 0.008  # what one more round may add to a bound, in typical costs, over the square root of the length
+
+# What a lane does next.
+IDLE, START, SOLVE, BACKTRACK = range(4)
+
+_SCALARS = np.dtype(
+    [
+        ("least", "i8"),  # the least bound of a closed node in this pass
+        ("near", "i8"),  # a node whose bound is short by less may get another round
+        ("root_fixed", "i8"),
+        ("log_room", "i8"),  # a log may take one more node up to this length
+        ("moves", "i8"),  # how many `moves` holds
+        ("nodes", "i8"),
+        ("work", "i8"),
+    ]
+)
+_LANE = np.dtype(
+    [
+        ("next", "i8"),
+        ("depth", "i8"),
+        ("floor", "i8"),  # the open nodes below this level were given away
+        ("rounds", "i8"),  # at this node
+        ("bound", "i8"),  # after the last of them
+    ]
+)
+_BRANCH = np.dtype([("bit", "i8"), ("fixed", "i8"), ("bound", "i8")])
+
+
+class Worker(NamedTuple):
+    at: Record
+    graph: Graph
+    batch: Batch
+    ascent: Ascent
+    choice: Choice
+    goal: Goal
+    nodes: Node
+    lanes: np.ndarray  # (WIDTH,)
+    stacks: np.ndarray  # (WIDTH, n) open nodes: each has bit = 0 where the lane is now below bit = 1
+    snapshots: IntArray  # (WIDTH, levels, rows) the warm starts of their parents
+    root_snapshot: IntArray  # (rows,)
+    moves: IntArray  # for the certificate, a row for each node given away: giver, taker, length of the taker's log
+
+
+def new_worker(graph: Graph) -> Worker:
+    n, at = len(graph.bits.start) - 1, record(_SCALARS)
+    batch, ascent = new_batch(graph.checks, n), new_ascent(graph.checks, n)
+    rows = (len(batch.strength) + len(batch.sets) + len(ascent.centre)) // WIDTH
+    at["log_room"] = LOG_WORDS
+    nodes = new_nodes(graph, WIDTH, batch.cost, at["log_room"] + rows + 3 * n + 16)
+    levels = min(n, max(1, SNAPSHOT_BYTES // (2 * WIDTH * rows)))
+    lanes, stacks = np.zeros(WIDTH, _LANE), np.empty((WIDTH, n), _BRANCH)
+    snapshots, first = np.empty((WIDTH, levels, rows), np.int16), np.empty(rows, np.int16)
+    moves = np.empty((32 * WIDTH, 3), np.int64)
+    return Worker(at, graph, batch, ascent, new_choice(n), new_goal(n), nodes, lanes, stacks, snapshots, first, moves)
+
+
+@inner_kernel
+def read_lane(rows: IntArray, lane: int, words: IntArray, start: int) -> int:
+    """Copy one lane of the rows to `words`, from `start` on, and return where it ends."""
+    for row in range(len(rows) // WIDTH):
+        words[np.uint64(start + row)] = rows[np.uint64(row * WIDTH + lane)]
+    return start + len(rows) // WIDTH
+
+
+@inner_kernel
+def save(worker: Worker, lane: int, snapshot: IntArray) -> None:
+    start = int64(0)
+    for rows in worker.batch.strength, worker.batch.sets, worker.ascent.centre:
+        start = read_lane(rows, lane, snapshot, start)
+
+
+@inner_kernel
+def restore(worker: Worker, lane: int, snapshot: IntArray) -> None:
+    start = 0
+    for rows in worker.batch.strength, worker.batch.sets, worker.ascent.centre:
+        for row in range(len(rows) // WIDTH):
+            rows[np.uint64(row * WIDTH + lane)] = snapshot[np.uint64(start + row)]
+        start += len(rows) // WIDTH
+
+
+@inner_kernel
+def show(graph: Graph, batch: Batch, node: Node, lane: int, first: int, last: int) -> None:
+    """Tell the batch about the bits at these places of a lane's trail, which were just fixed or freed."""
+    for place in range(first, last):
+        bit = node.trail[place]
+        batch.fixed[bit * WIDTH + lane] = node.value[bit] != FREE
+        for edge in range(graph.bits.start[bit], graph.bits.start[bit + 1]):
+            check = graph.bits.members[edge]
+            batch.odd[check * WIDTH + lane] = -1 if node.odd[check] else 0
+
+
+@inner_kernel
+def go_up(graph: Graph, batch: Batch, node: Node, lane: int, fixed: int) -> None:
+    """Free all but the first `fixed` bits of a lane's trail."""
+    last = node.at.fixed
+    release(graph, node, fixed)
+    show(graph, batch, node, lane, fixed, last)
+
+
+def _as_snapshot(root: Root, worker: Worker) -> IntArray:
+    """Return ADMM's facets, with their multipliers, and its solution, as a warm start."""
+    graph, admm, n = root.graph, root.admm, len(root.node.value)
+    strength = (admm.level[graph.check_lane] - 0.5) * (root.at["penalty"] / 2 ** int(worker.batch.at["shift"]))
+    sets = np.zeros(len(worker.batch.sets) // WIDTH * 16, bool)
+    sets[: len(graph.edge_slot)] = admm.tau[graph.edge_slot] < 0
+    centre = -2 * int(worker.ascent.at["half"]) * admm.x[:n]
+    parts = np.fmin(strength, LARGEST), np.packbits(sets, bitorder="little").view("<i2"), centre
+    return np.concatenate(parts, dtype=np.int16, casting="unsafe")
+
+
+def load_worker(worker: Worker, root: Root, typical: float) -> None:
+    """Put every lane at the solved root of a frame with this typical cost."""
+    nodes, batch, top = worker.nodes, worker.batch, root.node
+    set_costs(worker.graph, batch, worker.ascent, top.cost, typical)
+    worker.at["nodes"] = worker.at["work"] = worker.goal.at["found"] = 0
+    worker.at["root_fixed"], worker.at["near"] = top.at["fixed"], _NEAR * math.sqrt(len(top.cost)) * typical
+    nodes.at[:], nodes.value[:], nodes.odd[:], nodes.free_bits[:] = top.at, top.value, top.odd, top.free_bits
+    batch.fixed.reshape(-1, WIDTH)[:] = (top.value != FREE)[:, None]
+    batch.odd.reshape(-1, WIDTH)[:] = -top.odd.astype(np.int16)[:, None]
+    worker.root_snapshot[:] = _as_snapshot(root, worker)
+
+
+def start_pass(worker: Worker, at_root: bool) -> None:
+    """Drop every open node. With `at_root`, the first lane starts again from the root."""
+    worker.at["least"], worker.at["moves"], worker.nodes.at["logged"] = INFINITE, 0, 0
+    worker.lanes[:] = 0
+    worker.lanes["next"][0] = START if at_root else IDLE
