@@ -20,15 +20,15 @@ from ldpc_bpc.relaxation.batch import LARGEST, Batch, in_set, rows, span
 from ldpc_bpc.relaxation.bound import multiplier_limit
 from ldpc_bpc.relaxation.lanes import Graph
 
-_PULL = 0.45  # of the centre, in typical costs
-_TYPICAL_BITS = 10  # a typical cost has this many binary digits, which leaves room for 32 times as much
+_PULL = 0.5  # of the centre, in typical costs
+_TYPICAL_BITS = 11  # a typical cost has this many binary digits, which leaves room for 16 times as much
+_MARGIN = 4  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
 _PINNED = 24_000  # the weight of a fixed bit, and the most that a free one has
 
 
 class Ascent(NamedTuple):
     at: Record
-    below: IntArray  # (n,) each cost in the batch's unit, rounded down
-    above: IntArray  # (n,) and rounded up
+    weight: IntArray  # (n,) the costs in the batch's unit
     centre: IntArray  # per bit
     lean: IntArray  # per bit: centre + cost - flows. Clipped, it is the LP's solution
     flow: IntArray  # per edge: the check's strength, negative inside its set
@@ -36,28 +36,33 @@ class Ascent(NamedTuple):
 
 
 def new_ascent(checks: Sparse, n: int) -> Ascent:
-    below, above = np.zeros((2, n), np.int16)
     return Ascent(
-        record(np.dtype([("half", "i8")])), below, above, rows(n), rows(n), rows(len(checks.members)), rows(n)
+        record(np.dtype([("half", "i8"), ("margin", "i8")])),
+        np.zeros(n, np.int16),
+        rows(n),
+        rows(n),
+        rows(len(checks.members)),
+        rows(n),
     )
 
 
-def set_costs(graph: Graph, batch: Batch, ascent: Ascent, cost: IntArray, typical: float) -> None:
+def set_costs(graph: Graph, batch: Batch, ascent: Ascent, cost: IntArray, typical: float, step: int) -> None:
+    """`typical` is the mean cost, and `step` the least difference between the costs of two solutions."""
     shift = max(0, math.frexp(typical)[1] - _TYPICAL_BITS)
     limit = multiplier_limit(len(graph.edge_slot), len(cost)) >> shift
     batch.at["shift"], batch.at["strongest"] = shift, min(LARGEST, limit, 2**31 // (len(graph.check_lane) + 1))
-    ascent.at["half"] = max(1, round(0.5 * _PULL * typical / 2**shift))
+    half = max(2 * _MARGIN + 1, round(0.5 * _PULL * typical / 2**shift))
+    ascent.at["half"], ascent.at["margin"] = half, _MARGIN * 2**16 // half if step >> shift < _MARGIN else 0
     batch.cost[:] = cost
-    ascent.below[:], ascent.above[:] = np.minimum(cost >> shift, _PINNED), np.minimum(-(-cost >> shift), _PINNED)
+    ascent.weight[:] = np.minimum(cost >> shift, _PINNED)
 
 
 @inner_kernel
 def _unpack(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
     lean = ascent.lean
     for bit in range(len(batch.cost)):
-        # Rounding each cost against the bit's value lets an integral solution be proven for the true costs.
         centre = load(ascent.centre, bit)
-        store(lean, bit, centre + where(centre < 0, splat(ascent.above[bit]), ascent.below[bit]))
+        store(lean, bit, centre + ascent.weight[bit] - scaled(centre, ascent.at.margin))
     for check in range(len(checks.start) - 1):
         strength = load(batch.strength, check)
         for edge in range(*span(checks, check)):

@@ -37,7 +37,7 @@ class Forest:
         """Take up a frame whose root is solved."""
         self._step = costs.step
         for worker in self.workers:
-            load_worker(worker, root, costs.typical)
+            load_worker(worker, root, costs)
 
     def start(self, target: int, best: int, proof: Proof | None) -> None:
         self._transcript = Transcript(proof, self.workers) if proof else None

@@ -10,6 +10,7 @@ from ldpc_bpc.compiled.jit import inner_kernel, int64
 from ldpc_bpc.relaxation.ascent import Ascent, new_ascent, set_costs
 from ldpc_bpc.relaxation.batch import LARGEST, WIDTH, Batch, new_batch
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
+from ldpc_bpc.relaxation.costs import IntegerCosts
 from ldpc_bpc.relaxation.lanes import Graph
 from ldpc_bpc.search.branching import Choice, new_choice
 from ldpc_bpc.search.goal import Goal, new_goal
@@ -20,7 +21,7 @@ SNAPSHOT_BYTES = 2**27
 """Memory for the warm starts of open nodes. A node that finds no room starts where its lane left off."""
 LOG_WORDS = 2**14
 """A slice of work ends early once a lane has logged this much of a certificate."""
-_NEAR = 0.008  # what one more round may add to a bound, in typical costs, over the square root of the length
+_NEAR = 0.006  # what one more round may add to a bound, in typical costs, over the square root of the length
 
 # What a lane does next.
 IDLE, START, SOLVE, BACKTRACK = range(4)
@@ -130,12 +131,12 @@ def _as_snapshot(root: Root, worker: Worker) -> IntArray:
     return np.concatenate(parts, dtype=np.int16, casting="unsafe")
 
 
-def load_worker(worker: Worker, root: Root, typical: float) -> None:
-    """Put every lane at the solved root of a frame with this typical cost."""
+def load_worker(worker: Worker, root: Root, costs: IntegerCosts) -> None:
+    """Put every lane at the solved root of a frame."""
     nodes, batch, top = worker.nodes, worker.batch, root.node
-    set_costs(worker.graph, batch, worker.ascent, top.cost, typical)
+    set_costs(worker.graph, batch, worker.ascent, top.cost, costs.typical, costs.step)
     worker.at["nodes"] = worker.at["work"] = worker.goal.at["found"] = 0
-    worker.at["root_fixed"], worker.at["near"] = top.at["fixed"], _NEAR * math.sqrt(len(top.cost)) * typical
+    worker.at["root_fixed"], worker.at["near"] = top.at["fixed"], _NEAR * math.sqrt(len(top.cost)) * costs.typical
     nodes.at[:], nodes.value[:], nodes.odd[:], nodes.free_bits[:] = top.at, top.value, top.odd, top.free_bits
     batch.fixed.reshape(-1, WIDTH)[:] = (top.value != FREE)[:, None]
     batch.odd.reshape(-1, WIDTH)[:] = -top.odd.astype(np.int16)[:, None]

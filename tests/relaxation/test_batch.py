@@ -15,7 +15,7 @@ from ldpc_bpc.relaxation.lanes import build_graph
 def prepared(code, cost):
     graph = build_graph(code)
     batch, ascent = new_batch(graph.checks, code.n), new_ascent(graph.checks, code.n)
-    set_costs(graph, batch, ascent, cost, max(cost.mean(), 1))
+    set_costs(graph, batch, ascent, cost, max(cost.mean(), 1), 1)
     return graph.checks, batch, ascent
 
 
