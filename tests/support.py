@@ -1,5 +1,6 @@
 """Independent references, and the inputs that the tests share."""
 
+import functools
 import itertools
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
+from numba import njit
 from scipy.optimize import linprog
 
 from ldpc_bpc.codes.channels import Channel, make_frames
@@ -63,6 +65,12 @@ def random_llr(random, n, kind):
 
 
 LLR_KINDS = ["bits", "gaussian", "ties", "wide", "known"]
+
+
+@functools.cache
+def callable_kernel(inner):
+    """Give a kernel that only other kernels call an entry from Python."""
+    return njit(lambda *args: inner(*args))
 
 
 def noisy_frame(n, value, seed=1, axis="p", weights=(5, 10)):

@@ -114,12 +114,13 @@ def _clear_by_tables(
 
 
 @kernel
-def _pivot_on_columns(rows: WordArray, first: int, last: int, pivots: IntArray, rank: int, tables: WordArray) -> int:
+def _pivot_on_columns(
+    rows: WordArray, first: int, last: int, pivots: IntArray, rank: int, holders: IntArray, tables: WordArray
+) -> int:
     """Carry Gauss-Jordan elimination through columns first..last-1, a word at a time, and return the rank so far.
 
-    Row r < rank ends with the only one of column pivots[r].
+    Row r < rank ends with the only one of column pivots[r]. `holders` (128,) and `tables` are scratch.
     """
-    holders = pivots[len(rows) :]
     for word in range(first >> 6, (last + 63) >> 6):
         wanted = ~np.uint64(0) >> np.uint64(max(0, 64 * word + 64 - last))
         found, before = _find_pivots(rows, word, wanted, rank, holders), rank
@@ -146,13 +147,13 @@ def eliminate(rows: WordArray, columns: int, budget: Budget | None = None) -> In
 
     Later columns, such as a syndrome, are carried along. Returns None if the budget runs out first.
     """
-    pivots, rank = np.empty(len(rows) + 128, np.int64), 0  # the tail is the kernel's scratch space
+    pivots, holders, rank = np.empty(len(rows), np.int64), np.empty(128, np.int64), 0
     tables = np.zeros((8 * (len(rows) >= _TABLES_FROM), 256, min(rows.shape[1], _TABLE_WORDS)), np.uint64)
     stride = 64 * max(1, _WORDS_PER_SLICE // max(1, rows.size))
     for first in range(0, columns, stride):
         if first and budget is not None and budget.spent():
             return None
-        rank = _pivot_on_columns(rows, first, min(columns, first + stride), pivots, rank, tables)
+        rank = _pivot_on_columns(rows, first, min(columns, first + stride), pivots, rank, holders, tables)
     return pivots[:rank]
 
 

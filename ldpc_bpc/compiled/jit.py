@@ -1,8 +1,10 @@
 """The decorators that turn a function into a cached Numba kernel."""
 
 import functools
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -73,3 +75,15 @@ def inlined(function: F) -> F:
 def checked_kernel(function: F) -> F:
     """Compile a function that reads untrusted data: an index out of range raises IndexError."""
     return _compile(function, _nrt=False, boundscheck=True)
+
+
+@contextmanager
+def loading_kernels() -> Iterator[None]:
+    """Pause Python's cycle collector, which would go through the compiler's many objects again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()

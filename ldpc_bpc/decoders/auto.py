@@ -15,6 +15,7 @@ from ldpc_bpc.search.prover import Prover
 # one that is also out of the proof's reach.
 _SHARE_NEAR, _SHARE_FAR, _SHARE_HOPELESS = 0.06, 1.5, 6.0
 _HOPELESS = 1e11  # work: a few minutes
+_TRIAL = 2e8  # work: until then the tree is as likely to meet the best word as the primal search is
 # Start again with finer costs once the incumbent is this many times cheaper than the dearest bit in use.
 _RESCALE = 64
 
@@ -37,7 +38,7 @@ def climb(prover: Prover, primal: Primal, goal: float = math.inf) -> None:
         if ladder.final or primal.converged or primal.stands_out():
             share = _SHARE_NEAR
         else:
-            share = _SHARE_HOPELESS if ladder.work_to_close > _HOPELESS else _SHARE_FAR
+            share = _SHARE_HOPELESS if ladder.work_to_close > _HOPELESS and prover.work > _TRIAL else _SHARE_FAR
         primal.improve((prover.work - paid) * share)
         paid = prover.work
         prover.halted = _too_coarse(prover)

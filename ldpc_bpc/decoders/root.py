@@ -9,6 +9,7 @@ from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.format import TOLERANCE
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.frame import Incumbent, make_frame
+from ldpc_bpc.compiled.jit import loading_kernels
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.heuristics.primal import Primal
 from ldpc_bpc.heuristics.start import offer_zero_word
@@ -32,7 +33,10 @@ class RootStage:
 
     def find_word(self, job: Job) -> Primal:
         primal = Primal(self.code, self.beliefs, Incumbent(job.frame), job.budget, job.seed)
-        primal.sum_product(min(20 + self.code.n // 10, 200))
+        iterations = min(20 + self.code.n // 10, 200)
+        primal.sum_product(iterations)
+        if not primal.converged and job.frame.soft and primal.calibrate():
+            primal.sum_product(iterations)
         if not primal.converged:
             primal.ordered_statistics()
             if primal.incumbent.error is None:
@@ -58,6 +62,7 @@ def outcome_of(prover: Prover) -> Outcome:
     return Outcome(incumbent.error, bound, proven, prover.nodes)
 
 
+@loading_kernels()
 def warm_up(exercise: Callable[[RootStage, Job, Primal], object] | None = None) -> None:
     """Load or compile the root stage's kernels on a small frame, so that no real frame's time includes that."""
     code = Code(np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]))

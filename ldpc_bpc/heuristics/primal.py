@@ -14,6 +14,15 @@ from ldpc_bpc.heuristics.sum_product import SumProduct
 
 _WINDOW = 12  # pivots matched in a collision search, whose lists have 2**_WINDOW patterns
 _SURPRISE = 5  # bits
+_SUREST = 8  # the greatest median of plausible LLRs
+_SCALES = np.geomspace(1, _SUREST, 16).tolist()
+
+
+def _entropy(llr: FloatArray) -> float:
+    """Return the bits of doubt that these LLRs leave."""
+    size = np.minimum(llr, 50.0)
+    odds = np.exp(-size)
+    return float((np.log1p(odds) + size * odds / (1 + odds)).sum()) / math.log(2)
 
 
 class Primal:
@@ -41,6 +50,20 @@ class Primal:
             self.incumbent.offer(self.beliefs.decision())
             self.converged = self.incumbent.error is not None
 
+    def calibrate(self) -> bool:
+        """Rescale costs that cannot be LLRs, such as ±1 or raw channel outputs. Return whether they were.
+
+        The optimum does not depend on the scale, but sum-product does.
+        """
+        finite = self.llr[(self.llr > 0) & (self.llr < math.inf)]
+        typical, checks = float(np.median(finite)) if len(finite) else 1.0, self.code.m
+        if typical <= _SUREST and _entropy(self.llr) < 1.15 * checks:
+            return False
+        shape = np.minimum(self.llr, 1e6 * typical) / typical
+        # A frame that is hard to decode leaves a little less in doubt than the checks can settle.
+        self.llr = shape * next((scale for scale in _SCALES if _entropy(shape * scale) < 0.85 * checks), 2.5)
+        return True
+
     def ordered_statistics(self) -> None:
         """Re-encode the posterior of a few iterations. That of a long, failed run is confidently wrong."""
         self.beliefs.start(self.llr, self.incumbent.frame.syndrome)
@@ -52,10 +75,6 @@ class Primal:
         """Run sum-product on perturbed LLRs, re-encode its posterior, and return the work done."""
         if self._random is None:
             self._random = np.random.default_rng(self._seed)
-            finite = self.llr[(self.llr > 0) & (self.llr < math.inf)]
-            typical = float(np.median(finite)) if len(finite) else 1.0
-            if not 1 <= typical <= 8:  # these are weights in some other unit, not LLRs
-                self.llr = np.minimum(self.llr, 1e6 * typical) / typical * 2.5
         random, code = self._random, self.code
         # Beyond elimination's reach only convergence helps, and that takes longer.
         iterations = int(random.integers(3, 25)) * (1 if affordable(code) else 10)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ldpc_bpc.arrays import FloatArray
-from ldpc_bpc.compiled.jit import inner_kernel, kernel
+from ldpc_bpc.compiled.jit import inner_kernel
 from ldpc_bpc.compiled.simd import gather, lane_sum, load, maximum, minimum, splat, store, where
 from ldpc_bpc.relaxation.lanes import Graph, per_bit, per_check, per_slot
 
@@ -63,7 +63,7 @@ def newton_step(level: Any, below: Any, count: Any, least: Any, nearest: Any) ->
     return maximum((1.0 + nearest + below - where(counted, least, 0.0)) / where(counted, count, count + 1.0), 0.5)
 
 
-@kernel
+@inner_kernel
 def iterate(graph: Graph, admm: Admm, iterations: int) -> None:
     """Run ADMM. A projection is two Newton steps from the check's last water level, without a branch or a sort."""
     v, reflection, x = admm.v, admm.reflection, admm.x
@@ -116,7 +116,7 @@ def cheapest_local_costs(tau: FloatArray, first: int, last: int, parity: Any) ->
     return total + where(wrong, least, 0.0)
 
 
-@kernel
+@inner_kernel
 def estimate(graph: Graph, admm: Admm) -> tuple[float, float]:
     """Fill `admm.tau`, and return float32 guesses at its bound and at the LP's value, both over the free bits.
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ldpc_bpc.arrays import IntArray, Record, record
 from ldpc_bpc.codes.code import Sparse
-from ldpc_bpc.compiled.jit import inner_kernel, kernel
+from ldpc_bpc.compiled.jit import inner_kernel
 from ldpc_bpc.compiled.simd import load, maximum, minimum, scaled, splat, store, where
 from ldpc_bpc.relaxation.batch import LARGEST, Batch, in_set, rows, span
 from ldpc_bpc.relaxation.bound import multiplier_limit
@@ -138,7 +138,7 @@ def _polish(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
             store(batch.sets, edge >> 4, word)
 
 
-@kernel
+@inner_kernel
 def ascend(checks: Sparse, batch: Batch, ascent: Ascent, sweeps: int) -> None:
     """Improve the batch's cuts. They and the centre are all that a warm start needs."""
     _unpack(checks, batch, ascent)

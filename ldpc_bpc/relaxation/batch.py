@@ -14,7 +14,7 @@ import numpy as np
 
 from ldpc_bpc.arrays import IntArray, Record, record
 from ldpc_bpc.codes.code import Sparse
-from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
+from ldpc_bpc.compiled.jit import inner_kernel, int64
 from ldpc_bpc.compiled.simd import INTEGER_LANES, convert, load, maximum, minimum, splat, store, where
 from ldpc_bpc.relaxation.lanes import aligned
 
@@ -56,7 +56,7 @@ def in_set(sets: IntArray, edge: int) -> Any:
     return (load(sets, edge >> 4) & (1 << (edge & 15))) != 0
 
 
-@kernel
+@inner_kernel
 def cut_bounds(checks: Sparse, batch: Batch) -> None:
     """Fill `batch.bound`, in integers that cannot overflow. A set that is no cut loses its strength."""
     taken, total = batch.taken, splat(np.int64(0))

@@ -7,7 +7,7 @@ gives the value of the LP.
 
 from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.codes.code import Sparse
-from ldpc_bpc.compiled.jit import kernel
+from ldpc_bpc.compiled.jit import inner_kernel
 
 FREE = 2
 """The value of a bit that is fixed at neither 0 nor 1."""
@@ -19,7 +19,7 @@ def multiplier_limit(edges: int, n: int) -> int:
     return 2**60 // (edges + n)
 
 
-@kernel
+@inner_kernel
 def lagrangian_bound(
     checks: Sparse, bits: Sparse, syndrome: BitArray, cost: IntArray, value: BitArray, tau: IntArray, rest: IntArray
 ) -> int:

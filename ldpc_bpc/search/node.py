@@ -40,10 +40,15 @@ def new_nodes(graph: Graph, count: int, cost: IntArray, log_size: int) -> Node:
     return Node(np.zeros(count, _SCALARS), cost, value, trail, odd, free_bits, np.empty((count, log_size), np.int16))
 
 
+@inner_kernel
+def _rows(nodes: Node, index: int) -> tuple[BitArray, IntArray, BitArray, IntArray, IntArray]:
+    return nodes.value[index], nodes.trail[index], nodes.odd[index], nodes.free_bits[index], nodes.log[index]
+
+
 @inlined
 def node_at(nodes: Node, index: int) -> Node:
-    value, trail, odd, free_bits = nodes.value[index], nodes.trail[index], nodes.odd[index], nodes.free_bits[index]
-    return reference(Node(nodes.at[index], nodes.cost, value, trail, odd, free_bits, nodes.log[index]))
+    value, trail, odd, free_bits, log = _rows(nodes, index)
+    return reference(Node(nodes.at[index], nodes.cost, value, trail, odd, free_bits, log))
 
 
 @inner_kernel

@@ -164,7 +164,7 @@ def advance(worker: Worker, work: int, node_limit: int) -> None:
     """Search on for about this much work. Stop early at the end of the pass, the node limit, or a full log."""
     state, checks, batch, last_work = reference(worker), worker.graph.checks, worker.batch, worker.at.work + work
     if worker.lanes[0].next == START:
-        node = node_at(worker.nodes, int64(0))
+        node = node_at(state.nodes, int64(0))
         go_up(state.graph, state.batch, node, int64(0), worker.at.root_fixed)
         restore(state, int64(0), worker.root_snapshot)
         _arrive(state, node, int64(0))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy.optimize import brentq
-from support import full_lp, noisy_frame, random_matrix, seeds
+from support import callable_kernel, full_lp, noisy_frame, random_matrix, seeds
 
 from ldpc_bpc import Code, decode
 from ldpc_bpc.relaxation import admm
@@ -31,7 +31,7 @@ def test_the_kernel_settles_at_a_fixed_point_of_plain_admm(random):
     state.weight[:], state.weight[:n], state.parity[graph.check_lane], state.level[:] = admm.PINNED, weight, parity, 0.5
     padding = np.flatnonzero(graph.slot_bit[:-16] == n)
     state.v[padding], state.reflection[padding] = -admm.FAR, admm.FAR
-    admm.iterate(graph, state, 20_000)
+    callable_kernel(admm.iterate)(graph, state, 20_000)
 
     v, z = np.zeros(H.shape), np.zeros(H.shape)
     v[H == 1] = state.v[graph.edge_slot]

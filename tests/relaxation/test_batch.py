@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import full_lp, noisy_frame, random_matrix, seeds
+from support import callable_kernel, full_lp, noisy_frame, random_matrix, seeds
 
 from ldpc_bpc import Code
 from ldpc_bpc.relaxation.ascent import ascend, new_ascent, set_costs
@@ -38,7 +38,7 @@ def test_any_contents_of_a_batch_give_a_true_bound(random):
     strength = random.integers(-(2**15), 2**15, (m, WIDTH)) >> random.integers(0, 12, WIDTH)
     batch.fixed[:], batch.odd[:], batch.strength[:] = fixed.ravel(), -odd.ravel(), strength.ravel()
     batch.sets[:] = random.integers(-(2**15), 2**15, len(batch.sets))
-    cut_bounds(checks, batch)
+    callable_kernel(cut_bounds)(checks, batch)
 
     words, edges = np.array(list(itertools.product((0, 1), repeat=n))), np.arange(code.ones)
     strength = np.clip(strength, 0, batch.at["strongest"]).astype(object) << int(batch.at["shift"])
@@ -58,8 +58,8 @@ def test_the_ascent_reaches_each_lanes_own_lp(random):
     hard = (llr < 0)[:, None] ^ (random.random((48, WIDTH)) < 0.03)
     batch.odd[:] = -(H.astype(int) @ hard % 2).ravel()
     for _ in range(30):
-        ascend(checks, batch, ascent, 5)
-    cut_bounds(checks, batch)
+        callable_kernel(ascend)(checks, batch, ascent, 5)
+    callable_kernel(cut_bounds)(checks, batch)
     for lane in 0, 15, 31:
         value = full_lp(H, np.where(hard[:, lane], -size, size))[0]
         assert batch.bound[lane] / 2**30 == pytest.approx(value - 0.1, abs=0.1 + 1e-6)

@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from support import LLR_KINDS, random_llr, random_matrix, seeds, solutions
+from support import LLR_KINDS, callable_kernel, random_llr, random_matrix, seeds, solutions
 
 from ldpc_bpc import Code
 from ldpc_bpc.codes.code import bits_of, checks_of
@@ -35,7 +35,9 @@ def test_any_multipliers_give_a_valid_bound_that_equals_its_definition(random):
     code, syndrome = Code(H), random.integers(0, 2, len(H), np.uint8)
     cost, tau = random.integers(0, 100, code.n), random.integers(-100, 100, code.ones)
     value = random.choice(np.array([0, 1, FREE, FREE, FREE], np.uint8), code.n)
-    bound = lagrangian_bound(checks_of(code), bits_of(code), syndrome, cost, value, tau, np.empty(code.n, np.int64))
+    bound = callable_kernel(lagrangian_bound)(
+        checks_of(code), bits_of(code), syndrome, cost, value, tau, np.empty(code.n, np.int64)
+    )
     assert bound == bound_by_enumeration(H, syndrome, cost, value, tau)
     words = solutions(H, syndrome)
     assert bound <= (words[((words == value) | (value == FREE)).all(axis=1)] @ cost).min(initial=INFINITE)

@@ -59,7 +59,7 @@ class LocalCodewordPricer(Pricer):
         bound = max(bound, model.getCurrentNode().getLowerbound(), program.bound / program.unit - program.offset)
         if program.must_stop():
             # SUCCESS without a new column would say that pricing is complete.
-            model.interruptSolve()
+            self.run.interrupt()
             return {"result": SCIP_RESULT.DIDNOTRUN}
         self._look_for_words()
         pruned = bound >= model.getCutoffbound()
