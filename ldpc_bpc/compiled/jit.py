@@ -67,11 +67,6 @@ def inner_kernel(function: F) -> F:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
-def inlined(function: F) -> F:
-    """Like `inner_kernel`, but pasted into each caller. Only such a function can return a record."""
-    return _compile(function, _nrt=False, inline="always")
-
-
 def checked_kernel(function: F) -> F:
     """Compile a function that reads untrusted data: an index out of range raises IndexError."""
     return _compile(function, _nrt=False, boundscheck=True)

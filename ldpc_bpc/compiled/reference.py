@@ -1,16 +1,28 @@
-"""Passes a named tuple between kernels as one pointer.
+"""Passes a named tuple to a kernel, and between kernels, as one pointer.
 
-Numba passes seven words for each array in a tuple. For a search's whole state, that costs more than a small function
-does, both to run and to compile.
+Numba unpacks each array of a tuple at every call from Python, and passes on seven words for it. For a search's whole
+state, that costs more than a small function does, both to run and to compile.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn, TypeVar, cast
 
-from numba import types
+import numpy as np
+from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+    unbox,
+)
 
 T = TypeVar("T")
 
@@ -25,9 +37,54 @@ class _Reference(types.Type):
         return "reference", [self.target]
 
 
+def _words(value: Any) -> list[int]:
+    """Return a value as Numba lays it out in memory."""
+    if isinstance(value, _Pinned):
+        return [value.address]
+    if isinstance(value, tuple):
+        return [word for field in value for word in _words(field)]
+    if isinstance(value, np.void):
+        return [np.frombuffer(value.data, np.uint8).ctypes.data]
+    return [0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides]
+
+
+class _Pinned:
+    def __init__(self, tuples: Sequence[Any]) -> None:
+        vars(self).update(tuples[0]._asdict())
+        self._tuples, self._memory = tuples, np.array(_words(tuple(tuples)), np.uintp)
+        self.address, self._numba_type_ = self._memory.ctypes.data, _Reference(typeof(tuples[0]))
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a decoder's state cannot be copied or pickled: make a new decoder")
+
+
+def pin(fields: T) -> T:
+    """Return a stand-in for a named tuple of arrays, records and such tuples. A kernel gets it as a pointer."""
+    return cast(T, _Pinned([fields]))
+
+
+def pin_all(tuples: Sequence[T]) -> Sequence[T]:
+    """Return a stand-in for named tuples of one type, which only a kernel can index."""
+    return cast(Sequence[T], _Pinned(tuples))
+
+
 @register_model(_Reference)
 def _model(manager: Any, kind: _Reference) -> Any:
     return models.PrimitiveModel(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+@unbox(_Reference)
+def _unbox(kind: _Reference, pinned: Any, call: Any) -> Any:
+    address = call.pyapi.object_getattr_string(pinned, "address")
+    pointer = call.pyapi.long_as_voidptr(address)
+    call.pyapi.decref(address)
+    return NativeValue(call.builder.bitcast(pointer, call.context.get_value_type(kind)))
+
+
+type_callable(operator.getitem)(lambda context: lambda kind, index: kind if isinstance(kind, _Reference) else None)
+lower_builtin(operator.getitem, _Reference, types.Integer)(
+    lambda context, builder, _, args: builder.gep(args[0], args[1:])
+)
 
 
 @infer_getattr
@@ -46,17 +103,9 @@ def _field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str
     return address if isinstance(kind.target[index], types.BaseNamedTuple) else builder.load(address)
 
 
-def _as_identity(function: Any) -> Callable[[T], T]:
-    return cast(Callable[[T], T], intrinsic(function))
-
-
-@_as_identity
-def reference(typing: Any, value: Any) -> Any:
-    """Return a stand-in with the tuple's fields, valid until the calling kernel returns. Inner tuples are ones too."""
-    return _Reference(value)(value), lambda context, builder, _, args: cgutils.alloca_once_value(builder, args[0])
-
-
-@_as_identity
-def dereference(typing: Any, pointer: Any) -> Any:
-    """Return the tuple itself, whose arrays a hot loop need not look up again after each store."""
+def _dereference(typing: Any, pointer: Any) -> Any:
     return pointer.target(pointer), lambda context, builder, _, args: builder.load(args[0])
+
+
+dereference = cast(Callable[[T], T], intrinsic(_dereference))
+"""In a kernel, return the tuple itself, whose arrays a hot loop need not look up again after each store."""

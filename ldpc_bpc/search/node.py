@@ -6,8 +6,7 @@ import numpy as np
 
 from ldpc_bpc.arrays import BitArray, IntArray, Record
 from ldpc_bpc.certificates.format import CONFLICT, FORCE
-from ldpc_bpc.compiled.jit import inlined, inner_kernel, int64
-from ldpc_bpc.compiled.reference import reference
+from ldpc_bpc.compiled.jit import inner_kernel, int64
 from ldpc_bpc.relaxation.bound import FREE
 from ldpc_bpc.relaxation.lanes import Graph
 
@@ -40,15 +39,9 @@ def new_nodes(graph: Graph, count: int, cost: IntArray, log_size: int) -> Node:
     return Node(np.zeros(count, _SCALARS), cost, value, trail, odd, free_bits, np.empty((count, log_size), np.int16))
 
 
-@inner_kernel
-def _rows(nodes: Node, index: int) -> tuple[BitArray, IntArray, BitArray, IntArray, IntArray]:
-    return nodes.value[index], nodes.trail[index], nodes.odd[index], nodes.free_bits[index], nodes.log[index]
-
-
-@inlined
 def node_at(nodes: Node, index: int) -> Node:
-    value, trail, odd, free_bits, log = _rows(nodes, index)
-    return reference(Node(nodes.at[index], nodes.cost, value, trail, odd, free_bits, log))
+    at, cost, value, trail, odd, free_bits, log = nodes
+    return Node(at[index], cost, value[index], trail[index], odd[index], free_bits[index], log[index])
 
 
 @inner_kernel

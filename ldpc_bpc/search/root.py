@@ -8,12 +8,12 @@ import numpy as np
 from ldpc_bpc.arrays import BitArray, IntArray, Record, record
 from ldpc_bpc.certificates.format import FIXED, NARROW, WIDE
 from ldpc_bpc.compiled.jit import entry_kernel, inner_kernel, int64
-from ldpc_bpc.compiled.reference import dereference, reference
+from ldpc_bpc.compiled.reference import dereference, pin
 from ldpc_bpc.relaxation.admm import PINNED, Admm, estimate, iterate, new_admm, start_at_x
 from ldpc_bpc.relaxation.bound import FREE, INFINITE, lagrangian_bound, multiplier_limit
 from ldpc_bpc.relaxation.lanes import Graph
 from ldpc_bpc.search.goal import Goal, new_goal, try_guess
-from ldpc_bpc.search.node import Node, enforce, fix, log_step, new_nodes, propagate
+from ldpc_bpc.search.node import Node, enforce, fix, log_step, new_nodes, node_at, propagate
 
 ROUND = 8
 """ADMM iterations between two estimates."""
@@ -44,11 +44,9 @@ def new_root(graph: Graph) -> Root:
     n, m, edges = len(graph.bits.start) - 1, len(graph.check_lane), len(graph.edge_slot)
     at, (cost, scratch) = record(_SCALARS), np.zeros((2, n), np.int64)
     at["limit"] = 0.5 * multiplier_limit(edges, n)  # halved, so that its own rounding to a float cannot matter
-    one = new_nodes(graph, 1, cost, log_size=2 * edges + 3 * n + 16)
-    node = Node(one.at[0], cost, one.value[0], one.trail[0], one.odd[0], one.free_bits[0], one.log[0])
-    return Root(
-        at, graph, new_admm(graph), node, new_goal(n), np.zeros(m, np.uint8), np.zeros(edges, np.int64), scratch
-    )
+    node = node_at(new_nodes(graph, 1, cost, log_size=2 * edges + 3 * n + 16), 0)
+    syndrome, tau = np.zeros(m, np.uint8), np.zeros(edges, np.int64)
+    return pin(Root(at, graph, new_admm(graph), node, new_goal(n), syndrome, tau, scratch))
 
 
 @entry_kernel
@@ -56,7 +54,7 @@ def load_root(
     root: Root, cost: IntArray, usable: BitArray, syndrome: BitArray, start: BitArray, penalty: float, log: bool
 ) -> bool:
     """Set up the root of a frame, with ADMM at the point `start`. Return False if propagation meets a conflict."""
-    graph, admm, node = reference(root.graph), root.admm, reference(root.node)
+    graph, admm, node = root.graph, dereference(root.admm), root.node
     node.at.fixed = node.at.fixed_cost = node.at.logged = root.at.work = root.goal.at.found = 0
     root.at.penalty, node.at.recording = penalty, log
     for check in range(len(syndrome)):
@@ -77,7 +75,7 @@ def load_root(
         admm.weight[bit], admm.x[bit] = (cost[bit] / penalty, start[bit] - 0.5) if free else (PINNED, -0.5)
     for check in range(len(syndrome)):
         admm.parity[graph.check_lane[check]] = node.odd[check]
-    start_at_x(root.graph, admm)
+    start_at_x(dereference(graph), admm)
     return True
 
 
@@ -139,25 +137,26 @@ def _try_rounding(root: Root) -> None:
 def solve_root(root: Root, rounds: int, accuracy: float) -> tuple[int, bool]:
     """Iterate. Return the root's bound, and whether it is settled: it reaches `wanted`, or cannot and is within
     `accuracy` cost units of the LP's value. The log then holds the root as a leaf."""
-    at, state, node, goal, settled = root.at, reference(root), reference(root.node), root.goal.at, False
+    at, node, goal, settled = root.at, root.node, root.goal.at, False
+    graph, admm = dereference(root.graph), dereference(root.admm)
     node.at.logged = at.forced
     for _ in range(rounds):
-        iterate(root.graph, root.admm, int64(ROUND))
-        bound, value = estimate(root.graph, root.admm)
+        iterate(graph, admm, int64(ROUND))
+        bound, value = estimate(graph, admm)
         bound, at.value = node.at.fixed_cost + at.penalty * bound, node.at.fixed_cost + at.penalty * value
-        at.work += (ROUND + 1) * len(root.admm.v) + 500
+        at.work += (ROUND + 1) * len(admm.v) + 500
         shortfall = abs(at.value - bound)
         if shortfall < max(accuracy, 0.01 * abs(bound)):
-            _try_rounding(state)
+            _try_rounding(root)
         if node.at.fixed_cost >= goal.wanted:
             log_step(node, int64(FIXED), int64(0))
             return node.at.fixed_cost, True
         if bound >= goal.wanted - 1e-5 * abs(bound):
-            exact = _exact_bound(state, goal.wanted)
+            exact = _exact_bound(root, goal.wanted)
             if exact >= goal.wanted:
                 return exact, True
         if shortfall <= accuracy and at.value + shortfall < goal.wanted:
             settled = True
             break
-    _try_rounding(state)
-    return _exact_bound(state, int64(-INFINITE)), settled
+    _try_rounding(root)
+    return _exact_bound(root, int64(-INFINITE)), settled

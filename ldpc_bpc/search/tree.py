@@ -6,13 +6,13 @@ nodes takes one from another. All state is in arrays, so `advance` can stop afte
 
 from ldpc_bpc.certificates.format import BRANCH, CUTS, FIXED
 from ldpc_bpc.compiled.jit import entry_kernel, inner_kernel, int64
-from ldpc_bpc.compiled.reference import reference
+from ldpc_bpc.compiled.reference import dereference
 from ldpc_bpc.relaxation.ascent import ascend
 from ldpc_bpc.relaxation.batch import WIDTH, cut_bounds
 from ldpc_bpc.relaxation.bound import INFINITE
 from ldpc_bpc.search.branching import choose
 from ldpc_bpc.search.goal import try_guess
-from ldpc_bpc.search.node import Node, fix, log_step, node_at, propagate
+from ldpc_bpc.search.node import Node, fix, log_step, propagate
 from ldpc_bpc.search.worker import BACKTRACK, IDLE, SOLVE, START, Worker, go_up, read_lane, restore, save, show
 
 _SWEEPS = 5  # in one round
@@ -47,7 +47,7 @@ def _go_down(worker: Worker, node: Node, lane: int, bit: int, value: int) -> Non
 @inner_kernel
 def _backtrack(worker: Worker, lane: int, node_limit: int) -> None:
     """Move a lane on to its next open node, unless the node limit or a full log stops it."""
-    state, node = worker.lanes[lane], node_at(worker.nodes, lane)
+    state, node = worker.lanes[lane], worker.node[lane]
     while state.next == BACKTRACK and state.depth > state.floor:
         if worker.at.nodes >= node_limit or node.at.logged > worker.at.log_room:
             return
@@ -76,7 +76,7 @@ def _richest_lane(worker: Worker) -> int:
 def _give_away(giver: Worker, source: int, taker: Worker, lane: int) -> None:
     """Move the shallowest open node of the giver's lane `source` to an idle lane."""
     graph, level = taker.graph, giver.lanes[source].floor
-    path, node, branch = node_at(giver.nodes, source), node_at(taker.nodes, lane), giver.stacks[source, level]
+    path, node, branch = giver.node[source], taker.node[lane], giver.stacks[source, level]
     go_up(graph, taker.batch, node, lane, taker.at.root_fixed)
     for place in range(taker.at.root_fixed, branch.fixed):
         fix(graph, node, int64(path.trail[place]), int64(path.value[path.trail[place]]))
@@ -95,9 +95,9 @@ def _give_away(giver: Worker, source: int, taker: Worker, lane: int) -> None:
 @entry_kernel
 def share(giver: Worker, taker: Worker) -> int:
     """Give one open node to an idle worker's first lane. Return the lane that it came from, or -1 if there is none."""
-    source = _richest_lane(reference(giver))
+    source = _richest_lane(giver)
     if source >= 0:
-        _give_away(reference(giver), source, reference(taker), int64(0))
+        _give_away(giver, source, taker, int64(0))
     return source
 
 
@@ -108,7 +108,7 @@ def _fill_lanes(worker: Worker, node_limit: int) -> bool:
     for lane in range(WIDTH):
         _backtrack(worker, lane, node_limit)
     for lane in range(WIDTH):
-        node = node_at(worker.nodes, lane)
+        node = worker.node[lane]
         source = _richest_lane(worker) if worker.lanes[lane].next == IDLE else -1
         if source >= 0:
             if at.moves == len(worker.moves):
@@ -131,7 +131,7 @@ def _decide(worker: Worker, lane: int, node_limit: int) -> None:
         worker.batch,
         worker.ascent,
         worker.lanes[lane],
-        node_at(worker.nodes, lane),
+        worker.node[lane],
     )
     bound = node.at.fixed_cost + batch.bound[lane]
     if bound < worker.goal.at.wanted and worker.choice.decided[lane] > 0.4 * ascent.at.half:
@@ -162,17 +162,17 @@ def _decide(worker: Worker, lane: int, node_limit: int) -> None:
 @entry_kernel
 def advance(worker: Worker, work: int, node_limit: int) -> None:
     """Search on for about this much work. Stop early at the end of the pass, the node limit, or a full log."""
-    state, checks, batch, last_work = reference(worker), worker.graph.checks, worker.batch, worker.at.work + work
+    checks, batch, ascent = dereference(worker.graph.checks), dereference(worker.batch), dereference(worker.ascent)
+    last_work = worker.at.work + work
     if worker.lanes[0].next == START:
-        node = node_at(state.nodes, int64(0))
-        go_up(state.graph, state.batch, node, int64(0), worker.at.root_fixed)
-        restore(state, int64(0), worker.root_snapshot)
-        _arrive(state, node, int64(0))
-    while _fill_lanes(state, node_limit) and worker.at.work < last_work:
-        ascend(checks, batch, worker.ascent, int64(_SWEEPS))
+        go_up(worker.graph, worker.batch, worker.node[0], int64(0), worker.at.root_fixed)
+        restore(worker, int64(0), worker.root_snapshot)
+        _arrive(worker, worker.node[0], int64(0))
+    while _fill_lanes(worker, node_limit) and worker.at.work < last_work:
+        ascend(checks, batch, ascent, int64(_SWEEPS))
         cut_bounds(checks, batch)
-        choose(checks, batch, worker.ascent, worker.choice)
+        choose(checks, batch, ascent, dereference(worker.choice))
         worker.at.work += _WORK_PER_EDGE * (len(checks.members) + len(batch.cost)) + 2000
         for lane in range(WIDTH):
             if worker.lanes[lane].next == SOLVE:
-                _decide(state, lane, node_limit)
+                _decide(worker, lane, node_limit)

@@ -1,12 +1,14 @@
 """The state of one thread's search: 32 lanes, each going depth-first through a subtree of its own."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray, Record, record
 from ldpc_bpc.compiled.jit import inner_kernel, int64
+from ldpc_bpc.compiled.reference import pin, pin_all
 from ldpc_bpc.relaxation.ascent import Ascent, new_ascent, set_costs
 from ldpc_bpc.relaxation.batch import LARGEST, WIDTH, Batch, new_batch
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
@@ -14,7 +16,7 @@ from ldpc_bpc.relaxation.costs import IntegerCosts
 from ldpc_bpc.relaxation.lanes import Graph
 from ldpc_bpc.search.branching import Choice, new_choice
 from ldpc_bpc.search.goal import Goal, new_goal
-from ldpc_bpc.search.node import Node, new_nodes, release
+from ldpc_bpc.search.node import Node, new_nodes, node_at, release
 from ldpc_bpc.search.root import Root
 
 SNAPSHOT_BYTES = 2**27
@@ -56,7 +58,8 @@ class Worker(NamedTuple):
     ascent: Ascent
     choice: Choice
     goal: Goal
-    nodes: Node
+    nodes: Node  # all the lanes' at once
+    node: Sequence[Node]  # each lane's
     lanes: np.ndarray  # (WIDTH,)
     stacks: np.ndarray  # (WIDTH, n) open nodes: each has bit = 0 where the lane is now below bit = 1
     snapshots: IntArray  # (WIDTH, levels, rows) the warm starts of their parents
@@ -74,7 +77,8 @@ def new_worker(graph: Graph) -> Worker:
     lanes, stacks = np.zeros(WIDTH, _LANE), np.empty((WIDTH, n), _BRANCH)
     snapshots, first = np.empty((WIDTH, levels, rows), np.int16), np.empty(rows, np.int16)
     moves = np.empty((32 * WIDTH, 3), np.int64)
-    return Worker(at, graph, batch, ascent, new_choice(n), new_goal(n), nodes, lanes, stacks, snapshots, first, moves)
+    choice, goal, each = new_choice(n), new_goal(n), pin_all([node_at(nodes, lane) for lane in range(WIDTH)])
+    return pin(Worker(at, graph, batch, ascent, choice, goal, nodes, each, lanes, stacks, snapshots, first, moves))
 
 
 @inner_kernel
