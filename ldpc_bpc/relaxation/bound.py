@@ -6,8 +6,8 @@ gives the value of the LP.
 """
 
 from ldpc_bpc.arrays import BitArray, IntArray
-from ldpc_bpc.codes.code import Sparse
 from ldpc_bpc.compiled.jit import inner_kernel
+from ldpc_bpc.relaxation.lanes import Graph
 
 FREE = 2
 """The value of a bit that is fixed at neither 0 nor 1."""
@@ -21,14 +21,14 @@ def multiplier_limit(edges: int, n: int) -> int:
 
 @inner_kernel
 def lagrangian_bound(
-    checks: Sparse, bits: Sparse, syndrome: BitArray, cost: IntArray, value: BitArray, tau: IntArray, rest: IntArray
+    graph: Graph, syndrome: BitArray, cost: IntArray, value: BitArray, tau: IntArray, rest: IntArray
 ) -> int:
     """Return the bound over the words that agree with `value`, or INFINITE if a check has no local codeword.
 
     `cost`, `value` and the scratch array `rest` are (n,), and `tau` is (edges,). A bit's last edge ignores `tau`
     and takes the rest of its cost, so the split is exact whatever `tau` holds.
     """
-    total = 0
+    checks, total = graph.checks, 0
     for bit in range(len(cost)):
         rest[bit] = cost[bit]
         total += cost[bit] * (value[bit] == 1)
@@ -36,7 +36,7 @@ def lagrangian_bound(
         wrong, least = syndrome[check] != 0, INFINITE
         for edge in range(checks.start[check], checks.start[check + 1]):
             bit = checks.members[edge]
-            free, last = value[bit] == FREE, bits.members[bits.start[bit + 1] - 1] == check
+            free, last = value[bit] == FREE, graph.last_edge[edge] != 0
             share = (tau[edge] + last * (rest[bit] - tau[edge])) * free
             rest[bit] -= share
             total += min(share, 0)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ldpc_bpc.arrays import FloatArray, IntArray
+from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.budget import SLICE_WORK
 from ldpc_bpc.codes.code import Code, Sparse, bits_of, checks_of
 from ldpc_bpc.compiled.simd import LANES
@@ -26,6 +26,7 @@ class Graph(NamedTuple):
     bit_slots: IntArray  # the slots of each bit's edges, laid out in rows like the slots themselves
     check_lane: IntArray  # (m,) each check's place in arrays that have a lane for every check
     edge_slot: IntArray  # (edges,)
+    last_edge: BitArray  # (edges,) whether it is its bit's last
 
 
 def _rows_of_blocks(degrees: IntArray, blocks: int) -> IntArray:
@@ -51,8 +52,10 @@ def build_graph(code: Code) -> Graph:
 
     bit_rows = _rows_of_blocks(bits.degrees(), code.n // LANES + 1)
     bit_slots = np.full(bit_rows[-1] * LANES, len(slot_bit) - 1, np.int32)
-    bit_slots[_places(bits, np.arange(code.n), bit_rows)] = edge_slot[np.argsort(checks.members, kind="stable")]
-    return Graph(checks, bits, check_rows, slot_bit, bit_rows, bit_slots, check_lane, edge_slot)
+    by_bit, last_edge = np.argsort(checks.members, kind="stable"), np.zeros(len(edge_slot), np.uint8)
+    bit_slots[_places(bits, np.arange(code.n), bit_rows)] = edge_slot[by_bit]
+    last_edge[by_bit[bits.start[1:][bits.degrees() > 0] - 1]] = 1
+    return Graph(checks, bits, check_rows, slot_bit, bit_rows, bit_slots, check_lane, edge_slot, last_edge)
 
 
 def aligned(size: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:

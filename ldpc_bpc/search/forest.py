@@ -19,6 +19,18 @@ def _busy(worker: Worker) -> bool:
     return bool(worker.lanes["next"].any())
 
 
+def _advance_together(tasks: list[tuple[Worker, int, int]]) -> None:
+    if len(tasks) == 1:
+        advance(*tasks[0])
+        return
+    # New threads for each slice: Linux starts a thread on an idle core, but may wake one on its waker's.
+    with ThreadPoolExecutor(len(tasks) - 1) as pool:
+        running = [pool.submit(advance, *task) for task in tasks[1:]]
+        advance(*tasks[0])
+    for future in running:
+        future.result()
+
+
 class Forest:
     """A worker for each thread. They meet after each slice of work, where the idle take nodes from the busy.
 
@@ -27,10 +39,9 @@ class Forest:
 
     def __init__(self, graph: Graph, threads: int) -> None:
         self.workers = [new_worker(graph) for _ in range(threads)]
-        self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
         self._step = 1
         self._transcript: Transcript | None = None
-        if self._pool:
+        if threads > 1:
             self._balance()  # loads the kernel
 
     def load(self, root: Root, costs: IntegerCosts) -> None:
@@ -53,16 +64,10 @@ class Forest:
         # While some worker is idle, meet again soon.
         work = int(min(work, SLICE_WORK if len(busy) == len(self.workers) else SLICE_WORK // 8))
         allowance = max(1, int(min(nodes, INFINITE) // len(busy)))
-        tasks = [(worker, work, int(worker.at["nodes"]) + allowance) for worker in busy]
-        running = [self._pool.submit(advance, *task) for task in tasks[1:]] if self._pool else []
-        try:
-            advance(*tasks[0])
-        finally:
-            for future in running:
-                future.result()
+        _advance_together([(worker, work, int(worker.at["nodes"]) + allowance) for worker in busy])
         if self._transcript:
             self._transcript.flush()
-        if self._pool:
+        if len(self.workers) > 1:
             self._balance()
         return not any(map(_busy, self.workers))
 

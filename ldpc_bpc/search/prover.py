@@ -103,18 +103,17 @@ class Prover:
         consistent = load_root(root, costs.units, costs.usable, syndrome, start, PENALTY * costs.typical, recording)
         stride = max(1, rounds_per_slice(root.graph) // ROUND)
         aim(root.goal, self.best, self.best, costs.step)
-        for done in range(0, rounds, stride):
-            bound, settled = INFINITE, True
-            if consistent:
-                bound, settled = solve_root(root, min(stride, rounds - done), accuracy * costs.typical)
-            if (solution := take_solution(root.goal)) is not None:
-                self._take(solution)
-            if self.proof:
-                self.proof.begin()
-                self.proof.add(root.node.log[: root.node.at["logged"]])
-            self._raise_bound(bound)
-            if settled or self.closed or self.budget.spent():
-                break
+        bound, done = INFINITE, not consistent
+        while not done:
+            last = rounds <= stride or self.budget.spent()
+            bound, done = solve_root(root, min(stride, rounds), accuracy * costs.typical, last)
+            rounds -= stride
+        if (solution := take_solution(root.goal)) is not None:
+            self._take(solution)
+        if self.proof:
+            self.proof.begin()
+            self.proof.add(root.node.log[: root.node.at["logged"]])
+        self._raise_bound(bound)
         self.work += int(root.at["work"])
 
     def refute(self) -> None:

@@ -87,17 +87,16 @@ def _rounded_bound(root: Root, shift: int) -> int:
     for edge in range(len(root.tau)):
         share = root.admm.tau[graph.edge_slot[edge]] * scale
         root.tau[edge] = int64(np.rint(max(share, -limit) if share < limit else limit)) << shift  # NaN too
-    return lagrangian_bound(graph.checks, graph.bits, root.syndrome, node.cost, node.value, root.tau, root.scratch)
+    return lagrangian_bound(graph, root.syndrome, node.cost, node.value, root.tau, root.scratch)
 
 
 @inner_kernel
 def _log_multipliers(graph: Graph, node: Node, tau: IntArray, shift: int, words: int) -> None:
     place = node.at.logged
-    for check in range(len(node.odd)):
-        for edge in range(graph.checks.start[check], graph.checks.start[check + 1]):
-            bit, mantissa = graph.checks.members[edge], tau[edge] >> shift
-            node.log[place], node.log[place + 1] = mantissa, mantissa >> 16
-            place += words * ((node.value[bit] == FREE) & (graph.bits.members[graph.bits.start[bit + 1] - 1] != check))
+    for edge in range(len(tau)):
+        mantissa = tau[edge] >> shift
+        node.log[place], node.log[place + 1] = mantissa, mantissa >> 16
+        place += words * ((node.value[graph.checks.members[edge]] == FREE) & (graph.last_edge[edge] == 0))
     node.at.logged = place
 
 
@@ -134,10 +133,13 @@ def _try_rounding(root: Root) -> None:
 
 
 @entry_kernel
-def solve_root(root: Root, rounds: int, accuracy: float) -> tuple[int, bool]:
-    """Iterate. Return the root's bound, and whether it is settled: it reaches `wanted`, or cannot and is within
-    `accuracy` cost units of the LP's value. The log then holds the root as a leaf."""
-    at, node, goal, settled = root.at, root.node, root.goal.at, False
+def solve_root(root: Root, rounds: int, accuracy: float, last: bool) -> tuple[int, bool]:
+    """Iterate, and return the root's bound and True once it is settled, or if these are the `last` rounds.
+
+    It is settled if it reaches `wanted`, or cannot and is within `accuracy` cost units of the LP's value. The log
+    then holds the root as a leaf.
+    """
+    at, node, goal = root.at, root.node, root.goal.at
     graph, admm = dereference(root.graph), dereference(root.admm)
     node.at.logged = at.forced
     for _ in range(rounds):
@@ -156,7 +158,9 @@ def solve_root(root: Root, rounds: int, accuracy: float) -> tuple[int, bool]:
             if exact >= goal.wanted:
                 return exact, True
         if shortfall <= accuracy and at.value + shortfall < goal.wanted:
-            settled = True
+            last = True
             break
+    if not last:
+        return 0, False
     _try_rounding(root)
-    return _exact_bound(root, int64(-INFINITE)), settled
+    return _exact_bound(root, int64(-INFINITE)), True

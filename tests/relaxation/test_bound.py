@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from support import LLR_KINDS, callable_kernel, random_llr, random_matrix, seeds, solutions
 
 from ldpc_bpc import Code
-from ldpc_bpc.codes.code import bits_of, checks_of
 from ldpc_bpc.codes.frame import make_frame
 from ldpc_bpc.relaxation.bound import FREE, INFINITE, lagrangian_bound
 from ldpc_bpc.relaxation.costs import Quantiser
+from ldpc_bpc.relaxation.lanes import build_graph
 
 
 def bound_by_enumeration(H, syndrome, cost, value, tau):
@@ -35,9 +35,7 @@ def test_any_multipliers_give_a_valid_bound_that_equals_its_definition(random):
     code, syndrome = Code(H), random.integers(0, 2, len(H), np.uint8)
     cost, tau = random.integers(0, 100, code.n), random.integers(-100, 100, code.ones)
     value = random.choice(np.array([0, 1, FREE, FREE, FREE], np.uint8), code.n)
-    bound = callable_kernel(lagrangian_bound)(
-        checks_of(code), bits_of(code), syndrome, cost, value, tau, np.empty(code.n, np.int64)
-    )
+    bound = callable_kernel(lagrangian_bound)(build_graph(code), syndrome, cost, value, tau, np.empty(code.n, np.int64))
     assert bound == bound_by_enumeration(H, syndrome, cost, value, tau)
     words = solutions(H, syndrome)
     assert bound <= (words[((words == value) | (value == FREE)).all(axis=1)] @ cost).min(initial=INFINITE)
