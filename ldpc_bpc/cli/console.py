@@ -33,7 +33,7 @@ def announcing_compilation() -> Iterator[None]:
         def on_start(self, _: Any) -> None:
             if not self.said:
                 self.said = True
-                note("Compiling kernels for this processor. This takes up to half a minute, and happens once.")
+                note("Compiling kernels for this processor. This takes about half a minute, and happens once.")
 
         def on_end(self, _: Any) -> None:
             pass

@@ -55,7 +55,7 @@ class _Pinned:
         self.address, self._numba_type_ = self._memory.ctypes.data, _Reference(typeof(tuples[0]))
 
     def __reduce__(self) -> NoReturn:
-        raise TypeError("a decoder's state cannot be copied or pickled: make a new decoder")
+        raise TypeError("pinned arrays cannot be copied or pickled")
 
 
 def pin(fields: T) -> T:

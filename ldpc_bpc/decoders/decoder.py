@@ -1,6 +1,7 @@
 """The library's way in: a method prepared for a code, and the check that every answer passes."""
 
 import dataclasses
+import functools
 import math
 import threading
 from collections.abc import Iterator, Mapping
@@ -59,10 +60,20 @@ class Decoder:
     ) -> None:
         self.code, self.method, self._stop = as_code(code), method, stop
         self._limits = checked_limit("time_limit", time_limit), checked_limit("node_limit", node_limit)
+        self._settings: dict[str, Any] = {
+            "time_limit": time_limit,
+            "node_limit": node_limit,
+            "options": dict(options or {}),
+            "stop": stop,
+        }
         self._method = method_class(method)(self.code, make_options(method, options or {}))
         # Load the kernels that every frame passes through, so that the first frame's time holds no compilation.
         frame = make_frame(self.code, llr=np.ones(self.code.n))
         _checked(self.code, frame, Outcome(frame.hard), Budget())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is prepared anew, since a method's state holds addresses."""
+        return functools.partial(Decoder, **self._settings), (self.code, self.method)
 
     def decode(
         self,

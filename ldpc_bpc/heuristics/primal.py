@@ -15,14 +15,14 @@ from ldpc_bpc.heuristics.sum_product import SumProduct
 _WINDOW = 12  # pivots matched in a collision search, whose lists have 2**_WINDOW patterns
 _SURPRISE = 5  # bits
 _SUREST = 8  # the greatest median of plausible LLRs
-_SCALES = np.geomspace(1, _SUREST, 16).tolist()
+_SCALES = np.geomspace(1, _SUREST, 16)
 
 
-def _entropy(llr: FloatArray) -> float:
-    """Return the bits of doubt that these LLRs leave."""
+def _entropy(llr: FloatArray) -> FloatArray:
+    """Return the bits of doubt that each row of LLRs leaves."""
     size = np.minimum(llr, 50.0)
     odds = np.exp(-size)
-    return float((np.log1p(odds) + size * odds / (1 + odds)).sum()) / math.log(2)
+    return np.asarray((np.log1p(odds) + size * odds / (1 + odds)).sum(axis=-1) / math.log(2))
 
 
 class Primal:
@@ -55,13 +55,15 @@ class Primal:
 
         The optimum does not depend on the scale, but sum-product does.
         """
-        finite = self.llr[(self.llr > 0) & (self.llr < math.inf)]
-        typical, checks = float(np.median(finite)) if len(finite) else 1.0, self.code.m
-        if typical <= _SUREST and _entropy(self.llr) < 1.15 * checks:
+        finite, checks = self.llr[(self.llr > 0) & (self.llr < math.inf)], self.code.m
+        too_sure = 2 * np.count_nonzero(finite > _SUREST) > len(finite)
+        if not len(finite) or not (too_sure or _entropy(self.llr) > 1.3 * checks):
             return False
+        typical = float(np.median(finite))
         shape = np.minimum(self.llr, 1e6 * typical) / typical
         # A frame that is hard to decode leaves a little less in doubt than the checks can settle.
-        self.llr = shape * next((scale for scale in _SCALES if _entropy(shape * scale) < 0.85 * checks), 2.5)
+        fitting = _SCALES[_entropy(np.outer(_SCALES, shape)) < 0.85 * checks]
+        self.llr = shape * (fitting[0] if len(fitting) else 2.5)
         return True
 
     def ordered_statistics(self) -> None:

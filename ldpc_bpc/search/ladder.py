@@ -2,7 +2,7 @@
 
 A depth-first search needs almost no memory, but proves nothing until it ends. So the bound climbs a ladder of
 targets, each a few times as costly as the last, and leaps to the incumbent once that is in reach. Work grows
-exponentially with the target, so the lower rungs add little, and they train the pseudo-costs.
+exponentially with the target, so the lower rungs add little.
 """
 
 import math
@@ -13,8 +13,9 @@ from ldpc_bpc.search.prover import Prover
 
 _RUNG = 6.0  # the aim for one pass's work over the last one's
 _LEAP = 100.0  # go for the incumbent if it should take at most this many times the last pass
-_FIRST_GROWTH = 3.0  # of log(work) for each typical cost, until two passes have been measured
-_CHEAP = 150_000  # an enumeration this small is quicker than trying the tree
+_FIRST_GROWTH = 2.0  # of log(work) for each typical cost, until two passes have been measured
+_CHEAP = 300_000  # work that takes the tree only a few levels down
+_TRIAL = 0.1  # the tree's share of a rung that the enumeration should win
 
 
 class Ladder:
@@ -57,10 +58,14 @@ class Ladder:
             target = top if self.work_to_close <= _LEAP * last_work else self._next_target(_RUNG * last_work, top)
             self.final = target == top
             before, enumeration_work = prover.work, prover.enumeration_work(target)
-            if enumeration_work > max(self._tree_work(target), _CHEAP):
-                # The tree's work is only a guess, so it gets no more than the enumeration is known to need.
-                finished = prover.by_tree(target, enumeration_work, meanwhile)
-                self._learn(min(target, prover.best), (prover.work - before) * (1 if finished else _RUNG))
+            # The tree's work is only a guess, so it gets no more than the enumeration is known to need. Even when it
+            # looks the dearer it gets a trial: otherwise a wrong guess would never be corrected.
+            favoured = self._tree_work(target) < enumeration_work
+            allowance = enumeration_work * (1 if favoured else _TRIAL)
+            if allowance > _CHEAP:
+                finished = prover.by_tree(target, allowance, meanwhile)
+                if finished or favoured:
+                    self._learn(min(target, prover.best), (prover.work - before) * (1 if finished else _RUNG))
                 if finished or not prover.may_go_on():
                     continue
             prover.by_enumeration(target, meanwhile)

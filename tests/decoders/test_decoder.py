@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -93,3 +94,11 @@ def test_a_methods_false_claim_is_never_passed_on(monkeypatch, error, bound):
     monkeypatch.setattr(Auto, "solve", lambda *_: Outcome(np.array(error, np.uint8), bound, proven=True))
     with pytest.raises(SolverError):
         decode(HAMMING, bits=WORD)
+
+
+def test_a_pickled_decoder_keeps_its_settings_and_searches_alike():
+    code, _, llr = noisy_frame(300, 0.10)
+    decoder = Decoder(code, node_limit=200, options={"threads": 2})
+    first, second = decoder.decode(bits=llr < 0), pickle.loads(pickle.dumps(decoder)).decode(bits=llr < 0)
+    assert (first.objective, first.lower_bound, first.nodes) == (second.objective, second.lower_bound, second.nodes)
+    assert first.status == "feasible"

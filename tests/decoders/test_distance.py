@@ -52,3 +52,9 @@ def test_a_stopped_search_brackets_the_distance(looks):
     result = minimum_distance(code, stop=StopAfter(looks))
     assert result.status == "feasible" and result.lower_bound <= 20 <= result.distance == result.codeword.sum()
     assert not code.syndrome(result.codeword).any()
+
+
+def test_the_tree_is_tried_where_the_enumeration_first_looks_cheaper():
+    code = load_code("tanner-155")
+    check(result := minimum_distance(code), code, 20)
+    assert result.nodes < 120_000  # it takes half that; staying with the enumeration takes over 190,000

@@ -107,3 +107,10 @@ def test_random_sum_does_not_meet_the_sent_word_whatever_its_seed():
     for seed, own in itertools.product(range(3), range(3)):
         code, _, llr = noisy_frame(300, 0.05, seed)
         assert 100 < Decoder(code, "rs").decode(bits=llr < 0, seed=own).objective < 130
+
+
+@pytest.mark.parametrize("scale", [1e-4, 1, 1e4])
+def test_the_scale_of_the_llrs_does_not_hide_a_word_that_sum_product_finds(scale):
+    code, sent, llr = noisy_frame(3000, 0.06, 2)
+    assert decode(code, bits=llr < 0, method="sum-product").codeword.tolist() == sent.tolist()
+    assert Decoder(code, node_limit=0).decode(llr=scale * llr).codeword.tolist() == sent.tolist()

@@ -75,3 +75,10 @@ def test_every_thread_takes_part_and_the_search_repeats_exactly():
     nodes = [[int(each.at["nodes"]) for each in prover.forest.workers] for prover in provers]
     assert len({prover.incumbent.cost for prover in provers}) == 1
     assert nodes[1] == nodes[2] and min(nodes[1]) > 0
+
+
+def test_the_node_that_holds_the_optimum_closes_without_fixing_each_error():
+    code, frames = load_code("tanner-155"), np.random.default_rng(3).normal(2.6, 2.28, (20, 155))
+    provers = [search(code, llr, "tree") for llr in frames]
+    assert sum(prover.nodes > 0 for prover in provers) > 5
+    assert np.median([prover.nodes / prover.incumbent.error.sum() for prover in provers]) < 0.5
