@@ -204,7 +204,7 @@ def splat(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def convert(typing: Any, value: Any, dtype: Any) -> Any:
-    """Return the same lanes as another NumPy type: an integer as a float or a wider integer, a float truncated."""
+    """Return the same lanes as another NumPy type: an integer as a float or a wider one, a float truncated."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         target = context.get_value_type(signature.return_type)

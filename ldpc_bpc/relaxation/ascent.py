@@ -27,7 +27,7 @@ _PINNED = 24_000  # the weight of a fixed bit, and the most that a free one has
 
 
 class Ascent(NamedTuple):
-    at: Record
+    at: Record  # `half`, and the `margin` for each unit of a centre, in 65536ths
     weight: IntArray  # (n,) the costs in the batch's unit
     centre: IntArray  # per bit
     lean: IntArray  # per bit: centre + cost - flows. Clipped, it is the LP's solution
@@ -36,14 +36,8 @@ class Ascent(NamedTuple):
 
 
 def new_ascent(checks: Sparse, n: int) -> Ascent:
-    return Ascent(
-        record(np.dtype([("half", "i8"), ("margin", "i8")])),
-        np.zeros(n, np.int16),
-        rows(n),
-        rows(n),
-        rows(len(checks.members)),
-        rows(n),
-    )
+    at = record(np.dtype([("half", "i8"), ("margin", "i8")]))
+    return Ascent(at, np.zeros(n, np.int16), rows(n), rows(n), rows(len(checks.members)), rows(n))
 
 
 def set_costs(graph: Graph, batch: Batch, ascent: Ascent, cost: IntArray, typical: float, step: int) -> None:
@@ -87,7 +81,10 @@ def _move_centre(batch: Batch, ascent: Ascent) -> None:
 
 @inner_kernel
 def _sweep(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
-    """Project on each check's parity polytope in turn, as `admm.iterate` does, but from the six least sizes."""
+    """Project on each check's parity polytope in turn, as `admm.iterate` does, but from the six least sizes.
+
+    The water level is the least of the running means of 1 + nearest and the other sizes, in rising order.
+    """
     lean, flow, half = ascent.lean, ascent.flow, ascent.at.half
     for check in range(len(checks.start) - 1):
         (first, last), signs = span(checks, check), load(batch.odd, check)

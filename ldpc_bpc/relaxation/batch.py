@@ -36,6 +36,7 @@ class Batch(NamedTuple):
 
 
 def rows(count: int, dtype: type = np.int16) -> IntArray:
+    """Return this many rows of zeros, each with a lane for every node."""
     return aligned(count * WIDTH, dtype)
 
 

@@ -50,11 +50,9 @@ def choose(checks: Sparse, batch: Batch, ascent: Ascent, choice: Choice) -> None
     best = convert(chosen, np.float32) - 1
     for bit in range(len(batch.cost)):
         point = solution(ascent, bit)
-        x, stiffness = (
-            convert(point, np.float32) * (1 / ascent.at.half),
-            convert(load(choice.stiffness, bit), np.float32),
-        )
-        # Where the LP is integral and the bound still short, fix the bits in error, which carry its cost.
+        x = convert(point, np.float32) * (1 / ascent.at.half)
+        stiffness = convert(load(choice.stiffness, bit), np.float32)
+        # Bits in error are preferred. Where the LP is integral and the bound still short, they carry its cost.
         score = where(abs(x) < _DECIDED, (1 - x * x) * (4 - x) * stiffness, 1e-4 * (2 - x)) * stiffness
         score = where(load(batch.fixed, bit) > 0, -1, score)
         chosen, best = where(score > best, bit, chosen), maximum(score, best)

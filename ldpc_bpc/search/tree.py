@@ -18,6 +18,7 @@ from ldpc_bpc.search.worker import BACKTRACK, IDLE, SOLVE, START, Worker, go_up,
 _SWEEPS = 5  # in one round
 _MAX_ROUNDS = 10  # at one node
 _WORK_PER_EDGE = 40  # of one round
+_ROUNDABLE = 0.4  # try rounding once every bit is this far from the middle, as a share of the way
 
 
 @inner_kernel
@@ -126,15 +127,10 @@ def _fill_lanes(worker: Worker, node_limit: int) -> bool:
 @inner_kernel
 def _decide(worker: Worker, lane: int, node_limit: int) -> None:
     """After a round, close a lane's node, or leave it for another round if that may close it, or branch."""
-    at, batch, ascent, state, node = (
-        worker.at,
-        worker.batch,
-        worker.ascent,
-        worker.lanes[lane],
-        worker.node[lane],
-    )
+    at, batch, ascent = worker.at, worker.batch, worker.ascent
+    state, node = worker.lanes[lane], worker.node[lane]
     bound = node.at.fixed_cost + batch.bound[lane]
-    if bound < worker.goal.at.wanted and worker.choice.decided[lane] > 0.4 * ascent.at.half:
+    if bound < worker.goal.at.wanted and worker.choice.decided[lane] > _ROUNDABLE * ascent.at.half:
         for bit in range(len(node.value)):
             worker.goal.guess[bit] = ascent.lean[bit * WIDTH + lane] < 0
         try_guess(worker.graph, node, worker.goal)
