@@ -17,7 +17,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 int64 = cast(Callable[[Any], int], np.int64)
 """Wrap a kernel's integer argument in this, or Numba compiles the callee again for each constant and width."""
 
-_SIMD = str(Path(__file__).with_name("simd.py"))
+_EMITTERS = {str(Path(__file__).with_name(name)) for name in ("simd.py", "reference.py")}
+"""The files whose intrinsics become part of a kernel's machine code."""
 
 
 def _compile(function: F, **options: Any) -> F:
@@ -26,7 +27,7 @@ def _compile(function: F, **options: Any) -> F:
         return function
     # Numba watches only a kernel's own file, yet its cache holds the code of the kernels that it calls.
     # Stamp it with their files too, so that an update cannot leave stale machine code behind.
-    sources = {function.__code__.co_filename, _SIMD}
+    sources = {function.__code__.co_filename, *_EMITTERS}
     for value in function.__globals__.values():
         if is_jitted(value):
             sources |= value.sources
