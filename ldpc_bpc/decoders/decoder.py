@@ -60,20 +60,17 @@ class Decoder:
     ) -> None:
         self.code, self.method, self._stop = as_code(code), method, stop
         self._limits = checked_limit("time_limit", time_limit), checked_limit("node_limit", node_limit)
-        self._settings: dict[str, Any] = {
-            "time_limit": time_limit,
-            "node_limit": node_limit,
-            "options": dict(options or {}),
-            "stop": stop,
-        }
-        self._method = method_class(method)(self.code, make_options(method, options or {}))
+        self._options = dict(options or {})
+        self._method = method_class(method)(self.code, make_options(method, self._options))
         # Load the kernels that every frame passes through, so that the first frame's time holds no compilation.
         frame = make_frame(self.code, llr=np.ones(self.code.n))
         _checked(self.code, frame, Outcome(frame.hard), Budget())
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is prepared anew, since a method's state holds addresses."""
-        return functools.partial(Decoder, **self._settings), (self.code, self.method)
+        time_limit, node_limit = self._limits
+        settings: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit, "options": self._options}
+        return functools.partial(Decoder, stop=self._stop, **settings), (self.code, self.method)
 
     def decode(
         self,

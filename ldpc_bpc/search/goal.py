@@ -41,21 +41,20 @@ def take_solution(goal: Goal) -> BitArray | None:
 
 
 @inner_kernel
-def try_guess(graph: Graph, node: Node, goal: Goal) -> bool:
-    """Keep the node with its free bits as guessed, and return True, if that solves H e = s and is the best so far."""
+def try_guess(graph: Graph, node: Node, goal: Goal) -> None:
+    """Keep the node with its free bits as guessed, if that solves H e = s and is the best so far."""
     at, guess, total = goal.at, goal.guess, node.at.fixed_cost
     for bit in range(len(guess)):
         guess[bit] &= node.value[bit] == FREE
         total += node.cost[bit] * guess[bit]
     if total >= at.best:
-        return False
+        return
     for check in range(len(node.odd)):
         parity = int64(node.odd[check])
         for edge in range(graph.checks.start[check], graph.checks.start[check + 1]):
             parity ^= guess[graph.checks.members[edge]]
         if parity:
-            return False
+            return
     for bit in range(len(guess)):
         goal.solution[bit] = guess[bit] | (node.value[bit] == 1)
     at.best, at.found, at.wanted = total, 1, min(at.wanted, total - at.step + 1)
-    return True
