@@ -9,5 +9,12 @@ methods: [emd, bp]
 table: {title: Performances of EMD and BP}
 profiles:
   results: {time_limit: 3}
-  quick: {n: [60, 120, 300], frames: 3, time_limit: 4}
+  quick: {n: [300, 600, 1200, 3000, 8400], p: 0.05, frames: 3, time_limit: 4}
+  literal:  # the paper's pricing beside the default, on sizes that it can finish
+    n: [60, 120, 180]
+    p: [0.03, 0.05]
+    frames: 5
+    time_limit: 60
+    methods: [{method: bp, label: Literal BP, pricing: simplex}, bp]
+    table: {title: BP with the paper's pricing and with stabilised pricing}
   ci: {n: [40, 60], frames: 2, time_limit: null, node_limit: 10}

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.decoders.result import Result
     from ldpc_bpc.formats.matrices import load_code, save_code
 
-__version__ = "0.1.0"
+__version__ = "0.2.0.dev0"
 __all__ = [
     "CertificateError",
     "CertificateWriter",

@@ -4,6 +4,8 @@ import math
 import numbers
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ldpc_bpc.errors import InputError
@@ -36,6 +38,15 @@ class Budget:
     def spent(self) -> bool:
         """Whether time has run out, or the caller has asked for a stop."""
         return self.elapsed() >= self.time_limit or self.interrupted()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock for set-up, which is no part of a frame's time."""
+        before = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.started += time.perf_counter() - before
 
 
 def checked_limit(name: str, value: float | None) -> float:

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import os
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ from scipy.optimize import linprog
 
 from ldpc_bpc.codes.channels import Channel, make_frames
 from ldpc_bpc.codes.constructions import permutation_code
+from ldpc_bpc.decoders.protocol import Outcome
 from ldpc_bpc.search.enumeration import Enumeration
 
 ROOT = Path(__file__).parents[1]
@@ -123,3 +125,17 @@ class StopAfter:
     def is_set(self):
         self.looks -= 1
         return self.looks < 0
+
+
+class Misbehaving:
+    """A method for another process. Its options say what goes wrong."""
+
+    def __init__(self, code, options):
+        self.how = options
+
+    def solve(self, job):
+        if self.how == "crash":
+            os.kill(os.getpid(), 9)
+        if self.how == "hang":
+            job.report(Outcome(np.eye(7, dtype=np.uint8)[6], 1.0, nodes=os.getpid()))
+        time.sleep(1 / 0 if self.how == "raise" else 600)

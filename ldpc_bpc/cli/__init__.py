@@ -3,7 +3,6 @@
 import gc
 import os
 import sys
-import threading
 import warnings
 
 import click
@@ -53,8 +52,4 @@ def main() -> None:
     gc.set_threshold(100_000)  # importing Numba makes many objects, and none of them is garbage
     status = exit_status()
     gc.freeze()
-    if any(thread.name == "mip-solver" for thread in threading.enumerate()):
-        # A solver that was left behind in a long LP must not keep the process alive.
-        sys.stdout.flush()
-        os._exit(status)
     sys.exit(status)

@@ -21,6 +21,9 @@ def show_report(store: "Store", plots: bool) -> int:
 
     report = write_report(store, plots)
     click.echo(report.table)
+    if report.other_releases:
+        releases = " and ".join(report.other_releases)
+        note(f"warning: this table holds frames that release {releases} decoded; a new --out decodes them afresh")
     for fault in report.faults[:_FAULTS_SHOWN]:
         note(f"error: {fault}")
     if report.faults:

@@ -14,7 +14,8 @@ from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.certificates.writer import CertificateWriter
 from ldpc_bpc.codes.code import Code, as_code, fingerprint, syndrome_of
 from ldpc_bpc.codes.frame import Frame, make_frame, priors_of, split_batch
-from ldpc_bpc.decoders.methods import make_options, method_class
+from ldpc_bpc.decoders.isolated import Isolated
+from ldpc_bpc.decoders.methods import METHODS, make_options, method_class
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.decoders.result import Result, Status
 from ldpc_bpc.errors import InputError, SolverError
@@ -61,7 +62,8 @@ class Decoder:
         self.code, self.method, self._stop = as_code(code), method, stop
         self._limits = checked_limit("time_limit", time_limit), checked_limit("node_limit", node_limit)
         self._options = dict(options or {})
-        self._method = method_class(method)(self.code, make_options(method, self._options))
+        kind, settings = method_class(method), make_options(method, self._options)
+        self._method = Isolated(kind, self.code, settings) if METHODS[method].isolated else kind(self.code, settings)
         # Load the kernels that every frame passes through, so that the first frame's time holds no compilation.
         frame = make_frame(self.code, llr=np.ones(self.code.n))
         _checked(self.code, frame, Outcome(frame.hard), Budget())

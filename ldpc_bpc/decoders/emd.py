@@ -38,6 +38,11 @@ def _on_scip(program: Program) -> None:
         run.optimize()
 
 
+def _succeed(status: Any, action: str) -> None:
+    if status.name == "kError":
+        raise RuntimeError(f"HiGHS could not {action}")
+
+
 def _on_highs(program: Program) -> None:
     import highspy
 
@@ -54,12 +59,12 @@ def _on_highs(program: Program) -> None:
     model.a_matrix_.start_ = checks.start + np.arange(code.m + 1)
     model.a_matrix_.index_ = np.insert(checks.members, checks.start[1:], code.n + np.arange(code.m))
     model.a_matrix_.value_ = np.insert(np.ones(code.ones), checks.start[1:], -2)
-    solver.passModel(model)
+    _succeed(solver.passModel(model), "take the model")
 
     def report(event: Any) -> None:
         program.nodes = max(0, event.data_out.mip_node_count - 1)
         program.report_bound(event.data_out.mip_dual_bound)
-        if program.must_stop():
+        if program.budget.spent():
             event.interrupt()
 
     solver.cbMipInterrupt.subscribe(report)
@@ -70,9 +75,13 @@ def _on_highs(program: Program) -> None:
     if program.budget.node_limit < 2**31 - 2:
         settings["mip_max_nodes"] = int(program.budget.node_limit) + 1
     for name, value in settings.items():
-        solver.setOptionValue(name, value)
-    if solver.run() == highspy.HighsStatus.kError:
-        raise RuntimeError(f"HiGHS ended with {solver.modelStatusToString(solver.getModelStatus())}")
+        _succeed(solver.setOptionValue(name, value), f"set {name}")
+    _succeed(solver.run(), "solve the model")
+    # After any other status, such as a failure in the simplex, its bound means nothing.
+    status = solver.getModelStatus()
+    trusted = ["kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt"]
+    if status.name not in trusted + ["kInfeasible"] * (program.incumbent.error is None):
+        raise RuntimeError(f"HiGHS ended with the status {solver.modelStatusToString(status)!r}")
     if solver.getSolution().value_valid:
         program.offer(np.array(solver.getSolution().col_value[: code.n]))
     program.nodes = max(0, solver.getInfo().mip_node_count - 1)
@@ -95,4 +104,4 @@ class Emd:
         incumbent = Incumbent(job.frame)
         if not start.offer_any_solution(self._quantiser.code, incumbent, job.budget):
             return Outcome(None, math.inf)
-        return solve_program(self._solve, self._quantiser, incumbent, job.budget)
+        return solve_program(self._solve, self._quantiser, incumbent, job)

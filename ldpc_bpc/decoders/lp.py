@@ -4,6 +4,7 @@ from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.frame import Incumbent
 from ldpc_bpc.decoders.protocol import Job, NoOptions, Outcome
 from ldpc_bpc.decoders.root import RootStage, outcome_of, warm_up
+from ldpc_bpc.search.lp import CONVERGED
 
 
 class Lp:
@@ -17,8 +18,8 @@ class Lp:
 
     def solve(self, job: Job) -> Outcome:
         prover = self._stage.prover(job, Incumbent(job.frame))
-        prover.solve_root(accuracy=1e-3, rounds=1000, warm=False)
+        prover.solve_root(CONVERGED, warm=False)
         outcome = outcome_of(prover)
         if outcome.error is None and not prover.closed:
-            outcome.error = (prover.root_solution() > 0.5).view("u1")
+            outcome.error = (prover.lp.solution() > 0.5).view("u1")
         return outcome

@@ -16,14 +16,15 @@ class Entry(NamedTuple):
     label: str  # in tables
     exact: bool
     summary: str
+    isolated: bool = False  # whether it needs a process of its own to end on time
 
 
 METHODS = {
     "auto": Entry("auto:Auto", "Auto", True, "the fastest exact route"),
-    "bpc": Entry("bpc.methods:Bpc", "BPC", True, "SCIP branch-price-and-cut"),
-    "bprs": Entry("bpc.methods:Bprs", "BPRS", True, "the paper's branch-and-price with Random Sum"),
-    "bp": Entry("bpc.methods:Bp", "BP", True, "the paper's branch-and-price (not belief propagation)"),
-    "emd": Entry("emd:Emd", "EMD", True, "the paper's Exact Model, on SCIP or HiGHS"),
+    "bpc": Entry("bpc.methods:Bpc", "BPC", True, "SCIP branch-price-and-cut", isolated=True),
+    "bprs": Entry("bpc.methods:Bprs", "BPRS", True, "the paper's branch-and-price with Random Sum", isolated=True),
+    "bp": Entry("bpc.methods:Bp", "BP", True, "the paper's branch-and-price (not belief propagation)", isolated=True),
+    "emd": Entry("emd:Emd", "EMD", True, "the paper's Exact Model, on SCIP or HiGHS", isolated=True),
     "rs": Entry("random_sum:RandomSum", "RS", False, "the paper's Random Sum"),
     "gallager-a": Entry("gallager:GallagerA", "Gallager A", False, "the paper's bit flipping"),
     "sum-product": Entry("iterative:BeliefPropagation", "Sum-product", False, "belief propagation"),
@@ -53,3 +54,12 @@ def make_options(name: str, given: Mapping[str, Any]) -> Any:
             expected = f"one of {', '.join(choices)}" if choices else kinds[kind]
             raise InputError(f"option {key} of method {name} must be {expected}, not {value!r}")
     return dataclasses.replace(defaults, **given)
+
+
+def identifying_options(options: Any) -> dict[str, Any]:
+    """Return the options by which stored frames are known.
+
+    One that was `added` after release 0.1.0 is left out at its default, so that older frames keep their identity.
+    """
+    values = {field: getattr(options, field.name) for field in dataclasses.fields(options)}
+    return {f.name: value for f, value in values.items() if not (f.metadata.get("added") and value == f.default)}

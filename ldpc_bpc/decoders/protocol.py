@@ -1,5 +1,6 @@
 """What a decoding method is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
@@ -8,16 +9,6 @@ from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.writer import Proof
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.frame import Frame
-
-
-@dataclass(slots=True)
-class Job:
-    """All that a method may know about a frame. The sent word is not part of it."""
-
-    frame: Frame
-    budget: Budget
-    seed: int
-    proof: Proof | None = None
 
 
 @dataclass(slots=True)
@@ -30,6 +21,17 @@ class Outcome:
     nodes: int = 0
     cuts: int = 0
     columns: int = 0
+
+
+@dataclass(slots=True)
+class Job:
+    """All that a method may know about a frame. The sent word is not part of it."""
+
+    frame: Frame
+    budget: Budget
+    seed: int
+    proof: Proof | None = None
+    report: Callable[[Outcome], object] = lambda outcome: None  # takes what has been reached so far
 
 
 @dataclass(frozen=True)

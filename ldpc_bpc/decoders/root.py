@@ -17,10 +17,8 @@ from ldpc_bpc.heuristics.sum_product import SumProduct
 from ldpc_bpc.relaxation.costs import Quantiser
 from ldpc_bpc.relaxation.lanes import build_graph
 from ldpc_bpc.search.forest import Forest
+from ldpc_bpc.search.lp import DecodingLp, rough
 from ldpc_bpc.search.prover import Prover
-from ldpc_bpc.search.root import new_root
-
-_ACCURACY = 0.1  # of the root's bound, in typical costs
 
 
 class RootStage:
@@ -29,7 +27,7 @@ class RootStage:
     def __init__(self, code: Code, threads: int = 1, use_parity: bool = True) -> None:
         graph = build_graph(code)
         self.code, self.beliefs, self.forest = code, SumProduct(graph), Forest(graph, threads)
-        self.root, self.quantiser = new_root(graph), Quantiser(code, use_parity)
+        self.lp, self.quantiser = DecodingLp(graph), Quantiser(code, use_parity)
 
     def find_word(self, job: Job) -> Primal:
         primal = Primal(self.code, self.beliefs, Incumbent(job.frame), job.budget, job.seed)
@@ -45,14 +43,14 @@ class RootStage:
 
     def prover(self, job: Job, incumbent: Incumbent) -> Prover:
         costs = self.quantiser(job.frame, incumbent.cost)
-        return Prover(self.code, self.root, self.forest, incumbent, costs, job.budget, job.proof)
+        return Prover(self.code, self.lp, self.forest, incumbent, costs, job.budget, job.proof)
 
     def bound(self, job: Job, primal: Primal) -> Prover:
         prover = self.prover(job, primal.incumbent)
         if primal.infeasible:
             prover.refute()
         if not prover.closed:
-            prover.solve_root(_ACCURACY, rounds=12 + self.code.n // 8, warm=primal.converged)
+            prover.solve_root(rough(self.code.n), warm=primal.converged)
         return prover
 
 

@@ -3,11 +3,11 @@
 import functools
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr, Model
 
 from ldpc_bpc.decoders.mip import Program
 
@@ -19,6 +19,7 @@ class ScipRun:
         self.model, self.program = model, program
         self.failure: Exception | None = None
         self.solving = False
+        self._limit = math.inf
         model.hideOutput()
         model.setParam("misc/catchctrlc", False)  # otherwise SCIP swallows Ctrl-C
         model.setParam("timing/clocktype", 2)
@@ -34,15 +35,31 @@ class ScipRun:
         """Return f in a solution, or in the current LP."""
         return np.array([self.model.getSolVal(solution, variable) for variable in self.f])
 
+    def cut_off_at_incumbent(self) -> None:
+        """Have SCIP look only for words that beat the incumbent, without the columns that its word would need."""
+        limit = self.program.best / self.program.unit
+        if self.program.incumbent.error is not None and limit < self._limit:
+            self._limit = limit
+            self.model.setObjlimit(limit)
+
+    def node_bound(self, bound: int) -> float:
+        """Return a bound in the units of the program's costs as one for a node, which SCIP prunes if it may."""
+        program = self.program
+        bound = program.costs.round_up(bound)
+        return self.model.getCutoffbound() if bound >= program.cutoff else program.in_solver_units(bound)
+
+    def bound_node(self, bound: int) -> bool:
+        """Take a bound on the current node, in the units of the program's costs. Return whether it prunes the node."""
+        if self.model.getDepth() == 0:
+            self.program.raise_bound(bound)
+        if self.program.costs.round_up(bound) >= self.program.cutoff:
+            return True
+        self.model.updateNodeLowerbound(self.model.getCurrentNode(), self.node_bound(bound))
+        return False
+
     def report(self) -> None:
         self.program.nodes = max(0, self.model.getNTotalNodes() - 1)
         self.program.report_bound(self.model.getDualbound())
-
-    def interrupt(self) -> None:
-        """Ask SCIP to stop. It refuses while it sets up the solve, and may enter that stage after the look at it."""
-        if self.model.getStage() != SCIP_STAGE.INITSOLVE:
-            with suppress(Exception):
-                self.model.interruptSolve()
 
     def optimize(self) -> None:
         model, program = self.model, self.program
@@ -51,17 +68,16 @@ class ScipRun:
         model.setParam("limits/time", min(program.budget.seconds_left(), 1e20))
         if program.budget.node_limit < math.inf:
             model.setParam("limits/totalnodes", int(min(program.budget.node_limit, 2**60)) + 1)
-        with program.interruptible(self.interrupt):
-            self.solving = True
-            try:
-                model.optimizeNogil()
-            finally:
-                self.solving = False
+        self.solving = True
+        try:
+            model.optimizeNogil()  # another thread ends this process if its parent goes
+        finally:
+            self.solving = False
         if self.failure:
             raise self.failure
         if model.getNSols():
             program.offer(self.values(model.getBestSol()))
-        if model.getStatus() == "infeasible" and program.incumbent.error is not None:
+        if model.getStatus() == "infeasible" and program.incumbent.error is not None and self._limit == math.inf:
             raise RuntimeError("SCIP found no solution, though one is known")
         self.report()
 
@@ -75,7 +91,7 @@ def guarded(callback: Callable[..., Any]) -> Callable[..., Any]:
             return callback(plugin, *args)
         except Exception as failure:
             plugin.run.failure, plugin.run.solving = plugin.run.failure or failure, False
-            plugin.run.interrupt()
+            plugin.run.model.interruptSolve()
             return {"result": SCIP_RESULT.DIDNOTRUN}
 
     return call
@@ -95,6 +111,8 @@ class _Reporter(Eventhdlr):
             self.run.program.offer(self.run.values(self.model.getBestSol()))
         elif self.run.solving:
             self.run.report()
+            if self.run.program.budget.interrupted():
+                self.model.interruptSolve()
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.experiments.records import Batch
-from ldpc_bpc.experiments.supervisor import Child
+from ldpc_bpc.experiments.supervisor import Supervisor
 from ldpc_bpc.experiments.worker import Task
 
 
@@ -24,27 +24,27 @@ def all_cores() -> int:
 
 @contextmanager
 def local_executor(jobs: int) -> Iterator[Executor]:
-    children = [Child() for _ in range(jobs)]
-    idle, own = children.copy(), threading.local()
+    supervisors = [Supervisor() for _ in range(jobs)]
+    idle, own = supervisors.copy(), threading.local()
 
     def adopt() -> None:
-        own.child = idle.pop()
+        own.supervisor = idle.pop()
 
     pool = ThreadPoolExecutor(jobs, initializer=adopt)
     try:
         # One task more than the jobs waits in line, so that no worker waits for the store.
-        yield Executor(lambda task: pool.submit(lambda: own.child.run(task)), lambda: jobs + 1)
+        yield Executor(lambda task: pool.submit(lambda: own.supervisor.run(task)), lambda: jobs + 1)
     finally:
-        for child in children:
-            child.close()
+        for supervisor in supervisors:
+            supervisor.close()
         pool.shutdown(cancel_futures=True)
 
 
 def _run_on_dask_worker(task: Task) -> Batch:
     from distributed import get_worker
 
-    children = vars(get_worker()).setdefault("ldpc_bpc_children", {})
-    return children.setdefault(threading.get_ident(), Child()).run(task)
+    supervisors = vars(get_worker()).setdefault("ldpc_bpc_supervisors", {})
+    return supervisors.setdefault(threading.get_ident(), Supervisor()).run(task)
 
 
 @contextmanager

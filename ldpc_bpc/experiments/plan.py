@@ -12,7 +12,7 @@ from ldpc_bpc.codes.builtin import builtin_code
 from ldpc_bpc.codes.channels import Channel, code_seed
 from ldpc_bpc.codes.code import Code, fingerprint
 from ldpc_bpc.codes.constructions import check_permutation_shape, permutation_code
-from ldpc_bpc.decoders.methods import METHODS, make_options
+from ldpc_bpc.decoders.methods import METHODS, identifying_options, make_options
 from ldpc_bpc.errors import InputError, check_size
 from ldpc_bpc.experiments.config import Config, MethodSpec, load_profiles
 from ldpc_bpc.formats.files import naming
@@ -90,7 +90,7 @@ def _variants(config: Config) -> list[tuple[MethodSpec, dict[str, Any], int | No
     for index, entry in enumerate(config.methods):
         given = entry.model_extra or {}
         try:
-            options = dataclasses.asdict(make_options(entry.method, given))
+            options = identifying_options(make_options(entry.method, given))
         except InputError as error:
             raise InputError(f"methods[{index}]: {error}") from None
         if "t_max" not in options or "t_max" in given:

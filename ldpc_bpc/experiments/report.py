@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from ldpc_bpc import __version__
+from ldpc_bpc.decoders.methods import method_class
 from ldpc_bpc.experiments import tables
 from ldpc_bpc.experiments.plan import Series
 from ldpc_bpc.experiments.records import STATUSES
@@ -24,6 +26,7 @@ _PLOTS = ("fer", "proven", "gap")
 class Report:
     table: str
     faults: list[str]
+    other_releases: list[str]  # that decoded some of the frames
 
 
 def _identity(run: Run, series: Series) -> dict[str, Any]:
@@ -31,6 +34,13 @@ def _identity(run: Run, series: Series) -> dict[str, Any]:
     name = f"'{series.name}" if series.name[:1] in "=+-@" else series.name
     identity = {"method": name, "n": series.n, run.config.axis: series.point}
     return identity | ({"t_max": series.t_max or ""} if len(run.config.t_max) > 1 else {})
+
+
+def _pricing(store: Store, series: Series, releases: set[str]) -> str:
+    """Return how a series' frames were priced, or nothing for a method without columns."""
+    pricing = store.options(series.key).get("pricing") or getattr(method_class(series.algorithm).Options, "pricing", "")
+    used = {"simplex" if release == "0.1.0" else pricing for release in releases}  # 0.1.0 had no other
+    return pricing and " and ".join(sorted(used or {pricing}))
 
 
 def _write_frames(store: Store, run: Run) -> None:
@@ -51,19 +61,22 @@ def write_report(store: Store, plots: bool = True) -> Report:
     """Write the latest run's tables and plots beside the store, from the frames that it has so far."""
     run, rows, faults = store.latest_run(), [], []
     config, path = run.config, store.path
+    other_releases: set[str] = set()
     for series in run.series:
         figures = summarise(series, store.blocks(series.key, config.frames, config.max_errors), config.time_limit)
         group = series.label + (f", t_max = {series.t_max}" if series.t_max else "")
-        rows.append(
-            _identity(run, series) | figures | {"group": group, "exact": series.exact, "algorithm": series.algorithm}
-        )
+        releases = store.releases(series.key, figures["frames"])
+        other_releases |= releases - {__version__}
+        about = {"group": group, "exact": series.exact, "algorithm": series.algorithm}
+        rows.append(_identity(run, series) | figures | about | {"pricing": _pricing(store, series, releases)})
         where = f"{group}, n = {series.n}, {config.axis} = {series.point:g}"
         faults += [
             f"{where}, frame {frame}: {why}" for frame, why in store.faults(series.key) if frame < figures["frames"]
         ]
     summary = pd.DataFrame(rows)
     layout = tables.lay_out(path.stem, config, summary)
-    public = summary.drop(columns=["proof_times", "group", "exact", "algorithm"])
+    private = ["proof_times", "group", "exact", "algorithm"] + ([] if any(summary["pricing"]) else ["pricing"])
+    public = summary.drop(columns=private)
     write_text(path.with_suffix(".csv"), public.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
     write_text(path.with_suffix(".tex"), tables.as_latex(layout))
     write_text(path.with_suffix(".md"), tables.as_markdown(layout))
@@ -82,4 +95,4 @@ def write_report(store: Store, plots: bool = True) -> Report:
                 figures[name].savefig(stream, format="png")
         else:
             target.unlink(missing_ok=True)  # it would show an earlier run
-    return Report(tables.as_text(layout), faults)
+    return Report(tables.as_text(layout), faults, sorted(other_releases))

@@ -88,6 +88,15 @@ class Store:
         query = "SELECT first, fault FROM batches WHERE work = ? AND fault != '' ORDER BY first"
         return self._db.execute(query, (key,)).fetchall()
 
+    def options(self, key: str) -> dict[str, Any]:
+        description = self._db.execute("SELECT description FROM works WHERE key = ?", (key,)).fetchone()[0]
+        return json.loads(description)["options"]
+
+    def releases(self, key: str, frames: int) -> set[str]:
+        """Return the releases that decoded a series' first frames."""
+        query = "SELECT provenance FROM runs WHERE id IN (SELECT run FROM batches WHERE work = ? AND first < ?)"
+        return {json.loads(row[0])["versions"]["ldpc-bpc"] for row in self._db.execute(query, (key, frames))}
+
     def spans(self, key: str) -> list[tuple[int, int, int]]:
         """Return the first frame, the count and the frame errors of each stored batch."""
         return self._db.execute(

@@ -71,6 +71,7 @@ class Layout:
     axes: list[Heading]
     groups: list[tuple[str, list[Heading]]]
     rows: list[list[str]]
+    notes: list[str]  # sentences that go below it
 
 
 def _columns_for(config: Config, rows: pd.DataFrame) -> list[str]:
@@ -104,6 +105,12 @@ def _cells(row: dict[str, float], names: list[str]) -> list[str]:
     return [_COLUMNS[name][1](row) for name in names]
 
 
+def _notes(summary: pd.DataFrame) -> list[str]:
+    priced = summary[summary["pricing"] != ""].groupby("group", sort=False)["pricing"]
+    pricings = {label: " and ".join(sorted(set(" and ".join(own).split(" and ")))) for label, own in priced}
+    return [f"{label}: {pricing} pricing." for label, pricing in pricings.items()]
+
+
 def lay_out(name: str, config: Config, summary: pd.DataFrame) -> Layout:
     axes = ["n"] if config.table.average_over_p else [config.axis, "n"]
     columns = {label: _columns_for(config, rows) for label, rows in summary.groupby("group", sort=False)}
@@ -117,7 +124,7 @@ def lay_out(name: str, config: Config, summary: pd.DataFrame) -> Layout:
         for label, names in columns.items():
             rows[-1] += _cells(_pooled(cell[cell["group"] == label]), names)
     groups = [(str(label), [_COLUMNS[name][0] for name in names]) for label, names in columns.items()]
-    return Layout(config.table.title or name, [_AXES[axis] for axis in axes], groups, rows)
+    return Layout(config.table.title or name, [_AXES[axis] for axis in axes], groups, rows, _notes(summary))
 
 
 def as_text(layout: Layout) -> str:
@@ -132,7 +139,8 @@ def as_text(layout: Layout) -> str:
     banner = ""
     for label, column in zip(labels, re.finditer("-+", rule), strict=True):
         banner = f"{banner.ljust(column.start() - 1)} {label}" if label else banner
-    return "\n".join([layout.title, "", banner, *filter(str.strip, map(str.rstrip, lines))]) + "\n"
+    notes = ["", " ".join(layout.notes)] if layout.notes else []
+    return "\n".join([layout.title, "", banner, *filter(str.strip, map(str.rstrip, lines)), *notes]) + "\n"
 
 
 def _markdown_text(text: str) -> str:
@@ -144,7 +152,8 @@ def as_markdown(layout: Layout) -> str:
     headers += [f"{_markdown_text(label)} {h.text} {h.unit}".strip() for label, own in layout.groups for h in own]
     rows = [[f"*{cell}*" if cell in (TIME, ERROR) else cell for cell in row] for row in layout.rows]
     table = tabulate(rows, headers, "pipe", disable_numparse=True, stralign="right")
-    return f"**{_markdown_text(layout.title)}**\n\n{table}\n"
+    notes = f"\n{_markdown_text(' '.join(layout.notes))}\n" if layout.notes else ""
+    return f"**{_markdown_text(layout.title)}**\n\n{table}\n{notes}"
 
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
@@ -192,6 +201,7 @@ def as_latex(layout: Layout) -> str:
         *body,
         r"\bottomrule",
         r"\end{tabular}}",
+        *[rf"\par\smallskip{{\footnotesize {' '.join(layout.notes).translate(escape)}}}"] * bool(layout.notes),
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

@@ -1,13 +1,9 @@
-"""A worker process: it reads tasks from standard input, and writes their batches to standard output."""
+"""A worker process: it takes tasks, and returns their batches."""
 
-import os
 import pickle
-import queue
-import sys
 import threading
 import time
 from dataclasses import dataclass
-from typing import IO
 
 import numpy as np
 
@@ -18,6 +14,7 @@ from ldpc_bpc.decoders.result import Result
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.experiments.plan import Work
 from ldpc_bpc.experiments.records import RECORD, STATUSES, Batch, error_record
+from ldpc_bpc.processes import Parent
 
 SLICE_SECONDS = 1.0
 """A worker starts no frame of a task after this long, so that finished frames reach the store soon."""
@@ -77,29 +74,11 @@ def decode_frames(decoder: Decoder, frames: Frames, first: int) -> Batch:
     return Batch(first, np.concatenate([records, error_record()]) if fault else records, fault)
 
 
-def _listen(tasks: "queue.Queue[Task]") -> None:
-    """Pass tasks on. When the runner goes, however it goes, end this process, even in the middle of a frame."""
-    try:
-        while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
-
-
-def _reply(replies: IO[bytes], message: object) -> None:
-    pickle.dump(message, replies)
-    replies.flush()
-
-
-def serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a solver prints must not get among the replies
-    tasks: queue.Queue[Task] = queue.Queue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+def serve(parent: Parent) -> None:
     codes: dict[str, Code] = {}
     decoders: dict[str, Decoder] = {}
     while True:
-        task = tasks.get()
+        task: Task = parent.receive()
         work = task.work
         try:
             if work.code not in codes:
@@ -110,14 +89,10 @@ def serve() -> None:
             decoder = decoders[work.key]
             frames = make_frames(code, work.channel, work.seed, task.first, task.count)
         except InputError as error:
-            _reply(replies, error)
+            parent.send(error)
             continue
         for cache in codes, decoders:
             if len(cache) > _KEPT:
                 del cache[next(iter(cache))]
-        _reply(replies, READY)
-        _reply(replies, decode_frames(decoder, frames, task.first))
-        for thread in threading.enumerate():
-            # A solver that was left behind in a long LP would take time from the next frame.
-            if not thread.daemon and thread is not threading.current_thread():
-                thread.join()
+        parent.send(READY)
+        parent.send(decode_frames(decoder, frames, task.first))

@@ -23,7 +23,7 @@ class Ladder:
         self.prover = prover
         self.final = False  # whether the pass under way would close the gap
         self.work_to_close = 0.0  # an estimate
-        self._height, self._work = max(prover.root_value, 0.0), max(prover.work, 1.0)
+        self._height, self._work = max(prover.lp.value, 0.0), max(prover.work, 1.0)
         self._growth = _FIRST_GROWTH / prover.costs.typical
 
     def _tree_work(self, target: int) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray, FloatArray
+from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.budget import SLICE_WORK, Budget
 from ldpc_bpc.certificates.writer import Proof
 from ldpc_bpc.codes.code import Code
@@ -14,14 +14,11 @@ from ldpc_bpc.codes.frame import Incumbent
 from ldpc_bpc.codes.systematic import Systematic, make_systematic
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
 from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.lanes import rounds_per_slice
 from ldpc_bpc.search.enumeration import WORK_PER_NODE, Enumeration
 from ldpc_bpc.search.forest import Forest
-from ldpc_bpc.search.goal import aim, take_solution
-from ldpc_bpc.search.root import ROUND, Root, load_root, solve_root
+from ldpc_bpc.search.goal import take_solution
+from ldpc_bpc.search.lp import DecodingLp, Effort
 
-PENALTY = 0.3
-"""ADMM's penalty over the typical cost. It is low because the multipliers, not x, are what must converge."""
 _MAX_ENUMERATED = 2**19  # m * n
 
 
@@ -31,14 +28,15 @@ class Prover:
     def __init__(
         self,
         code: Code,
-        root: Root,
+        lp: DecodingLp,
         forest: Forest,
         incumbent: Incumbent,
         costs: IntegerCosts,
         budget: Budget,
         proof: Proof | None,
     ) -> None:
-        self.code, self.root, self.forest, self.incumbent, self.costs = code, root, forest, incumbent, costs
+        self.lp, self.root = lp, lp.root
+        self.code, self.forest, self.incumbent, self.costs = code, forest, incumbent, costs
         self.budget, self.proof, self._branched = budget, proof, False
         self.bound, self.work = 0, 0.0
         self.halted = False  # set it to stop the search as if its budget were spent
@@ -62,20 +60,6 @@ class Prover:
         in_tree = self.forest.total("nodes") if self._branched else 0
         return in_tree + (self._enumeration.work // WORK_PER_NODE if self._enumeration else 0)
 
-    @property
-    def root_value(self) -> float:
-        """The estimate of the root's LP."""
-        return float(self.root.at["value"])
-
-    def root_solution(self) -> FloatArray:
-        """Return the LP's error pattern."""
-        value = self.root.node.value
-        return np.where(value == FREE, self.root.admm.x[: self.code.n] + 0.5, value)
-
-    def root_multipliers(self) -> FloatArray:
-        """Return each edge's multiplier, in typical costs."""
-        return PENALTY * self.root.admm.tau[self.root.graph.edge_slot].astype(np.float64)
-
     def may_go_on(self) -> bool:
         return not self.halted and not self.budget.spent() and self.nodes < self.budget.node_limit
 
@@ -95,26 +79,19 @@ class Prover:
                 argument |= {"exponent": costs.exponent, "cap": costs.cap}
                 self.proof.commit(costs.real(bound), argument | ({} if rows is None else {"parity": rows.tolist()}))
 
-    def solve_root(self, accuracy: float, rounds: int, warm: bool) -> None:
-        """Bound the root to within `accuracy` typical costs of its LP. If `warm`, start from the incumbent."""
-        root, costs, error = self.root, self.costs, self.incumbent.error
+    def solve_root(self, effort: Effort, warm: bool) -> None:
+        """Bound the root by its LP. If `warm`, start from the incumbent."""
+        root, error = self.root, self.incumbent.error
         start = error if warm and error is not None else np.zeros(self.code.n, np.uint8)
-        syndrome, recording = self.incumbent.frame.syndrome, self.proof is not None
-        consistent = load_root(root, costs.units, costs.usable, syndrome, start, PENALTY * costs.typical, recording)
-        stride = max(1, rounds_per_slice(root.graph) // ROUND)
-        aim(root.goal, self.best, self.best, costs.step)
-        bound, done = INFINITE, not consistent
-        while not done:
-            last = rounds <= stride or self.budget.spent()
-            bound, done = solve_root(root, min(stride, rounds), accuracy * costs.typical, last)
-            rounds -= stride
+        self.lp.load(self.costs, self.incumbent.frame.syndrome, self.costs.usable * FREE, start, self.proof is not None)
+        bound = self.lp.solve(self.best, effort, self.budget)
         if (solution := take_solution(root.goal)) is not None:
             self._take(solution)
         if self.proof:
             self.proof.begin()
             self.proof.add(root.node.log[: root.node.at["logged"]])
         self._raise_bound(bound)
-        self.work += int(root.at["work"])
+        self.work += self.lp.work
 
     def refute(self) -> None:
         """Prove by elimination that there is no solution, if that is so."""

@@ -51,9 +51,9 @@ def new_root(graph: Graph) -> Root:
 
 @entry_kernel
 def load_root(
-    root: Root, cost: IntArray, usable: BitArray, syndrome: BitArray, start: BitArray, penalty: float, log: bool
+    root: Root, cost: IntArray, value: BitArray, syndrome: BitArray, start: BitArray, penalty: float, log: bool
 ) -> bool:
-    """Set up the root of a frame, with ADMM at the point `start`. Return False if propagation meets a conflict."""
+    """Fix the bits as in `value`, and put ADMM at the point `start`. Return False if propagation meets a conflict."""
     graph, admm, node = root.graph, dereference(root.admm), root.node
     node.at.fixed = node.at.fixed_cost = node.at.logged = root.at.work = root.goal.at.found = 0
     root.at.penalty, node.at.recording = penalty, log
@@ -62,8 +62,8 @@ def load_root(
         node.free_bits[check] = graph.checks.start[check + 1] - graph.checks.start[check]
     for bit in range(len(cost)):
         node.cost[bit], node.value[bit] = cost[bit], FREE
-        if not usable[bit]:
-            fix(graph, node, bit, int64(0))
+        if value[bit] != FREE:
+            fix(graph, node, bit, int64(value[bit]))
     for check in range(len(syndrome)):
         if node.free_bits[check] < 2 and not enforce(graph, node, check):
             return False

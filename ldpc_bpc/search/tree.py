@@ -13,7 +13,8 @@ from ldpc_bpc.relaxation.bound import INFINITE
 from ldpc_bpc.search.branching import choose
 from ldpc_bpc.search.goal import try_guess
 from ldpc_bpc.search.node import Node, fix, log_step, propagate
-from ldpc_bpc.search.worker import BACKTRACK, IDLE, SOLVE, START, Worker, go_up, read_lane, restore, save, show
+from ldpc_bpc.search.snapshots import read_lane, restore, save
+from ldpc_bpc.search.worker import BACKTRACK, IDLE, SOLVE, START, Worker, go_up, show
 
 _SWEEPS = 5  # in one round
 _MAX_ROUNDS = 10  # at one node
@@ -57,7 +58,7 @@ def _backtrack(worker: Worker, lane: int, node_limit: int) -> None:
         go_up(worker.graph, worker.batch, node, lane, branch.fixed)
         _go_down(worker, node, lane, branch.bit, int64(0))
         if state.next == SOLVE and state.depth < worker.snapshots.shape[1]:
-            restore(worker, lane, worker.snapshots[lane, state.depth])
+            restore(worker.batch, worker.ascent, lane, worker.snapshots[lane, state.depth])
     if state.next == BACKTRACK:
         state.next = IDLE
 
@@ -87,7 +88,7 @@ def _give_away(giver: Worker, source: int, taker: Worker, lane: int) -> None:
         for row in range(len(snapshot)):
             snapshot[row] = giver.snapshots[source, level, row]
     else:
-        save(giver, source, snapshot)
+        save(giver.batch, giver.ascent, source, snapshot)
     state, taker.stacks[lane, 0] = taker.lanes[lane], branch
     state.next, state.floor, state.depth = BACKTRACK, 0, 1
     giver.lanes[source].floor += 1
@@ -149,7 +150,7 @@ def _decide(worker: Worker, lane: int, node_limit: int) -> None:
     branch = worker.stacks[lane, state.depth]
     branch.bit, branch.fixed, branch.bound = worker.choice.bit[lane], node.at.fixed, bound
     if state.depth < worker.snapshots.shape[1]:
-        save(worker, lane, worker.snapshots[lane, state.depth])
+        save(worker.batch, worker.ascent, lane, worker.snapshots[lane, state.depth])
     state.depth += 1
     log_step(node, int64(BRANCH), branch.bit)
     _go_down(worker, node, lane, branch.bit, int64(1))
@@ -162,7 +163,7 @@ def advance(worker: Worker, work: int, node_limit: int) -> None:
     last_work = worker.at.work + work
     if worker.lanes[0].next == START:
         go_up(worker.graph, worker.batch, worker.node[0], int64(0), worker.at.root_fixed)
-        restore(worker, int64(0), worker.root_snapshot)
+        restore(worker.batch, worker.ascent, int64(0), worker.root_snapshot)
         _arrive(worker, worker.node[0], int64(0))
     while _fill_lanes(worker, node_limit) and worker.at.work < last_work:
         ascend(checks, batch, ascent, int64(_SWEEPS))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray, Record, record
-from ldpc_bpc.compiled.jit import inner_kernel, int64
+from ldpc_bpc.compiled.jit import inner_kernel
 from ldpc_bpc.compiled.reference import pin, pin_all
 from ldpc_bpc.relaxation.ascent import Ascent, new_ascent, set_costs
-from ldpc_bpc.relaxation.batch import LARGEST, WIDTH, Batch, new_batch
+from ldpc_bpc.relaxation.batch import WIDTH, Batch, new_batch
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
 from ldpc_bpc.relaxation.costs import IntegerCosts
 from ldpc_bpc.relaxation.lanes import Graph
@@ -18,6 +18,7 @@ from ldpc_bpc.search.branching import Choice, new_choice
 from ldpc_bpc.search.goal import Goal, new_goal
 from ldpc_bpc.search.node import Node, new_nodes, node_at, release
 from ldpc_bpc.search.root import Root
+from ldpc_bpc.search.snapshots import snapshot_of_admm, snapshot_size
 
 SNAPSHOT_BYTES = 2**27
 """Memory for the warm starts of open nodes. A node that finds no room starts where its lane left off."""
@@ -70,7 +71,7 @@ class Worker(NamedTuple):
 def new_worker(graph: Graph) -> Worker:
     n, at = len(graph.bits.start) - 1, record(_SCALARS)
     batch, ascent = new_batch(graph.checks, n), new_ascent(graph.checks, n)
-    rows = (len(batch.strength) + len(batch.sets) + len(ascent.centre)) // WIDTH
+    rows = snapshot_size(batch, ascent)
     at["log_room"] = LOG_WORDS
     nodes = new_nodes(graph, WIDTH, batch.cost, at["log_room"] + rows + 3 * n + 16)
     levels = min(n, max(1, SNAPSHOT_BYTES // (2 * WIDTH * rows)))
@@ -79,30 +80,6 @@ def new_worker(graph: Graph) -> Worker:
     moves = np.empty((32 * WIDTH, 3), np.int64)
     choice, goal, each = new_choice(n), new_goal(n), pin_all([node_at(nodes, lane) for lane in range(WIDTH)])
     return pin(Worker(at, graph, batch, ascent, choice, goal, nodes, each, lanes, stacks, snapshots, first, moves))
-
-
-@inner_kernel
-def read_lane(rows: IntArray, lane: int, words: IntArray, start: int) -> int:
-    """Copy one lane of the rows to `words`, from `start` on, and return where it ends."""
-    for row in range(len(rows) // WIDTH):
-        words[np.uint64(start + row)] = rows[np.uint64(row * WIDTH + lane)]
-    return start + len(rows) // WIDTH
-
-
-@inner_kernel
-def save(worker: Worker, lane: int, snapshot: IntArray) -> None:
-    start = int64(0)
-    for rows in worker.batch.strength, worker.batch.sets, worker.ascent.centre:
-        start = read_lane(rows, lane, snapshot, start)
-
-
-@inner_kernel
-def restore(worker: Worker, lane: int, snapshot: IntArray) -> None:
-    start = 0
-    for rows in worker.batch.strength, worker.batch.sets, worker.ascent.centre:
-        for row in range(len(rows) // WIDTH):
-            rows[np.uint64(row * WIDTH + lane)] = snapshot[np.uint64(start + row)]
-        start += len(rows) // WIDTH
 
 
 @inner_kernel
@@ -124,17 +101,6 @@ def go_up(graph: Graph, batch: Batch, node: Node, lane: int, fixed: int) -> None
     show(graph, batch, node, lane, fixed, last)
 
 
-def _as_snapshot(root: Root, worker: Worker) -> IntArray:
-    """Return ADMM's facets, with their multipliers, and its solution, as a warm start."""
-    graph, admm, n = root.graph, root.admm, len(root.node.value)
-    strength = (admm.level[graph.check_lane] - 0.5) * (root.at["penalty"] / 2 ** int(worker.batch.at["shift"]))
-    sets = np.zeros(len(worker.batch.sets) // WIDTH * 16, bool)
-    sets[: len(graph.edge_slot)] = admm.tau[graph.edge_slot] < 0
-    centre = -2 * int(worker.ascent.at["half"]) * admm.x[:n]
-    parts = np.fmin(strength, LARGEST), np.packbits(sets, bitorder="little").view("<i2"), centre
-    return np.concatenate(parts, dtype=np.int16, casting="unsafe")
-
-
 def load_worker(worker: Worker, root: Root, costs: IntegerCosts) -> None:
     """Put every lane at the solved root of a frame."""
     nodes, batch, top = worker.nodes, worker.batch, root.node
@@ -144,7 +110,7 @@ def load_worker(worker: Worker, root: Root, costs: IntegerCosts) -> None:
     nodes.at[:], nodes.value[:], nodes.odd[:], nodes.free_bits[:] = top.at, top.value, top.odd, top.free_bits
     batch.fixed.reshape(-1, WIDTH)[:] = (top.value != FREE)[:, None]
     batch.odd.reshape(-1, WIDTH)[:] = -top.odd.astype(np.int16)[:, None]
-    worker.root_snapshot[:] = _as_snapshot(root, worker)
+    worker.root_snapshot[:] = snapshot_of_admm(root, batch, worker.ascent)
 
 
 def start_pass(worker: Worker, at_root: bool) -> None:

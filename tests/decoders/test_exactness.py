@@ -16,6 +16,9 @@ EXACT = {
     "paper's bpc": ("bpc", {"warm_start": False, "t_max": 3}),
     "bprs": ("bprs", {"t_max": 3}),
     "bp": ("bp", {}),
+    "literal bpc": ("bpc", {"pricing": "simplex", "t_max": 3}),
+    "literal bprs": ("bprs", {"pricing": "simplex", "t_max": 3}),
+    "literal bp": ("bp", {"pricing": "simplex"}),
     "emd": ("emd", {}),
     "emd on highs": ("emd", {"solver": "highs"}),
 }

@@ -10,6 +10,7 @@ import subprocess
 import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -141,7 +142,8 @@ def faulty(decoder, frames, index):
     return result
 from ldpc_bpc.codes.channels import Channel
 worker.decode_frame = faulty
-worker.serve()
+def serve(parent):
+    worker.serve(parent)
 """
 
 
@@ -157,7 +159,9 @@ worker.serve()
 def test_a_failing_frame_costs_that_frame_only_and_can_be_retried(cli, monkeypatch, fault, cause):
     Path("c.yaml").write_text(SHORT)
     with monkeypatch.context() as patch:
-        patch.setattr(supervisor, "_PROGRAM", FAULTY_WORKER.format(fault=fault))
+        Path("faulty_worker.py").write_text(FAULTY_WORKER.format(fault=fault))
+        patch.syspath_prepend(Path.cwd())
+        patch.setattr(supervisor, "serve", SimpleNamespace(__module__="faulty_worker", __name__="serve"))
         patch.setattr(supervisor, "OVERRUN_SECONDS", 0.5)
         ran = cli("run c.yaml --jobs 1 --no-plots")
     frames = pd.read_csv("out/c-frames.csv")

@@ -14,13 +14,14 @@ from ldpc_bpc.codes.frame import Incumbent, make_frame
 from ldpc_bpc.decoders.protocol import Job
 from ldpc_bpc.decoders.root import RootStage
 from ldpc_bpc.search import worker
+from ldpc_bpc.search.lp import Effort
 
 
 def search(code, llr, route, threads=1):
     frame = make_frame(code, llr=llr)
     prover = RootStage(code, threads).prover(Job(frame, Budget(), 0), Incumbent(frame))
     if route == "tree":
-        prover.solve_root(0.1, 2, warm=False)
+        prover.solve_root(Effort(0.1, 2), warm=False)
         assert prover.closed or prover.by_tree(prover.best, math.inf, lambda: None)
     elif prover.enumeration_work(prover.best) < math.inf:
         prover.by_enumeration(prover.best, lambda: None)

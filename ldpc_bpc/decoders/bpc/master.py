@@ -1,7 +1,6 @@
 """The restricted master of the paper's IPM: a convexity row for each check, and a row for each edge."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,8 @@ from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.codes.code import checks_of
 from ldpc_bpc.decoders.scip import ScipRun
 from ldpc_bpc.relaxation.bound import FREE
+
+_PROPAGATORS = "dualfix", "genvbounds", "obbt", "nlobbt", "pseudoobj", "redcost", "rootredcost", "symmetry", "vbounds"
 
 
 class Master:
@@ -23,10 +24,15 @@ class Master:
         model.setPresolve(SCIP_PARAMSETTING.OFF)
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
-        model.disablePropagation()
+        for name in _PROPAGATORS:
+            model.setParam(f"propagating/{name}/freq", -1)
+        model.setParam("constraints/linear/propfreq", -1)
         for name in "misc/allowstrongdualreds", "misc/allowweakdualreds", "conflict/enable", "misc/scaleobj":
             model.setParam(name, False)
         model.setParam("misc/usesymmetry", 0)
+        model.setParam("lp/scaling", 0)  # every coefficient is 1 or -1
+        for name in "pricing/maxvars", "pricing/maxvarsroot":
+            model.setParam(name, 10**8)  # a round's columns enter the LP together
         model.setParam("lp/presolving", False)  # SoPlex's presolver ignores the time limit, for minutes on long words
 
         self.convexity: list[Any] = []
@@ -39,7 +45,6 @@ class Master:
         self.f = run.f
         self._columns: dict[tuple[int, bytes], Any] = {}
         self._solving = False
-        self._offered = math.inf
 
     def use_transformed(self) -> None:
         """Switch to SCIP's working copy, which is the one that has duals and takes priced columns."""
@@ -50,7 +55,7 @@ class Master:
         self._columns = {key: model.getTransformedVar(column) for key, column in self._columns.items()}
         self._solving = True
 
-    def add_column(self, check: int, subset: BitArray) -> bool:
+    def _add_column(self, check: int, subset: BitArray) -> bool:
         """Add w[check, subset], where `subset` marks the check's edges. Return False if it is there already."""
         key = check, subset.tobytes()
         if key in self._columns:
@@ -63,32 +68,32 @@ class Master:
         self.run.program.columns += 1
         return True
 
+    def add_columns(self, columns: Iterable[tuple[int, BitArray]]) -> int:
+        """Add these columns, each a check and a subset, and return how many are new."""
+        return sum(self._add_column(check, subset) for check, subset in columns)
+
     def add_word(self, word: BitArray) -> list[Any]:
         """Add a codeword's local codewords, and return their columns."""
         subsets = [word[self.checks.of(check)] for check in range(len(self.convexity))]
-        for check, subset in enumerate(subsets):
-            self.add_column(check, subset)
+        self.add_columns(enumerate(subsets))
         return [self._columns[check, subset.tobytes()] for check, subset in enumerate(subsets)]
 
     def offer_incumbent(self) -> None:
-        """Hand SCIP the best known word, with its columns, unless it has seen it."""
-        program, model = self.run.program, self.model
-        word = program.best_word()
-        if word is None or program.incumbent.cost >= self._offered:
-            return
-        self._offered = program.incumbent.cost
-        columns = self.add_word(word)
-        solution = model.createSol()
-        for variable in columns + [self.f[bit] for bit in word.nonzero()[0]]:
-            model.setSolVal(solution, variable, 1.0)
-        if self._solving:
-            model.trySol(solution, printreason=False, checkbounds=False, checklprows=False)
-        else:
-            model.addSol(solution)
+        """Hand SCIP the best known word, with its columns, before the solve."""
+        if (word := self.run.program.best_word()) is not None:
+            columns = self.add_word(word)
+            solution = self.model.createSol()
+            for variable in columns + [self.f[bit] for bit in word.nonzero()[0]]:
+                self.model.setSolVal(solution, variable, 1.0)
+            self.model.addSol(solution)
 
     def multipliers(self, of_row: Callable[[Any], float]) -> tuple[FloatArray, FloatArray]:
         """Return mu for the checks and tau for the edges: duals, or the entries of a Farkas ray."""
         return np.array([of_row(row) for row in self.convexity]), np.array([of_row(row) for row in self.edges])
+
+    def fix(self, bit: int, value: int) -> None:
+        """Fix a bit at the current node."""
+        (self.model.chgVarLb if value else self.model.chgVarUb)(self.f[bit], value)
 
     def fixings(self) -> BitArray:
         """Return each bit's value at the current node, or FREE."""

@@ -12,16 +12,16 @@ from pyscipopt import SCIP_RESULT, Conshdlr
 from ldpc_bpc.codes.code import syndrome_of
 from ldpc_bpc.codes.systematic import affordable
 from ldpc_bpc.decoders.bpc.master import Master
+from ldpc_bpc.decoders.bpc.relaxation import Relaxation
 from ldpc_bpc.decoders.scip import guarded
 from ldpc_bpc.relaxation.cuts import Cut, odd_set_cuts, redundant_check_cuts
 
 _CUTS_PER_ROUND = 20
-ROUNDS_AT_ROOT, ROUNDS_AT_NODE = 10, 1
 
 
 class OddSetHandler(Conshdlr):
-    def __init__(self, master: Master, redundant_checks: bool) -> None:
-        self.master, self.run = master, master.run
+    def __init__(self, master: Master, redundant_checks: bool, relaxation: Relaxation | None) -> None:
+        self.master, self.run, self.relaxation = master, master.run, relaxation
         self.redundant_checks = redundant_checks and affordable(master.run.program.code)
 
     def _add(self, cut: Cut) -> bool:
@@ -43,7 +43,10 @@ class OddSetHandler(Conshdlr):
         if redundant_checks:
             cuts += redundant_check_cuts(program.code, program.parity, f, program.budget)
         cuts.sort(key=lambda cut: -cut.violation / np.sqrt(len(cut.bits)))
-        if any(self._add(cut) for cut in cuts[:_CUTS_PER_ROUND]):
+        cuts = cuts[:_CUTS_PER_ROUND]
+        if cuts and self.relaxation:
+            self.relaxation.add_checks(cuts)
+        if any(self._add(cut) for cut in cuts):
             return {"result": SCIP_RESULT.CUTOFF}
         return {"result": SCIP_RESULT.SEPARATED if cuts else otherwise}
 
@@ -62,7 +65,7 @@ class OddSetHandler(Conshdlr):
 
     @guarded
     def consenfops(self, constraints: Any, useful: int, infeasible: bool, too_good: bool) -> dict[str, Any]:
-        return self._judge(None)
+        return {"result": SCIP_RESULT.INFEASIBLE} if infeasible else self._judge(None)
 
     @guarded
     def conscheck(self, constraints: Any, solution: Any, *flags: bool) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Column generation: the paper's Algorithms 1 to 3."""
+"""Column generation: the paper's Algorithms 1 to 3, and the stabilised round that goes before them."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,26 +6,27 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Pricer
 
+from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.decoders.bpc.master import Master
+from ldpc_bpc.decoders.bpc.relaxation import AT_NODE, Relaxation
 from ldpc_bpc.decoders.scip import guarded
 from ldpc_bpc.relaxation.local import cheapest_local_codewords
 
 _NEGATIVE = -1e-7  # SCIP's own tolerance on a reduced cost
-_WORK_PER_ROW_AND_PIVOT = 20
+_FRACTIONAL = 1e-4  # well past SCIP's own tolerance, so that it will branch
 
 
 class LocalCodewordPricer(Pricer):
-    """Adds each check's best local codeword. `search_words` gets the work that the simplex did since the last call."""
+    """Adds each check's best local codeword. With a relaxation, a node's first round adds its columns instead."""
 
-    def __init__(self, master: Master, search_words: Callable[[float], None] | None = None) -> None:
-        self.master, self.run, self.search_words = master, master.run, search_words
+    def __init__(self, master: Master, relaxation: Relaxation | None) -> None:
+        self.master, self.run, self.relaxation = master, master.run, relaxation
         self.farkas_columns = self.early_stops = 0
-        self._pivots = 0
 
     def pricerinit(self) -> None:
         self.master.use_transformed()
 
-    def _price(self, of_row: Callable[[Any], float]) -> tuple[np.ndarray, np.ndarray]:
+    def _price(self, of_row: Callable[[Any], float]) -> tuple[FloatArray, BitArray]:
         """Return each check's least reduced cost, and the edges of the local codeword that has it."""
         master = self.master
         mu, tau = master.multipliers(of_row)
@@ -33,45 +34,57 @@ class LocalCodewordPricer(Pricer):
         cheapest_local_codewords(master.checks, self.run.program.parity, tau, master.fixings(), chosen, costs)
         return costs - mu, chosen
 
-    def _add(self, reduced: np.ndarray, chosen: np.ndarray) -> int:
+    def _add(self, reduced: FloatArray, chosen: BitArray) -> int:
         start, checks = self.master.checks.start, np.flatnonzero(reduced < _NEGATIVE).tolist()
-        return sum(self.master.add_column(check, chosen[start[check] : start[check + 1]]) for check in checks)
+        return self.master.add_columns((check, chosen[start[check] : start[check + 1]]) for check in checks)
 
-    def _look_for_words(self) -> None:
-        if self.search_words:
-            pivots = self.model.getNLPIterations()
-            self.search_words((pivots - self._pivots) * len(self.master.edges) * _WORK_PER_ROW_AND_PIVOT)
-            self._pivots = pivots
-            self.master.offer_incumbent()
+    def _relaxations_bound(self) -> int:
+        """Bring the relaxation up to date with the node's fixings and cuts, and return its bound."""
+        return self.relaxation.solve(self.master.fixings(), AT_NODE) if self.relaxation else 0
+
+    def _stabilised_round(self) -> int:
+        """Add the relaxation's columns, unless that has been done, and return how many are new."""
+        due = self.relaxation and self.relaxation.columns_due
+        return self.master.add_columns(self.relaxation.columns()) if self.relaxation and due else 0
+
+    def _may_branch(self, bound: float, restricted: float) -> bool:
+        """Whether more columns cannot lift the bound: it is the relaxation's, or it has met the master."""
+        return self.relaxation is not None or bound >= restricted - 1e-6
 
     @guarded
     def pricerredcost(self) -> dict[str, Any]:
-        model, program = self.model, self.run.program
+        model, run, program = self.model, self.run, self.run.program
+        f = run.values()
+        fractional = bool(np.any(np.minimum(f, 1 - f) > _FRACTIONAL))
+        if self.relaxation and not fractional:
+            # SCIP would take the master's word only once pricing is complete.
+            program.offer(f)
+            run.cut_off_at_incumbent()
         reduced, chosen = self._price(model.getDualsolLinear)
         # The restricted master's value is no bound. With each check's least reduced cost added, it is: the
         # Lagrangian bound. SCIP's LP leaves out the objective's offset.
         restricted = model.getLPObjVal()
-        bound = restricted + float(np.minimum(reduced, 0).sum())
-        if program.integral:
-            bound = program.safe_units(bound + program.offset) / program.unit - program.offset
-        if model.getDepth() == 0:
-            program.report_bound(bound + program.offset)
-        bound = max(bound, model.getCurrentNode().getLowerbound(), program.bound / program.unit - program.offset)
-        if program.must_stop():
+        at_duals = program.safe_units(restricted + float(np.minimum(reduced, 0).sum()) + program.offset)
+        units = max(at_duals, self._relaxations_bound(), program.bound)
+        pruned = run.bound_node(units)
+        bound = max(run.node_bound(units), model.getCurrentNode().getLowerbound())
+        if program.budget.spent():
             # SUCCESS without a new column would say that pricing is complete.
-            self.run.interrupt()
+            model.interruptSolve()
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        self._look_for_words()
-        pruned = bound >= model.getCutoffbound()
-        # More columns cannot lift a bound that has met the master. SCIP then needs something to branch on.
-        if pruned or (bound >= restricted - 1e-6 and any(1e-4 < f.getLPSol() < 1 - 1e-4 for f in self.master.f)):
+        # SCIP ignores the bound unless the result is SUCCESS, and can stop early only if it prunes or branches.
+        answer = {"result": SCIP_RESULT.SUCCESS, "lowerbound": bound}
+        if not pruned and self._stabilised_round():
+            return answer
+        if pruned or (fractional and self._may_branch(bound, restricted)):
             self.early_stops += bool((reduced < _NEGATIVE).any())
-            return {"result": SCIP_RESULT.SUCCESS, "lowerbound": bound, "stopearly": True}
+            return answer | {"stopearly": True}
         self._add(reduced, chosen)
-        return {"result": SCIP_RESULT.SUCCESS, "lowerbound": bound}
+        return answer
 
     @guarded
     def pricerfarkas(self) -> dict[str, Any]:
         """Add the columns that spoil the proof of infeasibility. If there are none, the node is infeasible."""
-        self.farkas_columns += self._add(*self._price(self.model.getDualfarkasLinear))
+        self._relaxations_bound()
+        self.farkas_columns += self._stabilised_round() or self._add(*self._price(self.model.getDualfarkasLinear))
         return {"result": SCIP_RESULT.SUCCESS}

@@ -1,0 +1,58 @@
+"""Probing and fixing at each node, which also chooses the bit to branch on."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Prop
+
+from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.decoders.bpc.master import Master
+from ldpc_bpc.decoders.bpc.relaxation import Relaxation
+from ldpc_bpc.decoders.scip import guarded
+from ldpc_bpc.relaxation.bound import FREE
+from ldpc_bpc.search.lp import Effort
+from ldpc_bpc.search.probing import Probed, Prober
+
+_BEFORE_PROBING = Effort(accuracy=0.3, rounds=20)  # the probes go on from where ADMM stops
+
+
+class Probing(Prop):
+    """Bounds a node, and probes it if it stays open. `search_words` gets each node's work, to spend a share of it."""
+
+    def __init__(self, master: Master, relaxation: Relaxation, search_words: Callable[[float], None]) -> None:
+        self.master, self.run, self.relaxation = master, master.run, relaxation
+        self._search_words = search_words
+        self._prober = Prober(relaxation.lp, self.run.program.costs)
+        self._node = -1
+        self.last: Probed | None = None
+        self.fixed = self.pruned = self.work = 0
+
+    def _probe(self, fixings: BitArray) -> Probed:
+        program, relaxation = self.run.program, self.relaxation
+        relaxation.drop_checks()  # they are dense, and cost the probes more than they add to the bounds
+        bound = relaxation.solve(fixings, _BEFORE_PROBING)
+        if (word := relaxation.rounded_word()) is not None:
+            program.offer(word)
+        return self._prober.probe(bound, program.cutoff, program.budget)
+
+    @guarded
+    def propexec(self, timing: Any) -> dict[str, Any]:
+        node = self.model.getCurrentNode().getNumber()
+        if node == self._node:  # SCIP calls again after a fixing
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        self._node = node
+        fixings = self.master.fixings()
+        self.last = probed = self._probe(fixings)
+        work = self.relaxation.lp.work + probed.work
+        self.work += work
+        self._search_words(work)
+        self.run.cut_off_at_incumbent()
+        if self.run.bound_node(probed.bound):
+            self.pruned += 1
+            return {"result": SCIP_RESULT.CUTOFF}
+        forced = np.flatnonzero((fixings == FREE) & (probed.value != FREE)).tolist()
+        for bit in forced:
+            self.master.fix(bit, probed.value[bit] ^ self.run.program.hard[bit])
+        self.fixed += len(forced)
+        return {"result": SCIP_RESULT.REDUCEDDOM if forced else SCIP_RESULT.DIDNOTFIND}

@@ -1,0 +1,74 @@
+"""The decoding LP of one node, solved by ADMM for its exact Lagrangian bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray, FloatArray
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.relaxation.bound import FREE, INFINITE
+from ldpc_bpc.relaxation.costs import IntegerCosts
+from ldpc_bpc.relaxation.lanes import Graph, rounds_per_slice
+from ldpc_bpc.search.goal import aim
+from ldpc_bpc.search.root import ROUND, load_root, new_root, solve_root
+
+PENALTY = 0.3
+"""ADMM's penalty over the typical cost. It is low because the multipliers, not x, are what must converge."""
+
+
+class Effort(NamedTuple):
+    accuracy: float  # stop this close to the LP's value, in typical costs
+    rounds: int  # or after this many rounds
+
+
+CONVERGED = Effort(accuracy=1e-3, rounds=1000)
+"""For a bound that stands for the LP's value."""
+
+
+def rough(n: int) -> Effort:
+    """For a bound that a search will go on to raise."""
+    return Effort(accuracy=0.1, rounds=12 + n // 8)
+
+
+class DecodingLp:
+    """ADMM's state for one code. `root` holds the last node that was solved."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.root = new_root(graph)
+        self._rounds_per_slice = max(1, rounds_per_slice(graph) // ROUND)
+
+    def load(
+        self, costs: IntegerCosts, syndrome: BitArray, value: BitArray, start: BitArray, recording: bool = False
+    ) -> None:
+        """Take up the node whose bits are 0, 1 or FREE as in `value`, with ADMM at the error pattern `start`."""
+        self._costs = costs
+        self._consistent = load_root(self.root, costs.units, value, syndrome, start, PENALTY * costs.typical, recording)
+
+    def solve(self, best: int, effort: Effort, budget: Budget) -> int:
+        """Return the node's bound, as soon as it shows that nothing there costs less than `best`."""
+        aim(self.root.goal, best, best, self._costs.step)
+        accuracy, rounds = effort.accuracy * self._costs.typical, effort.rounds
+        bound, settled = INFINITE, not self._consistent
+        while not settled:
+            last = rounds <= self._rounds_per_slice or budget.spent()
+            bound, settled = solve_root(self.root, min(self._rounds_per_slice, rounds), accuracy, last)
+            rounds -= self._rounds_per_slice
+        return bound
+
+    @property
+    def value(self) -> float:
+        """An estimate of the LP's value."""
+        return float(self.root.at["value"])
+
+    @property
+    def work(self) -> int:
+        return int(self.root.at["work"])
+
+    def solution(self) -> FloatArray:
+        """Return the LP's error pattern."""
+        value = self.root.node.value
+        return np.where(value == FREE, self.root.admm.x[: len(value)] + 0.5, value)
+
+    def multipliers(self) -> FloatArray:
+        """Return each edge's multiplier, in typical costs."""
+        return PENALTY * self.root.admm.tau[self.root.graph.edge_slot].astype(np.float64)
