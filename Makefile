@@ -1,16 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+FUZZ_EXAMPLES ?= 100
 READY := $(VENV)/installed
 CONFIGS := table4 table5 table6 table7 beyond tanner155 ccsds128
 
-.PHONY: demo test lint reproduce reference results bench
+.PHONY: demo test fuzz lint reproduce reference results bench
 
 demo: $(READY)  ## Print the quick profile of Table 5.
 	$(BIN)/ldpc-bpc run configs/table5.yaml --profile quick --out out/demo
 
 test: $(READY)
 	$(BIN)/pytest -q --numprocesses 2
+
+# Kernels with bounds checks get a cache of their own. For a long run: make fuzz FUZZ_EXAMPLES=5000
+fuzz: $(READY)  ## Mutate certificates and input files, with Numba's bounds checks on.
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(VENV)/checked-kernels FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) \
+	  $(BIN)/pytest -q --numprocesses 2 tests/certificates tests/formats -k "mutated or damage or rules"
 
 lint: $(READY)
 	$(BIN)/ruff check .

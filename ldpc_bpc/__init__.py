@@ -6,7 +6,16 @@ The names listed here are the public API. Each is imported when first used, so `
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ldpc_bpc.errors import CertificateError, InputError, LdpcError, LimitError, Notice, SolverError, StorageError
+from ldpc_bpc.errors import (
+    CertificateError,
+    InputError,
+    LdpcError,
+    LimitError,
+    Notice,
+    SolverError,
+    StorageError,
+    TimeLimitError,
+)
 
 if TYPE_CHECKING:
     from ldpc_bpc.certificates.checker import Verdict, verify
@@ -15,6 +24,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.decoders.decoder import Decoder, decode
     from ldpc_bpc.decoders.distance import Distance, minimum_distance
     from ldpc_bpc.decoders.result import Result
+    from ldpc_bpc.formats.frames import load_words
     from ldpc_bpc.formats.matrices import load_code, save_code
 
 __version__ = "0.2.0.dev0"
@@ -31,9 +41,11 @@ __all__ = [
     "Result",
     "SolverError",
     "StorageError",
+    "TimeLimitError",
     "Verdict",
     "decode",
     "load_code",
+    "load_words",
     "minimum_distance",
     "save_code",
     "verify",
@@ -46,6 +58,7 @@ _HOMES = {
     "decoders.decoder": ("Decoder", "decode"),
     "decoders.distance": ("Distance", "minimum_distance"),
     "decoders.result": ("Result",),
+    "formats.frames": ("load_words",),
     "formats.matrices": ("load_code", "save_code"),
 }
 

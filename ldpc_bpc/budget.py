@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.errors import InputError, shown
 
 SLICE_WORK = 3_000_000
 """The work that a kernel does between two looks at the clock.
@@ -54,5 +54,5 @@ def checked_limit(name: str, value: float | None) -> float:
     if value is None:
         return math.inf
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
-        raise InputError(f"{name} must be a number, at least 0, not {value!r}")
+        raise InputError(f"{name} must be a number, at least 0, not {shown(value)}")
     return float(value)

@@ -1,17 +1,31 @@
-"""The package's exceptions, and the sizes past which it refuses input."""
+"""The package's exceptions and warnings."""
 
-MAX_LENGTH = 10_000_000
-"""Most rows or columns of H."""
-MAX_ONES = 100_000_000
-"""Most ones in H."""
-MAX_FILE_BYTES = 2**31
-"""Largest matrix or word file, after decompression."""
-MAX_DENSE_BITS = 2**35
-"""Largest matrix held bit by bit: rank, generator and dense files need one."""
+import numbers
+import reprlib
+import warnings
+
+_LONGEST_MESSAGE = 500
+
+_SHORT = reprlib.Repr()
+_SHORT.maxlevel = 2
+_SHORT.maxlist = _SHORT.maxdict = 3
+
+
+def shown(value: object) -> str:
+    """Return a value as a message shows it: briefly, however large it is."""
+    return _SHORT.repr(int(value) if isinstance(value, numbers.Integral) and type(value) is not bool else value)
+
+
+def _clipped(message: str) -> str:
+    half = _LONGEST_MESSAGE // 2
+    return message if len(message) <= _LONGEST_MESSAGE else f"{message[:half]} ... {message[-half:]}"
 
 
 class LdpcError(Exception):
     """Base of every exception that this package raises on purpose."""
+
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*(_clipped(argument) if isinstance(argument, str) else argument for argument in arguments))
 
 
 class InputError(LdpcError, ValueError):
@@ -30,6 +44,10 @@ class CertificateError(LdpcError):
     """A certificate does not prove what it claims."""
 
 
+class TimeLimitError(LdpcError):
+    """A check was stopped at its time limit. The certificate may be valid or not."""
+
+
 class SolverError(LdpcError):
     """A solver failed, or gave an answer that did not pass the final check."""
 
@@ -38,9 +56,5 @@ class Notice(UserWarning):
     """Input was read in a way that the user should know of."""
 
 
-def check_size(m: int, n: int, ones: int = 0) -> None:
-    """Refuse a matrix that is too large, before anything is allocated for it."""
-    if max(m, n) > MAX_LENGTH:
-        raise LimitError(f"a {m} x {n} matrix is past the limit of {MAX_LENGTH:,} rows or columns")
-    if ones > MAX_ONES:
-        raise LimitError(f"a matrix with {ones} ones is past the limit of {MAX_ONES:,}")
+def notify(message: str) -> None:
+    warnings.warn(Notice(_clipped(message)), stacklevel=3)

@@ -21,6 +21,10 @@ class ChildEnded(Exception):
         super().__init__(status)
         self.status = status
 
+    def __str__(self) -> str:
+        # Linux ends a process with SIGKILL when memory runs out.
+        return f"died with status {self.status}" + ", perhaps for lack of memory" * (self.status == -9)
+
 
 def _write(stream: IO[bytes], message: object) -> None:
     stream.write(pickle.dumps(message))

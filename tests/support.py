@@ -3,6 +3,7 @@
 import functools
 import itertools
 import os
+import re
 import subprocess
 import sys
 import time
@@ -23,6 +24,8 @@ COMMAND = [sys.executable, "-m", "ldpc_bpc"]
 HAMMING = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
 
 seeds = st.integers(0, 2**32 - 1).map(np.random.default_rng)
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 100))
+"""Scales the fuzz tests. `make fuzz` raises it."""
 
 
 def all_words(n):
@@ -139,3 +142,14 @@ class Misbehaving:
         if self.how == "hang":
             job.report(Outcome(np.eye(7, dtype=np.uint8)[6], 1.0, nodes=os.getpid()))
         time.sleep(1 / 0 if self.how == "raise" else 600)
+
+
+def mutated(random, content):
+    """Drop, repeat, swap or replace a few of a text's numbers, words, brackets or lines."""
+    text = content if isinstance(content, str) else content.decode("latin-1")
+    pieces = re.findall(r"[^\n]*\n|[^\n]+" if random.random() < 0.3 else r"\d+|[A-Za-z]+|.", text, re.S)
+    hostile = ["", "0", "1", "-1", "2", "9" * 9, "9" * 30, "1e999", "nan", "\n", "?", *"[](){},;:=.'\"&#|"]
+    for _ in range(random.integers(1, 4)):
+        here, there = random.integers(len(pieces), size=2)
+        pieces[here] = [str(random.choice(hostile)), pieces[here] * 2, pieces[there], ""][random.integers(4)]
+    return "".join(pieces).encode("utf-8" if isinstance(content, str) else "latin-1")

@@ -1,18 +1,21 @@
 """Checks a proof by enumeration: redundant checks give each pivot from the other bits, and no choice is cheap."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ldpc_bpc.arrays import BitArray, IntArray, WordArray
-from ldpc_bpc.certificates.format import INFINITE, indices, require
+from ldpc_bpc.certificates.claims import Enumeration
+from ldpc_bpc.certificates.format import require
 from ldpc_bpc.codes import gf2
 from ldpc_bpc.codes.code import Code, packed_checks
 from ldpc_bpc.codes.frame import Frame
 from ldpc_bpc.compiled.jit import kernel
 from ldpc_bpc.compiled.simd import lowest_one, popcount
 
-_MAX_TABLE_BYTES = 2**28
+_MAX_TABLE_BYTES = 2**27
+_BITS_PER_SLICE = 10**7  # a step of the walk tries each bit at most once
 NEXT_BIT, ALLOWANCE, WINDOW = range(3)
 
 
@@ -71,21 +74,21 @@ def _walk(sets: _Sets, level: int, steps: int) -> int:
     return level
 
 
-def enumeration_bound(code: Code, frame: Frame, cost: IntArray, usable: Any, proof: dict[str, Any]) -> int:
+def enumeration_bound(
+    code: Code, frame: Frame, cost: IntArray, usable: Any, proof: Enumeration, pause: Callable[[], None]
+) -> int:
     """Return the proof's target, if no solution of its redundant checks costs less."""
-    pivots, target, window = indices(proof["pivots"], code.n), proof["target"], proof["window"]
-    require(type(target) is int and abs(target) < INFINITE, "the target is out of range")
+    pivots, target = proof.pivots, proof.target
     augmented = packed_checks(code, np.arange(code.n), 1)
     augmented[:, code.n >> 6] |= frame.syndrome.astype(np.uint64) << np.uint64(code.n & 63)
-    sums = [np.bitwise_xor.reduce(augmented[indices(rows, code.m)]) for rows in proof["checks"]]
+    sums = [np.bitwise_xor.reduce(augmented[rows]) for rows in proof.checks]
     checks = gf2.unpack(np.array(sums, np.uint64).reshape(-1, augmented.shape[1]), code.n + 1)
     require(np.array_equal(checks[:, pivots], np.eye(len(pivots))), "a redundant check does not isolate its pivot")
 
     others = np.setdiff1d(np.flatnonzero(usable), pivots)
     others = others[np.argsort(cost[others], kind="stable")]
     flips = checks[:, [*others, code.n]].T  # the last row is the pivots' values when no other bit is 1
-    fits = type(window) is int and 0 <= window <= min(len(pivots), 28) and len(flips) << window <= _MAX_TABLE_BYTES
-    require(fits, "the window is out of range")
+    window = min(proof.window, (_MAX_TABLE_BYTES // len(flips)).bit_length() - 1)  # any window is sound
     keys = flips[:, len(pivots) - window :] @ (1 << np.arange(window))
     unit, ahead = max(target, 0) // 255 + 1, np.zeros((len(flips), 2**window + 64), np.uint8)
     for place, price in enumerate(cost[pivots[len(pivots) - window :]] // unit):
@@ -96,8 +99,10 @@ def enumeration_bound(code: Code, frame: Frame, cost: IntArray, usable: Any, pro
     least, start = np.concatenate([[0], np.sort(cost[pivots]).cumsum()]), np.repeat(columns[-1:], len(flips), axis=0)
     sets = _Sets(cost[others], columns, keys, cost[pivots], least, unit, ahead, start, path)
     _look_ahead(sets, 2**window)
-    level = 0 if int(cost[pivots] @ flips[-1]) >= target else -2
+    require(int(cost[pivots] @ flips[-1]) >= target, "the enumeration finds a word below its target: the pivots' own")
+    level = 0
     while level >= 0:
-        level = _walk(sets, level, 10**6)
+        pause()
+        level = _walk(sets, level, 1 + _BITS_PER_SLICE // len(flips))
     require(level == -1, "the enumeration finds a word below its target")
     return target

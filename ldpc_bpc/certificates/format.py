@@ -2,19 +2,18 @@
 
 import hashlib
 import struct
-from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.codes.frame import Frame
 from ldpc_bpc.errors import CertificateError
 
 MAGIC = b"LDPCCERT"
-VERSION = 1
+VERSION = 2
 HEADER = struct.Struct("<8sI32s")  # magic, version, SHA-256 of H
 CHUNK = struct.Struct("<cI")  # kind, length of the payload in bytes
 MAX_CHUNK_BYTES = 2**30
+MAX_ENUMERATED = 2**22  # m * n, for a proof by enumeration
 INFINITE = 2**62  # a bound that no solution meets
 
 TOLERANCE = 1e-9
@@ -41,11 +40,3 @@ def frame_digest(frame: Frame) -> str:
 def require(holds: object, fault: str) -> None:
     if not holds:
         raise CertificateError(fault)
-
-
-def indices(values: Any, size: int) -> IntArray:
-    """Return a list from a claim as an array, if it holds only whole numbers below `size`."""
-    array = np.array(values)
-    whole = array.ndim == 1 and (not values or (array.dtype.kind == "i" and min(values) >= 0 and max(values) < size))
-    require(whole, "an index is out of range")
-    return array.astype(np.int64)

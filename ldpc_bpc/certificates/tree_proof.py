@@ -1,6 +1,6 @@
 """Checks a proof by branching: the leaves cover every word, and each leaf's bound holds."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from ldpc_bpc.compiled.jit import checked_kernel, inner_kernel, int64
 from ldpc_bpc.errors import CertificateError
 
 FREE = 2
+_EDGES_PER_SLICE = 10**7  # a step looks at each edge at most once
 FIXED_BITS, OPEN_NODES, LEAST_BOUND = range(3)
 
 
@@ -73,8 +74,10 @@ def _cut_bound(walk: _Walk, words: IntArray, at: int, shift: int) -> tuple[int, 
         multiplier, size, ones = int64(words[at + check]), 0, int64(walk.syndrome[check])
         if multiplier == 0:
             continue
-        if not 0 < multiplier <= largest:
-            raise CertificateError("a multiplier is negative or too large")
+        if multiplier < 0:
+            raise CertificateError("a cut's multiplier is negative")
+        if multiplier > largest:
+            raise CertificateError("a cut's multiplier is too large")
         multiplier <<= shift
         for edge in range(start[check], start[check + 1]):
             bit, inside = int64(np.uint32(members[np.uint32(edge)])), sets[np.uint32(edge >> 4)] >> (edge & 15) & 1
@@ -89,47 +92,91 @@ def _cut_bound(walk: _Walk, words: IntArray, at: int, shift: int) -> tuple[int, 
 
 
 @checked_kernel
-def _follow(walk: _Walk, words: IntArray) -> None:
-    """Take the steps in these 16-bit words."""
-    at, counts, value = 0, walk.counts, walk.value
-    while at < len(words):
-        if counts[OPEN_NODES] < 0:
+def _read_check(walk: _Walk, check: int) -> tuple[int, int, int]:
+    """Return how many free bits a check has, the last of them, and what they must sum to."""
+    if check >= len(walk.syndrome):
+        raise CertificateError("a step names no check of H")
+    free, last, needed = 0, 0, int64(walk.syndrome[check])
+    for bit in walk.checks.members[walk.checks.start[check] : walk.checks.start[check + 1]]:
+        if walk.value[bit] == FREE:
+            free += 1
+            last = bit
+        else:
+            needed ^= walk.value[bit]
+    return free, last, needed
+
+
+@checked_kernel
+def _fix(walk: _Walk, bit: int, value: int) -> None:
+    walk.value[bit] = value
+    walk.trail[walk.counts[FIXED_BITS]] = bit
+    walk.counts[FIXED_BITS] += 1
+
+
+@checked_kernel
+def _close_leaf(walk: _Walk, bound: int) -> None:
+    """Go on to the latest branch whose 0 side is still open."""
+    counts = walk.counts
+    counts[LEAST_BOUND] = min(counts[LEAST_BOUND], bound)
+    counts[OPEN_NODES] -= 1
+    if counts[OPEN_NODES] >= 0:
+        place = walk.branches[counts[OPEN_NODES]]
+        for later in walk.trail[place + 1 : counts[FIXED_BITS]]:
+            walk.value[later] = FREE
+        walk.value[walk.trail[place]] = 0
+        counts[FIXED_BITS] = place + 1
+
+
+@checked_kernel
+def _follow(walk: _Walk, words: IntArray, at: int, steps: int) -> int:
+    """Take up to this many steps, from place `at` in these 16-bit words, and return the place reached."""
+    for _ in range(steps):
+        if at == len(words):
+            break
+        if walk.counts[OPEN_NODES] < 0:
             raise CertificateError("steps follow the end of the tree")
+        if at + 3 > len(words):
+            raise CertificateError("a step is cut off")
         step, argument = words[at], int64(words[at + 2] & 0xFFFF) << 16 | words[at + 1] & 0xFFFF
         at += 3
-        bit, setting, free = argument, 1, 0
-        if step in (FORCE, CONFLICT):
-            setting = int64(walk.syndrome[argument])
-            for member in walk.checks.members[walk.checks.start[argument] : walk.checks.start[argument + 1]]:
-                if value[member] == FREE:
-                    bit, free = member, free + 1
-                else:
-                    setting ^= value[member]
-        if (step == BRANCH and value[bit] == FREE) or (step == FORCE and free == 1):
-            if step == BRANCH:
-                walk.branches[counts[OPEN_NODES]] = counts[FIXED_BITS]
-                counts[OPEN_NODES] += 1
-            value[bit], walk.trail[counts[FIXED_BITS]] = setting, bit
-            counts[FIXED_BITS] += 1
-            continue
-        if FIXED <= step <= CUTS and argument < 62:
+        if step == BRANCH:
+            if argument >= len(walk.value) or walk.value[argument] != FREE:
+                raise CertificateError("a branch is not on a free bit")
+            walk.branches[walk.counts[OPEN_NODES]] = walk.counts[FIXED_BITS]
+            walk.counts[OPEN_NODES] += 1
+            _fix(walk, argument, int64(1))
+        elif step == FORCE:
+            free, bit, needed = _read_check(walk, argument)
+            if free != 1:
+                raise CertificateError("a check that forces a bit does not have exactly one that is free")
+            _fix(walk, bit, needed)
+        elif step == CONFLICT:
+            free, _, needed = _read_check(walk, argument)
+            if free != 0:
+                raise CertificateError("a conflict's check has a free bit")
+            if needed == 0:
+                raise CertificateError("a conflict's check is satisfied")
+            _close_leaf(walk, int64(INFINITE))
+        elif FIXED <= step <= CUTS and argument < 62:
             if step == CUTS:
                 bound, at = _cut_bound(walk, words, at, argument)
             else:
                 bound, at = _leaf_bound(walk, words, at, int64(step - FIXED), argument)
-            counts[LEAST_BOUND] = min(counts[LEAST_BOUND], bound)
-        elif not (step == CONFLICT and free == 0 and setting == 1):
-            raise CertificateError("a step does not hold at its node")
-        # This leaf is closed. Go to the latest branch whose 0 side is still open.
-        counts[OPEN_NODES] -= 1
-        if counts[OPEN_NODES] >= 0:
-            place = walk.branches[counts[OPEN_NODES]]
-            for later in walk.trail[place + 1 : counts[FIXED_BITS]]:
-                value[later] = FREE
-            value[walk.trail[place]], counts[FIXED_BITS] = 0, place + 1
+            _close_leaf(walk, bound)
+        else:
+            raise CertificateError("a step's kind is unknown, or its shift is too large")
+    return at
 
 
-def tree_bound(code: Code, frame: Frame, cost: IntArray, usable: Any, limit: int, steps: Iterator[IntArray]) -> int:
+def tree_bound(
+    code: Code,
+    frame: Frame,
+    cost: IntArray,
+    usable: Any,
+    limit: int,
+    steps: Iterator[IntArray],
+    pause: Callable[[], None],
+) -> int:
     """Return the least bound of a leaf."""
     bits = bits_of(code)
     last_check = np.concatenate([[-1], bits.members])[bits.start[1:]]
@@ -137,6 +184,9 @@ def tree_bound(code: Code, frame: Frame, cost: IntArray, usable: Any, limit: int
     value, counts = usable.astype(np.uint8) * FREE, np.array([0, 0, INFINITE])
     walk = _Walk(checks_of(code), last_check, frame.syndrome, cost, limit, value, trail, branches, rest, counts)
     for words in steps:
-        _follow(walk, words)
+        at = 0
+        while at < len(words):
+            pause()
+            at = _follow(walk, words, at, 1 + _EDGES_PER_SLICE // (code.ones + code.n + code.m))
     require(counts[OPEN_NODES] < 0, "the leaves do not cover every word")
     return max(0, int(counts[LEAST_BOUND]))

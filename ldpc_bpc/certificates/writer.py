@@ -11,9 +11,10 @@ import numpy as np
 
 from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.certificates.format import CHUNK, CLAIM, END, HEADER, MAGIC, STEPS, VERSION, frame_digest
-from ldpc_bpc.codes.code import Code, fingerprint
+from ldpc_bpc.codes.code import fingerprint
 from ldpc_bpc.codes.frame import Frame
 from ldpc_bpc.errors import StorageError
+from ldpc_bpc.formats.matrices import as_code
 
 DEFAULT_LIMIT = 2 * 10**9
 """Bytes of proof in one file."""
@@ -96,15 +97,18 @@ class CertificateWriter:
     the block raises StorageError.
     """
 
-    def __init__(self, path: str | os.PathLike[str], code: Code, limit: int = DEFAULT_LIMIT) -> None:
-        self.path, self.code, self.limit = os.fspath(path), code, limit
+    def __init__(self, path: str | os.PathLike[str], code: Any, limit: int = DEFAULT_LIMIT) -> None:
+        self.path, self.code, self.limit = os.fspath(path), as_code(code), limit
         self._frames, self._fault, self._broken = 0, "", False
         try:
             self._file = open(self.path, "wb")  # noqa: SIM115 - closed by __exit__
-            self._file.write(HEADER.pack(MAGIC, VERSION, fingerprint(code)))
+            self._file.write(HEADER.pack(MAGIC, VERSION, fingerprint(self.code)))
         except OSError as error:
             raise StorageError(f"cannot write the certificate {self.path}: {error.strerror}") from None
         self._size = HEADER.size
+
+    def __repr__(self) -> str:
+        return f"CertificateWriter({self.path!r}, {self.code!r}, frames={self._frames})"
 
     def _new_proof(self) -> Proof:
         return Proof(self.limit - self._size)

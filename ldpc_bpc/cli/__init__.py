@@ -42,8 +42,11 @@ def exit_status(arguments: list[str] | None = None) -> int:
         except LdpcError as error:
             note(f"{'invalid' if isinstance(error, CertificateError) else 'error'}: {error}")
             return 2 if isinstance(error, InputError) else 1
-        except (MemoryError, OSError) as error:
-            note(f"error: {error or 'out of memory'}")
+        except MemoryError as error:
+            note(f"error: out of memory{f' ({error})' if str(error) else ''}")
+            return 1
+        except OSError as error:
+            note(f"error: {error}")
             return 1
 
 

@@ -23,26 +23,6 @@ def duration(seconds: float) -> str:
 
 
 @contextmanager
-def announcing_compilation() -> Iterator[None]:
-    """Say so if Numba has to compile within this block."""
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                note("Compiling kernels for this processor. This takes about half a minute, and happens once.")
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
-
-
-@contextmanager
 def stopping_on_interrupt(stop: threading.Event) -> Iterator[None]:
     """Within this block the first Ctrl-C sets `stop`, so that the best answer so far can be printed."""
 

@@ -12,6 +12,7 @@ from ldpc_bpc.cli.console import INTERRUPTED, note, stopping_on_interrupt
 from ldpc_bpc.decoders.methods import METHODS
 
 if TYPE_CHECKING:
+    from ldpc_bpc.codes.code import Code
     from ldpc_bpc.decoders.result import Result
 
 _METHOD_LIST = "\b\nMethods:\n" + "\n".join(
@@ -30,13 +31,19 @@ def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
     return options
 
 
-def print_result(result: "Result", number: int, as_json: bool) -> None:
-    """The summary is a comment, so the plain output is itself a file of words."""
+def _print_result(result: "Result", number: int, as_json: bool, encoder: "Code | None") -> None:
+    """The summary is a comment, so the plain output is itself a file of words: of messages, with an `encoder`."""
+    from ldpc_bpc.decoders.result import bit_string
+
     fields = result.as_dict()
+    if encoder:
+        codeword = result.codeword if result.found else None
+        fields["message"] = None if codeword is None else bit_string(encoder.message(codeword))
     if as_json:
         click.echo(json.dumps(fields))
     else:
-        click.echo(f"# frame {number}: {result.summary()}" + (f"\n{fields['codeword']}" if fields["codeword"] else ""))
+        word = fields["message" if encoder else "codeword"]
+        click.echo(f"# frame {number}: {result.summary()}" + (f"\n{word}" if word else ""))
 
 
 @click.command("decode", epilog=_METHOD_LIST)
@@ -50,6 +57,7 @@ def print_result(result: "Result", number: int, as_json: bool) -> None:
 @click.option("--seed", type=click.IntRange(0), default=0, help="For the randomised heuristics.")
 @click.option("--certificate", metavar="FILE", help="Write each frame's proof, for `ldpc-bpc verify`.")
 @click.option("--certificate-limit", type=click.FloatRange(0, 1e9), default=2000, metavar="MB", show_default=True)
+@click.option("--message", is_flag=True, help="Print the k message bits in place of the codeword.")
 @inputs.json_option
 def command(
     source: inputs.CodeSource,
@@ -62,6 +70,7 @@ def command(
     seed: int,
     certificate: str | None,
     certificate_limit: float,
+    message: bool,
     as_json: bool,
 ) -> int:
     """Find the nearest codeword to each frame.
@@ -72,7 +81,9 @@ def command(
 
     if certificate and method != "auto":
         raise click.UsageError("--certificate needs --method auto.")
-    code, frames = words.load(source)
+    if message and words.syndrome is not None:
+        raise click.UsageError("An error pattern has no message, so --message does not go with --syndrome.")
+    code, frames, total = words.load(source)
     options, stop = _parse_options(pairs) | ({"threads": threads} if threads else {}), threading.Event()
     decoder = Decoder(code, method, time_limit=time_limit, node_limit=node_limit, options=options, stop=stop)
     with contextlib.ExitStack() as stack:
@@ -85,13 +96,13 @@ def command(
             timer = threading.Timer(_PATIENCE, note, [hint])
             timer.start()
             stack.callback(timer.cancel)
-        stack.enter_context(stopping_on_interrupt(stop))
         status = 0
         for number, frame in enumerate(frames, 1):
-            result = decoder.decode(**frame, seed=seed, certificate=writer)
-            print_result(result, number, as_json)
+            with stopping_on_interrupt(stop):  # not while it waits for the next frame
+                result = decoder.decode(**frame, seed=seed, certificate=writer)
+            _print_result(result, number, as_json, code if message else None)
             status |= not result.found
             if stop.is_set():
-                note(f"interrupted at frame {number} of {len(frames)}")
+                note(f"interrupted at frame {number}" + (f" of {total}" if total else ""))
                 return INTERRUPTED
     return status

@@ -8,7 +8,8 @@ import click
 
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import note
-from ldpc_bpc.errors import MAX_FILE_BYTES, InputError, LimitError, StorageError
+from ldpc_bpc.errors import InputError, LimitError, StorageError
+from ldpc_bpc.limits import MAX_FILE_BYTES
 
 if TYPE_CHECKING:
     from ldpc_bpc.codes.channels import Channel
@@ -59,7 +60,7 @@ def export(folder: Path, code: "Code", channel: "Channel", seed: int, frames: ra
 @click.option("--frames", type=click.IntRange(1, 10**12), default=1, show_default=True)
 @click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), default=".", metavar="DIR")
-@click.option("--force", is_flag=True, help="Replace existing files.")
+@inputs.force_option
 def command(
     source: inputs.CodeSource,
     n: int | None,
@@ -77,7 +78,9 @@ def command(
     They are the code and the frames that `run` uses with the same seed.
     """
     from ldpc_bpc.codes.channels import Channel, code_seed
+    from ldpc_bpc.codes.code import with_punctured
     from ldpc_bpc.codes.constructions import permutation_code
+    from ldpc_bpc.formats.positions import read_positions
 
     if (n is None) == (source.name is None) or (p is not None and ebn0_db is not None):
         raise click.UsageError("Give either --n or --H, and at most one of --p and --ebn0-db.")
@@ -85,4 +88,6 @@ def command(
     if math.isnan(channel.value):
         raise click.UsageError("--p and --ebn0-db must be numbers.")
     code = source.load() if n is None else permutation_code(n, column_weight, row_weight, code_seed(seed, n))
+    if source.punctured is not None:
+        code = with_punctured(code, read_positions(source.punctured, code.n))
     export(out, code, channel, seed, range(frames), force)

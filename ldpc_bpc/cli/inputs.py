@@ -1,14 +1,14 @@
 """The options that name a code and its frames, and reading them."""
 
+import dataclasses
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from ldpc_bpc.cli.console import announcing_compilation
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats import MATRIX_FORMATS
 
@@ -23,34 +23,61 @@ time_limit_option = click.option(
 )
 threads_option = click.option("--threads", type=click.IntRange(1, 256), help="Cores for one search.  [default: 1]")
 profile_option = click.option("--profile", metavar="NAME", help="Apply one of the config's profiles.")
+force_option = click.option("--force", is_flag=True, help="Replace existing files.")
+
+
+def _gathering(kind: type, parameter: str, *options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Return a decorator that adds these options, and passes them to the command as one dataclass."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**given: Any) -> Any:
+            own = {field.name: given.pop(field.name) for field in dataclasses.fields(kind)}
+            return command(**given, **{parameter: kind(**own)})
+
+        decorated: Command = wrapper
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
 
 
 @dataclass(frozen=True)
 class CodeSource:
-    name: str | None
+    checks: str | None
+    generator: str | None
     format: str | None
     transpose: bool | None
+    punctured: str | None
+
+    @property
+    def name(self) -> str | None:
+        return self.generator if self.checks is None else self.checks
 
     def load(self, word_fits: Callable[[int, int], bool] | None = None) -> "Code":
         from ldpc_bpc.formats.matrices import read_code
 
-        if self.name is None:
-            raise click.UsageError("Missing option '--H'.")
-        return read_code(self.name, self.format, self.transpose, word_fits)
+        if self.name is None or None not in (self.checks, self.generator):
+            raise click.UsageError("Give either --H or --G.")
+        return read_code(self.name, self.format, self.transpose, self.checks is None, self.punctured, word_fits)
 
 
-def code_options(command: Command) -> Command:
-    """Pass `--H` and its companions to a command as `source`."""
+code_options = _gathering(
+    CodeSource,
+    "source",
+    click.option("--H", "checks", metavar="CODE", help="A parity-check file, or a built-in name such as tanner-155."),
+    click.option("--G", "generator", metavar="FILE", help="A generator matrix, in place of --H."),
+    click.option("--format", type=click.Choice(MATRIX_FORMATS), help="The matrix's format, if its content misleads."),
+    click.option("--transpose/--no-transpose", default=None, help="Read it transposed, or strictly as written."),
+    click.option("--punctured", metavar="BITS", help="The bits that are not sent, counted from 0, such as 0-15,40."),
+)
 
-    @click.option("--H", "name", metavar="CODE", help="A parity-check file, or a built-in name such as tanner-155.")
-    @click.option("--format", type=click.Choice(MATRIX_FORMATS), help="H's format, if its content misleads.")
-    @click.option("--transpose/--no-transpose", default=None, help="Read H transposed, or strictly as written.")
-    @functools.wraps(command)
-    def wrapper(name: str | None, format: str | None, transpose: bool | None, **others: Any) -> Any:
-        with announcing_compilation():
-            return command(source=CodeSource(name, format, transpose), **others)
 
-    return wrapper
+class Inputs(NamedTuple):
+    code: "Code"
+    frames: Iterator[dict[str, Any]]  # each as keyword arguments for `Decoder.decode`
+    total: int | None  # None if they come through a pipe
 
 
 @dataclass(frozen=True)
@@ -58,51 +85,80 @@ class FrameSource:
     bits: str | None
     llr: str | None
     syndrome: str | None
-    error_rate: float | None
+    error_rate: str | None
+    soft: str
+    dtype: str | None
 
-    def load(self, source: CodeSource) -> "tuple[Code, list[dict[str, Any]]]":
-        """Return the code, and each frame as keyword arguments for `Decoder.decode`."""
-        from ldpc_bpc.codes.frame import priors_of, split_batch
-        from ldpc_bpc.formats.words import WordFile
+    def _one_error_rate(self) -> float | None:
+        try:
+            return float(self.error_rate or "")
+        except ValueError:
+            return None
 
+    def _files(self, source: CodeSource) -> list[str | None]:
+        return [source.name, self.bits, self.llr, self.syndrome, self.error_rate]
+
+    def _check_usage(self, source: CodeSource) -> None:
         if (self.bits is None) == (self.llr is None and self.syndrome is None):
             raise click.UsageError("Give --r, or --llr, or --syndrome with optional priors.")
         if self.error_rate is not None and (self.syndrome is None or self.llr is not None):
             raise click.UsageError("--error-rate goes with --syndrome, in place of --llr.")
-        if [source.name, self.bits, self.llr, self.syndrome].count("-") > 1:
+        if self.soft != "llr" and self.llr is None:
+            raise click.UsageError("--soft says what --llr holds, so it needs --llr.")
+        if self.syndrome is not None and source.generator is not None:
+            raise click.UsageError("A syndrome belongs to one particular H, so --syndrome needs --H.")
+        if self._files(source).count("-") > 1:
             raise click.UsageError("Only one input can be standard input.")
-        bits = None if self.bits is None else WordFile(self.bits, "bits")
-        llr = None if self.llr is None else WordFile(self.llr, "llr")
-        syndrome = None if self.syndrome is None else WordFile(self.syndrome, "syndrome")
-        first = syndrome or bits or llr
-        assert first is not None
-        code = source.load(lambda m, n: first.fits(m if syndrome else n))
-        expected = f"the code has length {code.n}"
-        expected += f" ({code.transmitted} transmitted)" if len(code.punctured) else ""
-        lengths = {code.n, code.transmitted}
-        syndromes = syndrome.read({code.m}, f"H has {code.m} rows") if syndrome else None
-        priors = priors_of(code, llr.read(lengths, expected) if llr else None, self.error_rate, syndromes)
-        return code, split_batch(bits.read(lengths, expected) if bits else None, priors, syndromes)
+
+    def load(self, source: CodeSource) -> Inputs:
+        from ldpc_bpc.formats.frames import frames_in, with_priors
+        from ldpc_bpc.formats.words import WordFile
+
+        self._check_usage(source)
+        if self.syndrome is not None:
+            words = WordFile(self.syndrome, "syndrome", self.dtype)
+        elif self.bits is not None:
+            words = WordFile(self.bits, "bits", self.dtype)
+        else:
+            words = WordFile(self.llr or "", "llr", self.dtype)
+        code = source.load(lambda m, n: words.fits(m if words.role == "syndrome" else n))
+        rows = frames_in(words, code, self.soft)
+        shared = {"soft": self.soft, "error_rate": self._one_error_rate()}
+        if self.syndrome is not None and self.llr is not None:
+            priors = WordFile(self.llr, "llr")
+        elif self.error_rate is not None and shared["error_rate"] is None:
+            priors = WordFile(self.error_rate, "error_rate")
+        else:
+            return Inputs(code, (shared | {words.role: row} for row in rows), words.count)
+        pairs = with_priors(rows, frames_in(priors, code, self.soft, are_priors=True))
+        if words.count and priors.count not in (None, 1, words.count):
+            raise InputError(f"there are {words.count} syndromes, but {priors.count} rows of priors")
+        return Inputs(code, (shared | {"syndrome": row, priors.role: own} for row, own in pairs), words.count)
 
     def refuse_to_overwrite(self, target: str, source: CodeSource) -> None:
-        for name in source.name, self.bits, self.llr, self.syndrome:
-            if name and os.path.exists(name) and os.path.exists(target) and os.path.samefile(name, target):
+        from ldpc_bpc.formats.files import Input
+
+        for path in (Input(name).path for name in self._files(source) if name):
+            if os.path.exists(path) and os.path.exists(target) and os.path.samefile(path, target):
                 raise InputError(f"{target} is one of the inputs, and would be overwritten")
 
 
-def frame_options(command: Command) -> Command:
-    """Pass the options that name frames to a command as `words`."""
-
-    @click.option(
-        "--r", "bits", metavar="BITS", help="A file of received bits, a frame to a line; - for standard input."
-    )
-    @click.option("--llr", metavar="LLRS", help="A file of LLRs. Positive favours 0, zero is erased, inf is known.")
-    @click.option("--syndrome", metavar="BITS", help="A file of syndromes: find the likeliest error pattern.")
-    @click.option("--error-rate", type=float, metavar="P", help="With --syndrome: each bit's prior of being in error.")
-    @functools.wraps(command)
-    def wrapper(
-        bits: str | None, llr: str | None, syndrome: str | None, error_rate: float | None, **others: Any
-    ) -> Any:
-        return command(words=FrameSource(bits, llr, syndrome, error_rate), **others)
-
-    return wrapper
+frame_options = _gathering(
+    FrameSource,
+    "words",
+    click.option(
+        "--r", "bits", metavar="BITS", help="A file of received bits, with ? for erased; - is standard input."
+    ),
+    click.option("--llr", metavar="LLRS", help="A file of LLRs. Positive favours 0, zero is erased, inf is known."),
+    click.option("--syndrome", metavar="BITS", help="A file of syndromes: find the likeliest error pattern."),
+    click.option(
+        "--error-rate", metavar="P|FILE", help="With --syndrome: the prior of an error, for all bits or each."
+    ),
+    click.option(
+        "--soft",
+        type=click.Choice(["llr", "negated", "probability"]),
+        default="llr",
+        help="What --llr holds: log P(0)/P(1), the default; its negative; or P(1).",
+    ),
+    click.option("--dtype", metavar="TYPE", help="The words are a raw dump of this NumPy type, or packed, or hex."),
+)

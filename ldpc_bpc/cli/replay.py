@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ldpc_bpc.cli import inputs
-from ldpc_bpc.cli.console import INTERRUPTED, announcing_compilation, stopping_on_interrupt
+from ldpc_bpc.cli.console import INTERRUPTED, stopping_on_interrupt
 from ldpc_bpc.cli.generate import export
 from ldpc_bpc.errors import InputError
 
@@ -20,6 +20,7 @@ from ldpc_bpc.errors import InputError
 @click.option("--p", "--ebn0-db", "point", type=float, help="The channel's value, if the grid has several.")
 @click.option("--method", help="Only this method or label.")
 @click.option("--export", "folder", type=click.Path(file_okay=False, path_type=Path), help="Write files instead.")
+@inputs.force_option
 @inputs.json_option
 def command(
     config: Path,
@@ -29,6 +30,7 @@ def command(
     point: float | None,
     method: str | None,
     folder: Path | None,
+    force: bool,
     as_json: bool,
 ) -> int:
     """Decode one frame of an experiment again, or export it with its code."""
@@ -36,28 +38,27 @@ def command(
     from ldpc_bpc.experiments.plan import load_plan
     from ldpc_bpc.experiments.worker import decode_frame, make_decoder, sent_distances
 
-    with announcing_compilation():
-        plan, stop = load_plan(config, profile), threading.Event()
-        chosen = [s for s in plan.series if n in (None, s.n) and point in (None, s.point) and method in (None, s.name)]
-        if len({(series.n, series.point) for series in chosen}) != 1:
-            grid = f"n in {[code.n for code in plan.codes.values()]}, {plan.config.axis} in {plan.config.points}"
-            names = ", ".join(dict.fromkeys(series.name for series in plan.series))
-            raise InputError(f"choose one grid point, from {grid}, and optionally a method, from {names}")
-        work = plan.works[chosen[0].key]
-        code = plan.codes[work.code]
-        if folder:
-            export(folder, code, work.channel, work.seed, range(frame, frame + 1), force=False)
-            return 0
-        frames = make_frames(code, work.channel, work.seed, frame, 1)
-        sent = float(sent_distances(code, frames)[0])
-        for series in chosen:
-            decoder = make_decoder(code, plan.works[series.key], stop)
-            with stopping_on_interrupt(stop):
-                result = decode_frame(decoder, frames, 0)
-            errors = code.n if result.codeword is None else int((result.codeword != frames.sent[0]).sum())
-            fields = {"method": series.name, **result.as_dict(), "sent_distance": sent, "bit_errors": errors}
-            line = f"{series.name}: {result.summary()}; {errors} bit errors, sent word at {sent:.10g}"
-            click.echo(json.dumps(fields) if as_json else line)
-            if stop.is_set():
-                return INTERRUPTED
+    plan, stop = load_plan(config, profile), threading.Event()
+    chosen = [s for s in plan.series if n in (None, s.n) and point in (None, s.point) and method in (None, s.name)]
+    if len({(series.n, series.point) for series in chosen}) != 1:
+        grid = f"n in {[code.n for code in plan.codes.values()]}, {plan.config.axis} in {plan.config.points}"
+        names = ", ".join(dict.fromkeys(series.name for series in plan.series))
+        raise InputError(f"choose one grid point, from {grid}, and optionally a method, from {names}")
+    work = plan.works[chosen[0].key]
+    code = plan.codes[work.code]
+    if folder:
+        export(folder, code, work.channel, work.seed, range(frame, frame + 1), force)
+        return 0
+    frames = make_frames(code, work.channel, work.seed, frame, 1)
+    sent = float(sent_distances(code, frames)[0])
+    for series in chosen:
+        decoder = make_decoder(code, plan.works[series.key], stop)
+        with stopping_on_interrupt(stop):
+            result = decode_frame(decoder, frames, 0)
+        errors = code.n if result.codeword is None else int((result.codeword != frames.sent[0]).sum())
+        fields = {"method": series.name, **result.as_dict(), "sent_distance": sent, "bit_errors": errors}
+        line = f"{series.name}: {result.summary()}; {errors} bit errors, sent word at {sent:.10g}"
+        click.echo(json.dumps(fields) if as_json else line)
+        if stop.is_set():
+            return INTERRUPTED
     return 0

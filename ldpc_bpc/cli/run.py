@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ldpc_bpc.cli import inputs
-from ldpc_bpc.cli.console import INTERRUPTED, announcing_compilation, duration, note
+from ldpc_bpc.cli.console import INTERRUPTED, duration, note
 from ldpc_bpc.cli.progress import showing_progress
 from ldpc_bpc.cli.report import plots_option, show_report
 
@@ -53,7 +53,7 @@ def _compile_once(plan: "Plan") -> None:
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), default="out", metavar="DIR", show_default=True
 )
-@click.option("--jobs", type=click.IntRange(1, 4096), help="Local processes.  [default: all cores]")
+@click.option("--jobs", type=click.IntRange(1, 4096), help="Local processes.  [default: the cores that it may use]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 @click.option("--retry-errors", is_flag=True, help="Decode again the frames on which a worker failed.")
 @click.option("--dry-run", is_flag=True, help="Show the grid and its worst-case time, and stop.")
@@ -73,35 +73,38 @@ def command(
     Finished frames are stored in DIR as they arrive. The same command resumes a run that was stopped.
     """
     from ldpc_bpc.experiments import executors, runner
+    from ldpc_bpc.experiments.cores import all_cores
     from ldpc_bpc.experiments.plan import load_plan
     from ldpc_bpc.experiments.provenance import provenance
+    from ldpc_bpc.experiments.report import set_aside_report
     from ldpc_bpc.experiments.store import SUFFIX, open_store
 
     if scheduler and jobs:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
-    jobs = None if scheduler else jobs or executors.all_cores()
-    with announcing_compilation():
-        plan = load_plan(config, profile)
-        if dry_run:
-            click.echo(f"{_describe_grid(plan)}\n{_describe_cost(plan, jobs)}")
-            return 0
-        with open_store(out / f"{plan.name}{SUFFIX}", write=True) as store:
-            for key in plan.works if retry_errors else ():
-                store.forget_faults(key)
-            store.begin_run(plan, provenance(profile, jobs))
-            backlogs = runner.backlogs_of(plan, store)
-            if all(backlog.finished for backlog in backlogs):
-                note(f"Every frame is in {store.path} already.")
-                return show_report(store, plots)
-            if (plan.worst_case_seconds() or 0) > _LONG_RUN:
-                note(_describe_cost(plan, jobs))
-            if jobs:
-                _compile_once(plan)
-            workers = executors.local_executor(jobs) if jobs else executors.dask_executor(scheduler or "")
-            try:
-                with workers as executor, showing_progress(backlogs) as refresh:
-                    runner.run(plan, store, backlogs, executor, refresh)
-            except KeyboardInterrupt:
-                note(f"interrupted: the same command resumes, and `ldpc-bpc report {out}` shows what is done")
-                return INTERRUPTED
+    jobs = None if scheduler else jobs or all_cores()
+    plan = load_plan(config, profile)
+    if dry_run:
+        click.echo(f"{_describe_grid(plan)}\n{_describe_cost(plan, jobs)}")
+        return 0
+    with open_store(out / f"{plan.name}{SUFFIX}", write=True) as store:
+        for key in plan.works if retry_errors else ():
+            store.forget_faults(key)
+        if folder := set_aside_report(store, plan):
+            note(f"{out} held another table named {plan.name}; its files are now in {folder}")
+        store.begin_run(plan, provenance(profile, jobs))
+        backlogs = runner.backlogs_of(plan, store)
+        if all(backlog.finished for backlog in backlogs):
+            note(f"Every frame is in {store.path} already.")
             return show_report(store, plots)
+        if (plan.worst_case_seconds() or 0) > _LONG_RUN:
+            note(_describe_cost(plan, jobs))
+        if jobs:
+            _compile_once(plan)
+        workers = executors.local_executor(jobs) if jobs else executors.dask_executor(scheduler or "")
+        try:
+            with workers as executor, showing_progress(backlogs) as refresh:
+                runner.run(plan, store, backlogs, executor, refresh)
+        except KeyboardInterrupt:
+            note(f"interrupted: the same command resumes, and `ldpc-bpc report {out}` shows what is done")
+            return INTERRUPTED
+        return show_report(store, plots)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.codes import gf2
 from ldpc_bpc.compiled.jit import kernel
-from ldpc_bpc.errors import InputError, check_size
+from ldpc_bpc.errors import InputError, notify
+from ldpc_bpc.limits import check_size
 
 
 class Sparse(NamedTuple):
@@ -40,10 +41,22 @@ class Ones(NamedTuple):
     columns: IntArray
 
 
+def check_field(order: int) -> None:
+    if order != 2:
+        raise InputError(f"this is over GF({order}), and only binary codes are supported")
+
+
+def _check_arrays_field(array: Any) -> None:
+    """The type of a `galois` array knows its field. Entries that are all 0 or 1 do not show it."""
+    if hasattr(type(array), "irreducible_poly"):
+        check_field(type(array).order)
+
+
 def ones_of(matrix: Any) -> Ones:
     """Return the ones of a dense or scipy.sparse matrix, and refuse any entry but 0 and 1."""
     if isinstance(matrix, Ones):
         return matrix
+    _check_arrays_field(matrix)
     if not hasattr(matrix, "tocoo"):
         try:
             matrix = np.asarray(matrix)
@@ -52,6 +65,7 @@ def ones_of(matrix: Any) -> Ones:
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise InputError(f"H must be a 2-D matrix of numbers, not {matrix.ndim}-D of type {matrix.dtype}")
     check_size(*matrix.shape)
+    check_size(0, 0, int(np.count_nonzero(matrix)) if isinstance(matrix, np.ndarray) else matrix.nnz)
     if isinstance(matrix, np.ndarray):
         rows, columns = np.nonzero(matrix)
         values = matrix[rows, columns]
@@ -87,6 +101,8 @@ class Code:
     `punctured` lists the 0-based positions that are not transmitted.
     """
 
+    _given_generator: WordArray | None = None
+
     def __init__(self, H: Any, punctured: ArrayLike | Sequence[int] = ()) -> None:
         ones = ones_of(H)
         check_size(ones.m, ones.n, len(ones.rows))
@@ -102,12 +118,27 @@ class Code:
             raise InputError("every bit is punctured")
         self.punctured: IntArray = positions.astype(np.int64)
 
+    @classmethod
+    def from_generator(cls, G: Any, punctured: ArrayLike | Sequence[int] = ()) -> "Code":
+        """Return the row space of a generator matrix. `encode` multiplies by G, less any dependent rows."""
+        dual = cls(G)
+        transposed = cls(Ones(dual.n, dual.m, dual._checks.members, dual._checks.owners())) if dual.m else None
+        independent = transposed._reduced[1] if transposed else np.zeros(0, np.int64)
+        if len(independent) < dual.m:
+            notify(f"G has {dual.m} rows, but rank {len(independent)}; a row that is a sum of earlier ones is left out")
+        checks = dual._generator
+        check_size(len(checks), dual.n, int(np.bitwise_count(checks).sum()))
+        code = cls(Ones(len(checks), dual.n, *gf2.ones_in(checks, dual.n)), punctured)
+        code._given_generator = packed_checks(dual, np.arange(dual.n))[independent]
+        return code
+
     def __repr__(self) -> str:
-        return f"Code(n={self.n}, m={self.m}, ones={self.ones})"
+        punctured = f", punctured={len(self.punctured)}" if len(self.punctured) else ""
+        return f"Code(n={self.n}, m={self.m}, ones={self.ones}{punctured})"
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the dense matrices: they are large, and are rebuilt on demand."""
-        return {name: value for name, value in vars(self).items() if name not in ("_reduced", "_generator")}
+        return {name: value for name, value in vars(self).items() if name not in ("_reduced", "_generator", "_inverse")}
 
     @property
     def k(self) -> int:
@@ -148,6 +179,33 @@ class Code:
         gf2.combine(batch, self._generator, words)
         return gf2.unpack(words if bits.ndim == 2 else words[0], self.n)
 
+    def message(self, codewords: ArrayLike) -> BitArray:
+        """Return the k bits that `encode` turns into this codeword, or one message for each row of a batch."""
+        bits = as_bits(codewords, "the codeword")
+        if bits.ndim not in (1, 2) or bits.shape[-1] != self.n:
+            raise InputError(f"the codeword has shape {bits.shape}, but the code has length {self.n}")
+        batch = np.atleast_2d(bits)
+        if any(syndrome_of(self, word).any() for word in batch):
+            raise InputError("only a codeword has a message")
+        positions, inverse = self._inverse
+        messages = np.ascontiguousarray(batch[:, positions])
+        if inverse is not None:
+            sums = gf2.zeros(len(batch), self.k)
+            gf2.combine(messages, inverse, sums)
+            messages = gf2.unpack(sums, self.k)
+        return messages if bits.ndim == 2 else messages[0]
+
+    @cached_property
+    def _inverse(self) -> tuple[IntArray, WordArray | None]:
+        """An information set, and the inverse of the generator's columns there, unless they are the identity."""
+        if self._given_generator is None:
+            return np.setdiff1d(np.arange(self.n), self._reduced[1]), None
+        generator = self._given_generator
+        rows = np.hstack([generator, gf2.pack(np.eye(len(generator), dtype=np.uint8))])
+        pivots = gf2.eliminate(rows, self.n)
+        assert pivots is not None
+        return pivots, np.ascontiguousarray(rows[:, generator.shape[1] :])
+
     @cached_property
     def _reduced(self) -> tuple[WordArray, IntArray]:
         rows = packed_checks(self, np.arange(self.n))
@@ -157,6 +215,8 @@ class Code:
 
     @cached_property
     def _generator(self) -> WordArray:
+        if self._given_generator is not None:
+            return self._given_generator
         rows, pivots = self._reduced
         basis = gf2.zeros(self.k, self.n)
         gf2.fill_null_space(rows, pivots, np.setdiff1d(np.arange(self.n), pivots), basis)
@@ -201,6 +261,7 @@ def fingerprint(code: Code) -> bytes:
 
 def as_numbers(values: ArrayLike, name: str) -> np.ndarray:
     """Return the values as an array of real numbers, or say why they are not."""
+    _check_arrays_field(values)
     try:
         array = np.asarray(values)
     except ValueError:
@@ -220,5 +281,14 @@ def as_bits(values: ArrayLike, name: str, advice: str = "") -> BitArray:
     return np.ascontiguousarray(ones).view(np.uint8)
 
 
-def as_code(code: Any) -> Code:
-    return code if isinstance(code, Code) else Code(code)
+def with_punctured(code: Code, positions: IntArray) -> Code:
+    """Return the code with these bits punctured too."""
+    punctured = Code(Ones(code.m, code.n, code._checks.owners(), code._checks.members), [*code.punctured, *positions])
+    punctured._given_generator = code._given_generator
+    return punctured
+
+
+def identity(code: Code) -> str:
+    """Return a hash of all that the frames of an experiment depend on: H, the puncturing, and G if it was given."""
+    generator = b"" if code._given_generator is None else code._given_generator.astype("<u8").tobytes()
+    return hashlib.sha256(fingerprint(code) + code.punctured.astype("<i8").tobytes() + generator).hexdigest()

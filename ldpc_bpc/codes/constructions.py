@@ -6,7 +6,8 @@ import numpy as np
 
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.codes.code import Code, Ones
-from ldpc_bpc.errors import InputError, check_size
+from ldpc_bpc.errors import InputError
+from ldpc_bpc.limits import check_size
 
 # For each degree, a primitive polynomial over GF(2); bit t is the coefficient of x**t.
 _PRIMITIVE = {3: 0o13, 4: 0o23, 5: 0o45, 6: 0o103, 7: 0o211, 8: 0o435, 9: 0o1021, 10: 0o2011}
@@ -56,7 +57,7 @@ def hamming_code(n: int) -> Code:
     """Return the Hamming code whose column i is i + 1 in binary."""
     if n < 3 or n & (n + 1):
         raise InputError(f"a Hamming code has length 3, 7, 15, 31, ..., not {n}")
-    check_size(n.bit_length(), n, n * n.bit_length() // 2)
+    check_size(n.bit_length(), n, (n + 1) // 2 * n.bit_length())
     return Code(np.arange(1, n + 1, dtype=np.int32) >> np.arange(n.bit_length(), dtype=np.int32)[:, None] & 1)
 
 

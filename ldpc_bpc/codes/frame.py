@@ -1,13 +1,17 @@
 """One decoding problem, in the form that every decoder solves."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.codes.code import Code, Sparse, as_bits, as_numbers, checks_of, multiply
+from ldpc_bpc.codes.soft_values import Soft, as_llrs, llrs_of_probabilities
 from ldpc_bpc.compiled.jit import kernel
 from ldpc_bpc.errors import InputError
 
@@ -87,35 +91,47 @@ def _full_length(code: Code, llr: FloatArray, name: str) -> FloatArray:
     return full
 
 
-def priors_of(
-    code: Code, llr: ArrayLike | None, error_rate: ArrayLike | None, syndrome: ArrayLike | None
-) -> ArrayLike | None:
-    """Return `llr`, or the LLRs of bits that are in error with these probabilities: one for all, or one each."""
-    if error_rate is None:
-        return llr
-    if syndrome is None or llr is not None:
-        raise InputError("error_rate goes with syndrome, in place of llr")
-    rates = as_numbers(error_rate, "error_rate").astype(np.float64)
-    if not np.all((rates >= 0) & (rates <= 1)):
-        raise InputError("error_rate must lie between 0 and 1")
-    with np.errstate(divide="ignore"):
-        priors = np.log1p(-rates) - np.log(rates)
-    return np.full(code.n, priors) if priors.ndim == 0 else priors
+def _llrs(code: Code, llr: Any, error_rate: Any, soft: Soft) -> FloatArray:
+    name = "llr" if error_rate is None else "error_rate"
+    values = as_llrs(llr, soft) if error_rate is None else llrs_of_probabilities(error_rate, name)
+    array = np.array(as_numbers(values, name), np.float64, order="C")
+    if error_rate is not None and array.ndim == 0:
+        return np.full(code.n, array)
+    return _full_length(code, _erased_where_masked(llr, array), name)
+
+
+def _erased_where_masked(given: Any, llrs: FloatArray) -> FloatArray:
+    return np.where(given.mask, 0.0, llrs) if _is_masked(given) else llrs
+
+
+def _is_masked(values: Any) -> bool:
+    return isinstance(values, np.ndarray) and hasattr(values, "mask")
 
 
 def make_frame(
-    code: Code, bits: ArrayLike | None = None, llr: ArrayLike | None = None, syndrome: ArrayLike | None = None
+    code: Code,
+    bits: Any = None,
+    llr: ArrayLike | None = None,
+    syndrome: ArrayLike | None = None,
+    error_rate: ArrayLike | None = None,
+    soft: Soft = "llr",
 ) -> Frame:
-    """Check received bits, or LLRs, or a syndrome with optional prior LLRs, and return the problem they pose."""
+    """Check received bits, or soft values, or a syndrome with optional priors, and return the problem they pose."""
+    if error_rate is not None and (syndrome is None or llr is not None):
+        raise InputError("error_rate goes with syndrome, in place of llr")
     if (bits is None) == (llr is None and syndrome is None):
         raise InputError("give bits, or llr, or syndrome with optional llr as its priors")
-    if llr is not None:
-        values = _full_length(code, np.array(as_numbers(llr, "llr"), np.float64, order="C"), "llr")
+    if soft != "llr" and llr is None:
+        raise InputError("soft says what llr holds, so it needs llr")
+    has_llrs = llr is not None or error_rate is not None
+    if has_llrs:
+        values = _llrs(code, llr, error_rate, soft)
     elif bits is not None:
-        values = _full_length(code, 1.0 - 2.0 * as_bits(bits, "bits", "; soft values go in llr"), "the word")
+        signs = 1.0 - 2.0 * as_bits(bits.filled(0) if _is_masked(bits) else bits, "bits", "; soft values go in llr")
+        values = _full_length(code, _erased_where_masked(bits, signs), "the word")
     else:
         values = np.ones(code.n)
-    frame = Frame(np.empty(code.n, np.uint8), np.empty(code.n), np.empty(code.m, np.uint8), soft=llr is not None)
+    frame = Frame(np.empty(code.n, np.uint8), np.empty(code.n), np.empty(code.m, np.uint8), soft=has_llrs)
     if (at := _split(checks_of(code), values, frame.hard, frame.cost, frame.syndrome)) >= 0:
         fault = "NaN" if math.isnan(values[at]) else f"past {MAX_LLR:g} (a known bit is inf or -inf)"
         raise InputError(f"the LLR at position {at + 1} is {fault}")
@@ -127,16 +143,19 @@ def make_frame(
 
 
 def split_batch(
-    bits: ArrayLike | None, llr: ArrayLike | None, syndrome: ArrayLike | None
-) -> list[dict[str, np.ndarray]]:
-    """Return each frame's arguments to `make_frame`. A single row of priors serves every syndrome."""
-    given = {"bits": bits, "llr": llr, "syndrome": syndrome}
-    arrays = {name: np.atleast_2d(as_numbers(rows, name)) for name, rows in given.items() if rows is not None}
+    bits: ArrayLike | None, llr: ArrayLike | None, syndrome: ArrayLike | None, error_rate: ArrayLike | None
+) -> Iterator[dict[str, Any]]:
+    """Return each frame's arguments to `make_frame`. A single row of priors, or one rate, serves every syndrome."""
+    given: dict[str, Any] = {"bits": bits, "llr": llr, "syndrome": syndrome, "error_rate": error_rate}
+    arrays = {name: r if _is_masked(r) else as_numbers(r, name) for name, r in given.items() if r is not None}
     if not arrays:
         raise InputError("give bits, llr or syndrome")
-    if "syndrome" in arrays and "llr" in arrays:
-        count, priors = len(arrays["syndrome"]), arrays["llr"]
-        if len(priors) not in (1, count):
-            raise InputError(f"there are {count} syndromes, but {len(priors)} rows of priors")
-        arrays["llr"] = np.broadcast_to(priors, (count, *priors.shape[1:]))
-    return [dict(zip(arrays, rows, strict=True)) for rows in zip(*arrays.values(), strict=False)]
+    first = "syndrome" if syndrome is not None else next(iter(arrays))
+    count = len(np.atleast_2d(arrays[first]))
+    columns: dict[str, Any] = {}
+    for name, array in arrays.items():
+        rows = [array] if array.ndim < 2 else array
+        if len(rows) not in (1, count):
+            raise InputError(f"{first} has {count} rows, but {name} has {len(rows)}")
+        columns[name] = itertools.repeat(rows[0], count) if len(rows) == 1 else rows
+    return (dict(zip(columns, frame, strict=True)) for frame in zip(*columns.values(), strict=True))

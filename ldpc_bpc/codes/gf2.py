@@ -6,7 +6,8 @@ from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
 from ldpc_bpc.compiled.simd import lowest_one
-from ldpc_bpc.errors import MAX_DENSE_BITS, LimitError
+from ldpc_bpc.errors import LimitError
+from ldpc_bpc.limits import MAX_DENSE_BITS
 
 _WORDS_PER_SLICE = 2_000_000
 _TABLES_FROM, _TABLE_WORDS = 200, 48  # rows; and words, so that the tables stay in the second-level cache
@@ -29,6 +30,12 @@ def pack(bits: BitArray) -> WordArray:
 
 def unpack(packed: WordArray, columns: int) -> BitArray:
     return np.unpackbits(np.ascontiguousarray(packed).view(np.uint8), axis=-1, count=columns, bitorder="little")
+
+
+def ones_in(packed: WordArray, columns: int) -> tuple[IntArray, IntArray]:
+    """Return the row and the column of each one. Only one row at a time is unpacked."""
+    members = [np.flatnonzero(unpack(row, columns)) for row in packed]
+    return np.repeat(np.arange(len(packed)), list(map(len, members))), np.concatenate([np.zeros(0, int), *members])
 
 
 @inner_kernel

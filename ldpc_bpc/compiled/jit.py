@@ -2,15 +2,18 @@
 
 import functools
 import gc
+import logging
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numpy as np
-from numba import njit, typeof
+from numba import config, njit, typeof
 from numba.extending import is_jitted
+
+from ldpc_bpc.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,10 +24,49 @@ _EMITTERS = {str(Path(__file__).with_name(name)) for name in ("simd.py", "refere
 """The files whose intrinsics become part of a kernel's machine code."""
 
 
+_COMPILING = "Compiling kernels for this processor. This takes up to half a minute, and happens once."
+_UNCACHED = (
+    "Compiling kernels, which takes up to half a minute. They cannot be stored, so this happens in each run: "
+    "set NUMBA_CACHE_DIR to a folder that can be written."
+)
+
+
+@functools.cache
+def _announce(message: str) -> None:
+    """Say it once. Unless logging is set up, it goes to standard error."""
+    logging.getLogger("ldpc_bpc").warning(message)
+
+
+def _needs_numba(*_: Any) -> NoReturn:
+    raise InputError("NUMBA_DISABLE_JIT is set, but these kernels use vector types that only exist compiled; unset it")
+
+
+def _make_tolerant(cache: Any) -> None:
+    """A cache file that cannot be read, or replaced, costs a compilation and nothing else."""
+
+    def load(signature: Any, context: Any) -> Any:
+        # Numba's own method first imports all that it would need to compile: a third of a short command.
+        with suppress(Exception):
+            if (compiled := cache._load_overload(signature, context)) is not None:
+                return compiled
+        return _announce(_COMPILING)
+
+    def save(signature: Any, compiled: Any) -> None:
+        for _ in range(2):
+            with suppress(Exception):
+                return cache._save_overload(signature, compiled)
+            with suppress(OSError):
+                cache.flush()  # the index may be damaged
+        return _announce(_UNCACHED)
+
+    cache.load_overload = load
+    cache.save_overload = save
+
+
 def _compile(function: F, **options: Any) -> F:
-    compiled = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    if not is_jitted(compiled):
-        return function
+    if config.DISABLE_JIT:
+        return cast(F, _needs_numba)
+    compiled = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     # Numba watches only a kernel's own file, yet its cache holds the code of the kernels that it calls.
     # Stamp it with their files too, so that an update cannot leave stale machine code behind.
     sources = {function.__code__.co_filename, *_EMITTERS}
@@ -32,12 +74,16 @@ def _compile(function: F, **options: Any) -> F:
         if is_jitted(value):
             sources |= value.sources
     compiled.sources = sources
+    try:
+        compiled.enable_caching()
+    except RuntimeError:  # no folder can be written
+        compiled._cache.load_overload = lambda *_: _announce(_UNCACHED)
+        return cast(F, compiled)
     stamps = [os.stat(source) for source in sorted(sources)]
     # The stamps go into the index's version, which Numba compares before it unpickles classes that may be gone.
     index = compiled._cache._cache_file
     index._version = (index._version, [(stamp.st_mtime, stamp.st_size) for stamp in stamps])
-    # Before it loads machine code, Numba imports all that it would need to compile it: a third of a short command.
-    compiled._cache.load_overload = compiled._cache._load_overload
+    _make_tolerant(compiled._cache)
     return cast(F, compiled)
 
 
@@ -52,7 +98,7 @@ def entry_kernel(function: F) -> F:
     It skips Numba's dispatch, which takes longer on a large tuple of arrays than a short frame takes to decode.
     """
     dispatcher: Any = kernel(function)
-    entry = None if is_jitted(dispatcher) else function
+    entry = None if is_jitted(dispatcher) else dispatcher
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:

@@ -29,7 +29,7 @@ def _too_coarse(prover: Prover) -> bool:
     return prover.costs.largest > _RESCALE * prover.incumbent.cost > 0
 
 
-def climb(prover: Prover, primal: Primal, goal: float = math.inf) -> None:
+def climb(prover: Prover, primal: Primal, job: Job, goal: float = math.inf) -> None:
     """Raise the bound to the incumbent, or to `goal`, and look for better words in between."""
     ladder, paid = Ladder(prover), prover.work
 
@@ -41,6 +41,7 @@ def climb(prover: Prover, primal: Primal, goal: float = math.inf) -> None:
             share = _SHARE_HOPELESS if ladder.work_to_close > _HOPELESS and prover.work > _TRIAL else _SHARE_FAR
         primal.improve((prover.work - paid) * share)
         paid = prover.work
+        job.report(outcome_of(prover))
         prover.halted = _too_coarse(prover)
 
     ladder.climb(meanwhile, goal)
@@ -74,7 +75,7 @@ class Auto:
         while True:
             prover = stage.bound(job, primal)
             if not prover.closed and not _too_coarse(prover):
-                climb(prover, primal)
+                climb(prover, primal, job)
             outcome = outcome_of(prover)
             outcome.lower_bound = bound = max(bound, outcome.lower_bound)
             outcome.nodes = nodes = nodes + outcome.nodes

@@ -12,13 +12,15 @@ from numpy.typing import ArrayLike
 
 from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.certificates.writer import CertificateWriter
-from ldpc_bpc.codes.code import Code, as_code, fingerprint, syndrome_of
-from ldpc_bpc.codes.frame import Frame, make_frame, priors_of, split_batch
+from ldpc_bpc.codes.code import Code, fingerprint, syndrome_of
+from ldpc_bpc.codes.frame import Frame, make_frame, split_batch
+from ldpc_bpc.codes.soft_values import Soft
 from ldpc_bpc.decoders.isolated import Isolated
 from ldpc_bpc.decoders.methods import METHODS, make_options, method_class
 from ldpc_bpc.decoders.protocol import Job, Outcome
-from ldpc_bpc.decoders.result import Result, Status
-from ldpc_bpc.errors import InputError, SolverError
+from ldpc_bpc.decoders.result import Result, Status, keep_within_reach
+from ldpc_bpc.errors import InputError, SolverError, shown
+from ldpc_bpc.formats.matrices import as_code
 
 
 def _checked(code: Code, frame: Frame, outcome: Outcome, budget: Budget) -> Result:
@@ -41,12 +43,13 @@ class Decoder:
     """A decoding method, prepared once for a code. Use one decoder in one thread at a time.
 
     Args:
-        code: A `Code`, or H itself: dense or scipy.sparse.
+        code: A `Code`, H itself (dense or scipy.sparse), a file's path, or a built-in name.
         method: One of `auto`, `bpc`, `bprs`, `bp`, `emd`, `rs`, `gallager-a`, `sum-product`, `osd` and `lp`.
         time_limit: Seconds for each frame.
         node_limit: Nodes for each frame. A run bounded by this alone repeats exactly.
         options: The method's own options, such as `{"threads": 4}` for `auto`.
-        stop: Set this event, from a signal handler or another thread, to get the best answer so far.
+        stop: An event to use as the attribute `stop`. While that is set, from a signal handler or another thread,
+            decoding returns the best answer so far.
     """
 
     def __init__(
@@ -59,20 +62,43 @@ class Decoder:
         options: Mapping[str, Any] | None = None,
         stop: threading.Event | None = None,
     ) -> None:
-        self.code, self.method, self._stop = as_code(code), method, stop
+        self.code = as_code(code)
+        self.method = method
+        self.stop = threading.Event() if stop is None else stop
         self._limits = checked_limit("time_limit", time_limit), checked_limit("node_limit", node_limit)
         self._options = dict(options or {})
         kind, settings = method_class(method), make_options(method, self._options)
         self._method = Isolated(kind, self.code, settings) if METHODS[method].isolated else kind(self.code, settings)
         # Load the kernels that every frame passes through, so that the first frame's time holds no compilation.
-        frame = make_frame(self.code, llr=np.ones(self.code.n))
+        frame = make_frame(self.code, llr=np.full(self.code.n, 0.25), soft="probability")
         _checked(self.code, frame, Outcome(frame.hard), Budget())
 
+    def __repr__(self) -> str:
+        settings = "".join(
+            f", {name}={value!r}" for name, value in self._settings().items() if value not in (math.inf, {})
+        )
+        return f"Decoder({self.code!r}, {self.method!r}{settings})"
+
+    def _settings(self) -> dict[str, Any]:
+        return {"time_limit": self._limits[0], "node_limit": self._limits[1], "options": self._options}
+
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy is prepared anew, since a method's state holds addresses."""
-        time_limit, node_limit = self._limits
-        settings: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit, "options": self._options}
-        return functools.partial(Decoder, stop=self._stop, **settings), (self.code, self.method)
+        """A copy is prepared anew, since a method's state holds addresses. A thread's event cannot be shared."""
+        stop = None if isinstance(self.stop, threading.Event) else self.stop
+        return functools.partial(Decoder, stop=stop, **self._settings()), (self.code, self.method)
+
+    def _solve(self, job: Job) -> Result:
+        reached = [Outcome(None)]
+
+        def keep(outcome: Outcome) -> None:
+            reached[0] = outcome
+
+        job.report = keep
+        try:
+            return _checked(self.code, job.frame, self._method.solve(job), job.budget)
+        except KeyboardInterrupt as interrupt:
+            keep_within_reach(interrupt, _checked(self.code, job.frame, reached[0], job.budget))
+            raise
 
     def decode(
         self,
@@ -81,28 +107,30 @@ class Decoder:
         llr: ArrayLike | None = None,
         syndrome: ArrayLike | None = None,
         error_rate: ArrayLike | None = None,
+        soft: Soft = "llr",
         seed: int = 0,
         certificate: CertificateWriter | None = None,
     ) -> Result:
         """Decode one frame: received `bits`, or `llr`, or a `syndrome`.
 
-        A positive LLR favours 0, zero is an erasure, and an infinite one is a known bit. With a syndrome the result
-        is the likeliest error pattern, given priors as `llr` or as `error_rate` (one for all bits, or one each).
+        A positive LLR favours 0, zero is an erasure, and an infinite one is a known bit; `soft` may say that `llr`
+        is `negated`, or a `probability` of 1. A masked entry is an erasure too. With a syndrome the result is the
+        likeliest error pattern, given priors as `llr` or as `error_rate` (one for all bits, or one each).
         `seed` drives the randomised heuristics. `certificate` receives the proof, and needs the method `auto`.
+        A KeyboardInterrupt has the best answer so far as its attribute `result`.
         """
-        budget = Budget(*self._limits, self._stop)
-        llr = priors_of(self.code, llr, error_rate, syndrome)
+        budget = Budget(*self._limits, self.stop)
         if type(seed) is not int and not isinstance(seed, np.integer) or seed < 0:
-            raise InputError(f"seed must be a whole number, at least 0, not {seed!r}")
-        job = Job(make_frame(self.code, bits, llr, syndrome), budget, seed)
+            raise InputError(f"seed must be a whole number, at least 0, not {shown(seed)}")
+        job = Job(make_frame(self.code, bits, llr, syndrome, error_rate, soft), budget, seed)
         if certificate is None:
-            return _checked(self.code, job.frame, self._method.solve(job), budget)
+            return self._solve(job)
         if self.method != "auto":
             raise InputError(f"only the method auto writes certificates, not {self.method}")
         if certificate.code is not self.code and fingerprint(certificate.code) != fingerprint(self.code):
             raise InputError("the certificate was opened for another code")
         job.proof = certificate._new_proof()
-        result = _checked(self.code, job.frame, self._method.solve(job), budget)
+        result = self._solve(job)
         word = result.codeword if result.found else None
         certificate._write(job.frame, word, result.objective, result.status, job.proof)
         return dataclasses.replace(result, seconds=budget.elapsed())
@@ -114,12 +142,13 @@ class Decoder:
         llr: ArrayLike | None = None,
         syndrome: ArrayLike | None = None,
         error_rate: ArrayLike | None = None,
+        soft: Soft = "llr",
         seed: int = 0,
         certificate: CertificateWriter | None = None,
     ) -> Iterator[Result]:
         """Decode the rows of a 2-D array, each as it is asked for. Priors may be one row for all syndromes."""
-        for frame in split_batch(bits, llr, syndrome):
-            yield self.decode(**frame, error_rate=error_rate, seed=seed, certificate=certificate)
+        for frame in split_batch(bits, llr, syndrome, error_rate):
+            yield self.decode(**frame, soft=soft, seed=seed, certificate=certificate)
 
 
 def decode(
@@ -129,9 +158,10 @@ def decode(
     llr: ArrayLike | None = None,
     syndrome: ArrayLike | None = None,
     error_rate: ArrayLike | None = None,
+    soft: Soft = "llr",
     method: str = "auto",
     time_limit: float | None = None,
 ) -> Result:
     """Decode one frame. For many frames, or more settings, prepare a `Decoder`."""
     decoder = Decoder(code, method, time_limit=time_limit)
-    return decoder.decode(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
+    return decoder.decode(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate, soft=soft)

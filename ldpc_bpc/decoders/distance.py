@@ -15,17 +15,18 @@ import numpy as np
 from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.codes import gf2
-from ldpc_bpc.codes.code import Code, as_code, generator_of
+from ldpc_bpc.codes.code import Code, generator_of
 from ldpc_bpc.codes.frame import make_frame
 from ldpc_bpc.codes.symmetry import cyclic_orbits
 from ldpc_bpc.decoders.auto import climb, prepare_search
 from ldpc_bpc.decoders.methods import make_options
 from ldpc_bpc.decoders.protocol import Job
-from ldpc_bpc.decoders.result import Status, bit_string
+from ldpc_bpc.decoders.result import Status, bit_string, brief_repr
 from ldpc_bpc.decoders.root import RootStage
+from ldpc_bpc.formats.matrices import as_code
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Distance:
     """A code's minimum distance, or bounds on it.
 
@@ -42,6 +43,8 @@ class Distance:
     codeword: BitArray | None
     seconds: float
     nodes: int
+
+    __repr__ = brief_repr
 
     def as_dict(self) -> dict[str, Any]:
         return vars(self) | {"codeword": bit_string(self.codeword)}
@@ -68,7 +71,7 @@ class _Search:
         primal = self.stage.find_word(job)
         prover = self.stage.bound(job, primal)
         if not prover.closed:
-            climb(prover, primal, goal=math.ldexp(goal - 1, -prover.costs.exponent))
+            climb(prover, primal, job, goal=math.ldexp(goal - 1, -prover.costs.exponent))
         self.nodes += prover.nodes
         incumbent = primal.incumbent
         if incumbent.error is not None and incumbent.cost + 1 < self.weight:

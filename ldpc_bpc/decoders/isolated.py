@@ -98,7 +98,7 @@ def _borrowed_process() -> Iterator[Child]:
     except BaseException as failure:
         child.kill()
         if isinstance(failure, ChildEnded):
-            raise SolverError(f"the solver's process died with status {failure.status}") from None
+            raise SolverError(f"the solver's process {failure}") from None
         raise
     if child.alive:
         _idle.append(child)

@@ -5,7 +5,7 @@ import importlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.errors import InputError, shown
 
 if TYPE_CHECKING:
     from ldpc_bpc.decoders.protocol import Method
@@ -34,25 +34,26 @@ METHODS = {
 
 
 def method_class(name: str) -> "type[Method]":
-    if name not in METHODS:
-        raise InputError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"unknown method {shown(name)}; choose from {', '.join(METHODS)}")
     module, attribute = METHODS[name].where.split(":")
     return getattr(importlib.import_module(f"ldpc_bpc.decoders.{module}"), attribute)
 
 
 def make_options(name: str, given: Mapping[str, Any]) -> Any:
-    """Check a method's options. Each takes its default's type; a whole number is at least 1."""
+    """Check a method's options. Each takes its default's type, or NumPy's; a whole number is at least 1."""
     defaults = method_class(name).Options()
     fields = {field.name: field for field in dataclasses.fields(defaults)}
+    given = {key: value.item() if hasattr(value, "item") and not value.shape else value for key, value in given.items()}
     for key, value in given.items():
         if key not in fields:
-            raise InputError(f"method {name} has no option {key!r}; it has {', '.join(fields) or 'none'}")
+            raise InputError(f"method {name} has no option {shown(key)}; it has {', '.join(fields) or 'none'}")
         kind, choices = type(getattr(defaults, key)), fields[key].metadata.get("choices")
         most = fields[key].metadata.get("most", 10**12)
         if type(value) is not kind or (choices and value not in choices) or (kind is int and not 1 <= value <= most):
             kinds = {bool: "true or false", int: f"a whole number from 1 to {most:,}"}
             expected = f"one of {', '.join(choices)}" if choices else kinds[kind]
-            raise InputError(f"option {key} of method {name} must be {expected}, not {value!r}")
+            raise InputError(f"option {key} of method {name} must be {expected}, not {shown(value)}")
     return dataclasses.replace(defaults, **given)
 
 

@@ -1,5 +1,6 @@
 """The result of decoding one frame."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -7,13 +8,29 @@ from typing import Any, Literal
 from ldpc_bpc.arrays import BitArray
 
 Status = Literal["optimal", "feasible", "failed", "infeasible"]
+_BITS_SHOWN = 24
 
 
 def bit_string(word: BitArray | None) -> str | None:
     return None if word is None else (word + ord("0")).tobytes().decode()
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+def brief_repr(result: Any) -> str:
+    """Return a result's repr, with only the start of its word, and without the work that it did not do."""
+    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    word = bit_string(fields["codeword"])
+    fields["codeword"] = word and (word if len(word) <= _BITS_SHOWN else f"{word[:_BITS_SHOWN]}...")
+    fields["seconds"] = float(f"{result.seconds:.3g}")
+    shown = (f"{name}={value!r}" for name, value in fields.items() if value or name not in ("nodes", "cuts", "columns"))
+    return f"{type(result).__name__}({', '.join(shown)})"
+
+
+def keep_within_reach(interrupt: KeyboardInterrupt, result: Any) -> None:
+    vars(interrupt)["result"] = result
+    interrupt.add_note(f"{result.summary()}\nThat is this exception's `result`: at a prompt, sys.last_value.result.")
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Result:
     """A decoded frame.
 
@@ -36,6 +53,8 @@ class Result:
     nodes: int = 0
     cuts: int = 0
     columns: int = 0
+
+    __repr__ = brief_repr
 
     @property
     def found(self) -> bool:

@@ -1,28 +1,31 @@
 """An experiment's YAML file: its keys, its profiles, and messages that name the key at fault."""
 
 import difflib
-import itertools
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, ValidationError, model_validator
 
-from ldpc_bpc.errors import MAX_LENGTH, InputError
-from ldpc_bpc.formats.files import decode_text, naming, read_bytes
+from ldpc_bpc.errors import InputError, shown
+from ldpc_bpc.experiments.config_text import read_yaml
+from ldpc_bpc.experiments.ranges import expanded
+from ldpc_bpc.formats.files import Input, naming
+from ldpc_bpc.formats.text import decode_text
+from ldpc_bpc.limits import MAX_LENGTH
 
 MAX_SERIES = 100_000
 """Most methods times grid points in one config."""
 
 
 def _number(value: Any) -> Any:
-    """YAML reads 1e6 as text, and yes as true."""
+    """Pydantic would take true for 1."""
     if isinstance(value, bool):
         raise ValueError(f"must be a number, not {value}")
     try:
         return float(value) if isinstance(value, str) and not value.isdigit() else value
     except ValueError:
-        raise ValueError(f"must be a number, not {value!r}") from None
+        raise ValueError(f"must be a number, not {shown(value)}") from None
 
 
 def _axis(value: Any) -> Any:
@@ -32,12 +35,29 @@ def _axis(value: Any) -> Any:
     return values
 
 
+def _with_ranges(values: Any) -> Any:
+    numbers: list[Any] = []
+    for value in _axis(values):
+        numbers += expanded(value, MAX_SERIES)
+        _axis(numbers)
+    return numbers
+
+
+def _seconds(value: Any) -> Any:
+    """A time may be written as minutes:seconds, or with hours before them."""
+    if isinstance(value, str) and re.fullmatch(r"\d{1,9}(:[0-5]?\d){1,2}(\.\d*)?", value):
+        return sum(float(part) * 60**place for place, part in enumerate(reversed(value.split(":"))))
+    return _number(value)
+
+
 def _short_for(key: str) -> BeforeValidator:
     """Let plain text stand for a mapping with this one key."""
     return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
 
 
-Number, Axis = BeforeValidator(_number), BeforeValidator(_axis)
+Number = BeforeValidator(_number)
+Axis = BeforeValidator(_axis)
+Ranges = BeforeValidator(_with_ranges)
 Count = Annotated[int, Field(ge=1, le=10**12), Number]
 Length = Annotated[int, Field(ge=1, le=MAX_LENGTH), Number]
 Probability = Annotated[float, Field(ge=0, le=1), Number]
@@ -55,9 +75,9 @@ class _Strict(BaseModel):
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
             for key in data.keys() - cls.model_fields.keys():
-                near = difflib.get_close_matches(str(key), cls.model_fields, 1)
+                near = difflib.get_close_matches(str(key)[:40], cls.model_fields, 1)
                 advice = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(cls.model_fields)}"
-                raise ValueError(f"unknown key {key!r}; {advice}")
+                raise ValueError(f"unknown key {shown(key)}; {advice}")
         return data
 
 
@@ -70,6 +90,9 @@ class CodeSpec(_Strict):
     path: str | None = None
     format: str | None = None
     transpose: StrictBool | None = None
+    # A store of format 1 has no place for these in its configs. A series' key holds their effect.
+    generator: Annotated[StrictBool, Field(exclude=True)] = False
+    punctured: Annotated[Any, Field(exclude=True)] = None
 
 
 class MethodSpec(_Strict):
@@ -96,13 +119,13 @@ class Published(_Strict):
 class Config(_Strict):
     seed: Annotated[int, Field(ge=0, lt=2**64), Number] = 1
     code: Annotated[CodeSpec, _short_for("path")]
-    n: Annotated[list[Length], Axis] | None = None
-    p: Annotated[list[Probability], Axis] | None = None
-    ebn0_db: Annotated[list[Decibels], Axis] | None = None
+    n: Annotated[list[Length], Ranges] | None = None
+    p: Annotated[list[Probability], Ranges] | None = None
+    ebn0_db: Annotated[list[Decibels], Ranges] | None = None
     frames: Count
     max_errors: Count | None = None
-    t_max: Annotated[list[Count], Axis] = [10_000]
-    time_limit: Annotated[float, Field(gt=0, le=1e6), Number] | None = None
+    t_max: Annotated[list[Count], Ranges] = [10_000]
+    time_limit: Annotated[float, Field(gt=0, le=1e6), BeforeValidator(_seconds)] | None = None
     node_limit: Annotated[int, Field(ge=0, le=10**15), Number] | None = None
     methods: Annotated[list[Annotated[MethodSpec, _short_for("method")]], Axis]
     table: Table = Table()
@@ -133,27 +156,6 @@ class Config(_Strict):
         return self.p or self.ebn0_db or []
 
 
-class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    raise InputError(f"line {key.start_mark.line + 1}: the key {key.value} is given twice")
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
-
-    def construct_sequence(self, node: Any, deep: bool = False) -> Any:
-        spaced = any(a.end_mark.index + 1 < b.start_mark.index for a, b in itertools.pairwise(node.value))
-        for left, right in itertools.pairwise(node.value):
-            # YAML would read the decimal commas of [1,5, 2,5] as four numbers.
-            touching = left.end_mark.index + 1 == right.start_mark.index
-            if touching and spaced and left.tag == right.tag == "tag:yaml.org,2002:int":
-                fault = f"{left.value},{right.value} is unclear: write a decimal point, or a space after the comma"
-                raise InputError(f"line {left.start_mark.line + 1}: {fault}")
-        return super().construct_sequence(node, deep)
-
-
 def _validated(settings: dict[Any, Any], prefix: str) -> Config:
     try:
         return Config.model_validate(settings)
@@ -168,11 +170,7 @@ def _validated(settings: dict[Any, Any], prefix: str) -> Config:
 def load_profiles(path: Path) -> dict[str | None, Config]:
     """Return the config under the key None, and each of its profiles under its name."""
     with naming(path):
-        try:
-            settings = yaml.load(decode_text(read_bytes(path)), _Loader)
-        except (yaml.YAMLError, ValueError, RecursionError) as error:
-            fault = " ".join(str(error).replace('in "<unicode string>", ', "at ").split())
-            raise (error if isinstance(error, InputError) else InputError(f"not valid YAML: {fault}")) from None
+        settings = read_yaml(decode_text(Input(path).whole()))
         if not isinstance(settings, dict):
             raise InputError("a config is a mapping, with keys such as code, p, frames and methods")
         profiles = settings.pop("profiles", None) or {}

@@ -1,13 +1,13 @@
 """Where tasks run: on this machine, or on a Dask cluster."""
 
-import os
 import threading
+import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.errors import InputError, SolverError
 from ldpc_bpc.experiments.records import Batch
 from ldpc_bpc.experiments.supervisor import Supervisor
 from ldpc_bpc.experiments.worker import Task
@@ -16,10 +16,6 @@ from ldpc_bpc.experiments.worker import Task
 class Executor(NamedTuple):
     submit: Callable[[Task], "Future[Batch]"]
     capacity: Callable[[], int]  # how many tasks to keep in flight
-
-
-def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
@@ -40,11 +36,37 @@ def local_executor(jobs: int) -> Iterator[Executor]:
         pool.shutdown(cancel_futures=True)
 
 
-def _run_on_dask_worker(task: Task) -> Batch:
-    from distributed import get_worker
+class _Team:
+    """The supervisors that one run has on one Dask worker: one for each of its threads."""
 
-    supervisors = vars(get_worker()).setdefault("ldpc_bpc_supervisors", {})
-    return supervisors.setdefault(threading.get_ident(), Supervisor()).run(task)
+    def __init__(self) -> None:
+        self._supervisors: dict[int, Supervisor] = {}
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def run(self, task: Task) -> Batch:
+        with self._lock:
+            if self._closed:
+                raise SolverError("the run was stopped")
+            supervisor = self._supervisors.setdefault(threading.get_ident(), Supervisor())
+        return supervisor.run(task)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            while self._supervisors:
+                self._supervisors.popitem()[1].close()
+
+
+_teams: dict[str, _Team] = {}  # in a Dask worker, by run
+
+
+def _run_on_dask_worker(run: str, task: Task) -> Batch:
+    return _teams.setdefault(run, _Team()).run(task)
+
+
+def _end_on_dask_worker(run: str) -> None:
+    _teams.setdefault(run, _Team()).close()
 
 
 @contextmanager
@@ -58,8 +80,15 @@ def dask_executor(address: str) -> Iterator[Executor]:
         client = Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: cannot connect to {address}: {error}") from None
+    run = uuid.uuid4().hex
     with client:
         executor = client.get_executor(pure=False)
-        yield Executor(
-            lambda task: executor.submit(_run_on_dask_worker, task), lambda: 2 * max(1, sum(client.nthreads().values()))
-        )
+        try:
+            yield Executor(
+                lambda task: executor.submit(_run_on_dask_worker, run, task),
+                lambda: 2 * max(1, sum(client.nthreads().values())),
+            )
+        finally:
+            # Dask cannot cancel a task that has started, and a frame may have hours to go.
+            with suppress(OSError):
+                client.run(_end_on_dask_worker, run, on_error="ignore")

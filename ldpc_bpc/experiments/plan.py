@@ -4,19 +4,22 @@ import dataclasses
 import hashlib
 import itertools
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ldpc_bpc.codes.builtin import builtin_code
 from ldpc_bpc.codes.channels import Channel, code_seed
-from ldpc_bpc.codes.code import Code, fingerprint
+from ldpc_bpc.codes.code import Code, identity, with_punctured
 from ldpc_bpc.codes.constructions import check_permutation_shape, permutation_code
 from ldpc_bpc.decoders.methods import METHODS, identifying_options, make_options
-from ldpc_bpc.errors import InputError, check_size
-from ldpc_bpc.experiments.config import Config, MethodSpec, load_profiles
+from ldpc_bpc.errors import InputError
+from ldpc_bpc.experiments.config import CodeSpec, Config, MethodSpec, load_profiles
 from ldpc_bpc.formats.files import naming
 from ldpc_bpc.formats.matrices import load_code
+from ldpc_bpc.formats.positions import read_positions
+from ldpc_bpc.limits import check_size
 
 
 @dataclass(frozen=True)
@@ -65,16 +68,25 @@ class Plan:
         return None if limit is None else limit * self.config.frames * len(self.works)
 
 
+def _named_code(spec: CodeSpec, folder: Path) -> Code:
+    beside = folder / os.path.expanduser(spec.path or "")
+    # A bare name that is no file beside the config is a built-in code, whatever the working directory holds.
+    code = None if beside.exists() or spec.generator else builtin_code(spec.path or "")
+    return code or load_code(beside, format=spec.format, transpose=spec.transpose, generator=spec.generator)
+
+
 def _codes(config: Config, folder: Path) -> list[Code]:
     spec = config.code
-    if spec.path is not None:
-        beside = folder / Path(spec.path).expanduser()
-        try:
-            # A bare name that is no file beside the config is a built-in code, whatever the working directory holds.
-            code = None if beside.exists() else builtin_code(spec.path)
-            return [code or load_code(beside, format=spec.format, transpose=spec.transpose)]
-        except InputError as error:
-            raise type(error)(f"code: {error}") from None
+    codes = _family(config) if spec.path is None else []
+    with naming("code"):
+        codes = codes or [_named_code(spec, folder)]
+        if spec.punctured is None:
+            return codes
+        return [with_punctured(code, read_positions(spec.punctured, code.n)) for code in codes]
+
+
+def _family(config: Config) -> list[Code]:
+    spec = config.code
     try:
         for n in config.n or []:
             check_permutation_shape(n, spec.column_weight, spec.row_weight)
@@ -109,10 +121,7 @@ def load_plan(path: Path, profile: str | None = None) -> Plan:
             raise InputError(f"there is no profile {profile!r}; it has {', '.join(profiles) or 'none'}")
         config = configs[profile]
         variants = _variants(config)
-        codes = {
-            hashlib.sha256(fingerprint(code) + code.punctured.astype("<i8").tobytes()).hexdigest(): code
-            for code in _codes(config, path.parent)
-        }
+        codes = {identity(code): code for code in _codes(config, path.parent)}
     series, works = [], {}
     for point, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):
         channel, known = Channel(config.axis, point), METHODS[entry.method]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ldpc_bpc import __version__
-from ldpc_bpc.experiments.executors import all_cores
+from ldpc_bpc.experiments.cores import all_cores
 
 _PACKAGES = ("numpy", "scipy", "numba", "pyscipopt", "highspy", "distributed")
 

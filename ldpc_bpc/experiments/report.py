@@ -2,8 +2,11 @@
 
 import csv
 import io
+import itertools
 import json
+import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,7 +14,8 @@ import pandas as pd
 from ldpc_bpc import __version__
 from ldpc_bpc.decoders.methods import method_class
 from ldpc_bpc.experiments import tables
-from ldpc_bpc.experiments.plan import Series
+from ldpc_bpc.experiments.config import Config
+from ldpc_bpc.experiments.plan import Plan, Series
 from ldpc_bpc.experiments.records import STATUSES
 from ldpc_bpc.experiments.store import Run, Store
 from ldpc_bpc.experiments.summary import summarise
@@ -27,6 +31,7 @@ class Report:
     table: str
     faults: list[str]
     other_releases: list[str]  # that decoded some of the frames
+    stale_plots: list[Path]  # that an earlier report drew, and this one did not
 
 
 def _identity(run: Run, series: Series) -> dict[str, Any]:
@@ -83,16 +88,45 @@ def write_report(store: Store, plots: bool = True) -> Report:
     record = run.provenance | {"config": config.model_dump(exclude_none=True)}
     write_text(path.with_suffix(".json"), json.dumps(record, indent=1) + "\n")
     _write_frames(store, run)
-    figures = {}
-    if plots:
-        from ldpc_bpc.experiments.plots import plots_of
+    stale = _write_plots(path, layout.title, config, summary) if plots else _plot_paths(path)
+    return Report(tables.as_text(layout), faults, sorted(other_releases), [plot for plot in stale if plot.exists()])
 
-        figures = plots_of(layout.title, config, summary)
-    for name in _PLOTS:
-        target = path.with_name(f"{path.stem}-{name}.png")
+
+def _plot_paths(store: Path) -> list[Path]:
+    return [store.with_name(f"{store.stem}-{name}.png") for name in _PLOTS]
+
+
+def _write_plots(store: Path, title: str, config: Config, summary: pd.DataFrame) -> list[Path]:
+    """Draw the plots for which the grid has the data, and return the paths of the others."""
+    from ldpc_bpc.experiments.plots import plots_of
+
+    figures, others = plots_of(title, config, summary), []
+    for name, path in zip(_PLOTS, _plot_paths(store), strict=True):
         if name in figures:
-            with replacing(target) as stream:
+            with replacing(path) as stream:
                 figures[name].savefig(stream, format="png")
         else:
-            target.unlink(missing_ok=True)  # it would show an earlier run
-    return Report(tables.as_text(layout), faults, sorted(other_releases))
+            others.append(path)
+    return others
+
+
+def _covers(plan: Plan, run: Run) -> bool:
+    """Whether the plan's table will hold all that this earlier run's does."""
+    new, old = plan.config, run.config
+    as_long = new.frames >= old.frames and (new.max_errors or math.inf) >= (old.max_errors or math.inf)
+    return as_long and new.table == old.table and set(run.series) <= set(plan.series)
+
+
+def set_aside_report(store: Store, plan: Plan) -> Path | None:
+    """Move the files that another config or profile of this name left, and return the folder that now has them."""
+    path = store.path
+    tables = [path.with_name(f"{path.stem}{end}") for end in (".csv", ".tex", ".md", ".json", "-frames.csv")]
+    present = [file for file in tables + _plot_paths(path) if file.exists()]
+    if not present or (store.run_count() and _covers(plan, store.latest_run())):
+        return None
+    folders = (path.parent / "earlier" / f"{path.stem}-{number}" for number in itertools.count(1))
+    folder = next(folder for folder in folders if not folder.exists())
+    folder.mkdir(parents=True)
+    for file in present:
+        file.rename(folder / file.name)
+    return folder

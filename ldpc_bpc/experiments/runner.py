@@ -97,7 +97,7 @@ def run(plan: Plan, store: Store, backlogs: list[Backlog], executor: Executor, r
             backlog, task = flying.pop(future)
             try:
                 batch = future.result()
-            except LdpcError:
+            except (LdpcError, MemoryError):
                 raise
             except Exception as error:
                 raise SolverError(f"a task was lost ({error!r}); the same command resumes the run") from error

@@ -1,8 +1,11 @@
 """The SQLite file that holds an experiment's finished frames."""
 
 import dataclasses
+import errno
 import json
 import sqlite3
+import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
@@ -54,6 +57,9 @@ class Store:
             self._db.executemany("INSERT OR IGNORE INTO works VALUES (?, ?)", works)
             row = plan.config.model_dump_json(), series, json.dumps(provenance)
             self._run = self._db.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?)", row).lastrowid or 0
+
+    def run_count(self) -> int:
+        return self._db.execute("SELECT count(*) FROM runs").fetchone()[0]
 
     def latest_run(self) -> Run:
         row = self._db.execute("SELECT config, series, provenance FROM runs ORDER BY id DESC LIMIT 1").fetchone()
@@ -123,6 +129,19 @@ class Store:
             yield np.frombuffer(held, RECORD)
 
 
+def _has_locks(folder: Path) -> bool:
+    """SQLite reports a disk without locks as a busy file, or as a failure to write."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            with tempfile.TemporaryFile(dir=folder) as probe:
+                fcntl.lockf(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+    return True
+
+
 @contextmanager
 def _sole_writer(path: Path) -> Iterator[None]:
     """Hold a lock that the system releases however the process ends."""
@@ -144,6 +163,8 @@ def open_store(path: Path, write: bool = False) -> Iterator[Store]:
             path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise StorageError(f"cannot make the folder {path.parent}: {error.strerror}") from None
+    if not _has_locks(path.parent):
+        raise StorageError(f"the disk of {path.parent} has no file locks, which a store needs; use a local folder")
     try:
         with _sole_writer(path) if write else nullcontext(), closing(sqlite3.connect(path, timeout=60)) as db:
             if write and not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:

@@ -57,7 +57,7 @@ class Supervisor:
         except ChildEnded as ended:
             if self._closed or (reply is None and ended.status > 0):
                 raise SolverError(f"a worker could not start: it ended with status {ended.status}") from None
-            raise _Lost(f"the worker died with status {ended.status}") from None
+            raise _Lost(f"the worker {ended}") from None
 
     def run(self, task: Task) -> Batch:
         """Return the records of the task's first frames: at least one."""

@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.special  # noqa: F401 - AWGN needs it, and on Windows it must be loaded before a thread waits for tasks
 
 from ldpc_bpc.codes.channels import Frames, make_frames
 from ldpc_bpc.codes.code import Code
@@ -59,7 +60,7 @@ def decode_frames(decoder: Decoder, frames: Frames, first: int) -> Batch:
         try:
             r = decode_frame(decoder, frames, index)
         except Exception as error:
-            fault = f"{type(error).__name__}: {error}"
+            fault = f"{'out of memory' if isinstance(error, MemoryError) else type(error).__name__}: {error}"
             break
         if r.lower_bound > distance * (1 + 1e-6):
             fault = f"false bound: {r.lower_bound!r} is above the sent word's distance, {distance!r}"
@@ -88,7 +89,7 @@ def serve(parent: Parent) -> None:
                 decoders[work.key] = make_decoder(code, work)
             decoder = decoders[work.key]
             frames = make_frames(code, work.channel, work.seed, task.first, task.count)
-        except InputError as error:
+        except (InputError, MemoryError) as error:
             parent.send(error)
             continue
         for cache in codes, decoders:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.codes.code import Code, Ones, Sparse, bits_of, checks_of
-from ldpc_bpc.errors import InputError, check_size
+from ldpc_bpc.codes.code import Code, Ones, Sparse, bits_of, check_field, checks_of
+from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats.integers import Integers
+from ldpc_bpc.limits import check_size
 
 
 def _entries(text: Integers, places: IntArray, owners: IntArray, size: int, owner: str, member: str) -> IntArray:
@@ -75,8 +76,8 @@ def read_alist(text: Integers) -> Ones:
     if len(text) < start:
         text.refuse(len(text), "the file ends within the alist header")
     n, m = text.values[:2].tolist()
-    if has_field and text.values[2] != 2:
-        text.refuse(2, f"this is a code over GF({text.values[2]}), and only binary codes are supported")
+    if has_field:
+        check_field(text.values[2])
     if n < 1 or m < 0:
         text.refuse(0, f"an alist starts with its numbers of columns and rows, not {n} and {m}")
     check_size(m, n)

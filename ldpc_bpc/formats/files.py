@@ -1,81 +1,91 @@
-"""Bytes and text from files, however they were saved, and files that are replaced whole or not at all."""
+"""Bytes from files and pipes, and files that are replaced whole or not at all."""
 
-import codecs
 import gzip
 import io
 import os
-import re
 import sys
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
-from ldpc_bpc.errors import MAX_FILE_BYTES, InputError, LimitError, StorageError
+from ldpc_bpc.errors import InputError, LimitError, StorageError
+from ldpc_bpc.limits import MAX_FILE_BYTES
 
 Source = str | os.PathLike[str]
-Line = tuple[int, str]  # its number in the file, and its text
-
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\ufeff": None, "\u200b": None, "\x1a": None})
+_CHUNK_BYTES = 2**18
 
 
-def _read_limited(stream: IO[bytes] | gzip.GzipFile) -> bytes:
-    pieces, size = [], 0
-    while piece := stream.read(2**24):
-        pieces.append(piece)
-        size += len(piece)
-        if size > MAX_FILE_BYTES:
-            raise LimitError(f"the file is past the limit of {MAX_FILE_BYTES:,} bytes")
-    return b"".join(pieces)
+def _check_bytes(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise LimitError(f"the file is past the limit of {MAX_FILE_BYTES:,} bytes")
 
 
-def read_bytes(source: Source) -> bytes:
-    """Return a file's content, gunzipped if need be. `-` is standard input."""
-    try:
-        if source == "-":
-            data = _read_limited(sys.stdin.buffer)
-        else:
-            with open(source, "rb") as stream:
-                data = _read_limited(stream)
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from None
-    if data[:2] == b"\x1f\x8b":
+def within_limit(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    size = 0
+    for chunk in chunks:
+        size += len(chunk)
+        _check_bytes(size)
+        yield chunk
+
+
+class Input:
+    """A file, or `-` for standard input, gunzipped if need be. `FILE:NAME` names one of the file's variables."""
+
+    def __init__(self, source: Source, may_be_gzip: bool = True) -> None:
+        self.path, self.variable = os.fspath(source), None
+        path, _, variable = self.path.rpartition(":")
+        if not os.path.exists(self.path) and os.path.isfile(path):
+            self.path, self.variable = path, variable
+        self.is_file = self.path != "-" and os.path.isfile(self.path)
+        self._may_be_gzip = may_be_gzip
+        self._pipe = self._read()
+        self._kept: list[bytes] = []
+
+    def _read(self) -> Iterator[bytes]:
         try:
-            data = _read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)))
-        except (OSError, EOFError, zlib.error) as error:
+            with ExitStack() as stack:
+                stream: Any = sys.stdin.buffer if self.path == "-" else stack.enter_context(open(self.path, "rb"))
+                if not hasattr(stream, "peek"):
+                    stream = io.BufferedReader(stream)
+                if self._may_be_gzip and stream.peek(2)[:2] == b"\x1f\x8b":
+                    stream = gzip.GzipFile(fileobj=stream)
+                while chunk := stream.read1(_CHUNK_BYTES):  # a pipe gives what has arrived
+                    yield chunk
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise InputError(f"the gzip data is damaged: {error}") from None
-    if not data:
+        except OSError as error:
+            raise InputError(f"cannot read it: {error.strerror}") from None
+
+    def chunks(self, again: bool = False) -> Iterator[bytes]:
+        """Yield the content from its start. A pipe keeps what it gives only if it will be read `again`."""
+        if self.is_file:
+            yield from self._read()
+            return
+        yield from self._kept.copy()
+        for chunk in self._pipe:
+            if again:
+                self._kept.append(chunk)
+            yield chunk
+
+    def head(self) -> bytes:
+        """Return the first bytes, by which a format is known."""
+        if head := next(self.chunks(again=True), b""):
+            return head
         raise InputError("the file is empty")
-    return data
 
+    def check_limit(self) -> None:
+        """Refuse a file that is too large to hold, without holding it."""
+        if self.is_file:
+            _check_bytes(os.path.getsize(self.path))
+            for _ in within_limit(self._read()):
+                pass
 
-def decode_text(data: bytes) -> str:
-    """Return text in UTF-8, UTF-16, UTF-32 or a Windows code page, with every line end as a line feed."""
-    encoding = next((name for mark, name in _BOMS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 4 * data[:200].count(0) > len(data[:200]):  # UTF-16 without a mark
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            raise InputError(f"the file is neither a known binary format nor valid {encoding} text") from None
-        text = data.decode("cp1252", errors="replace")  # numbers are ASCII, so the code page cannot change one
-    if "\0" in text:
-        raise InputError("the file is neither text nor a known binary format")
-    return re.sub(r"\r+\n|[\r\x85\u2028\u2029]", "\n", text)
-
-
-def content_lines(text: str) -> list[Line]:
-    """Return the lines that hold something besides a comment or separators."""
-    lines = re.sub(r"(?m)(?:(?<!\S)(?:#(?![A-Z/0]+[!?]|N/A)|%|//)).*", "", text.translate(_LOOKALIKES)).split("\n")
-    return [(number, line.strip(" \f\v")) for number, line in enumerate(lines, 1) if line.strip(' \t\f\v,;"')]
+    def whole(self) -> bytes:
+        self.head()
+        self.check_limit()
+        return b"".join(within_limit(self.chunks(again=True)))
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from typing import NoReturn
 import numpy as np
 
 from ldpc_bpc.errors import InputError
-from ldpc_bpc.formats.files import Line
+from ldpc_bpc.formats.text import Line
 
 _INTEGERS = re.compile(r"(?:\s*+[-+]?\d{1,18}(?:\.0*+)?+(?!\S))*+\s*+", re.A)
 

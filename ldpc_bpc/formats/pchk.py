@@ -3,7 +3,8 @@
 import numpy as np
 
 from ldpc_bpc.codes.code import Code, Ones, checks_of
-from ldpc_bpc.errors import InputError, check_size
+from ldpc_bpc.errors import InputError
+from ldpc_bpc.limits import check_size
 
 MARK = b"\x80P\0\0"
 

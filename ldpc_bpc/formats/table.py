@@ -1,22 +1,22 @@
-"""Rows of numbers in text, as people, spreadsheets, Python, NumPy and MATLAB write them."""
+"""Rows of numbers without brackets, as people, spreadsheets, pandas and R write them."""
 
 import csv
+import itertools
 import re
-import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ldpc_bpc.arrays import FloatArray
-from ldpc_bpc.errors import InputError, Notice
-from ldpc_bpc.formats.files import Line
+from ldpc_bpc.errors import InputError, notify
+from ldpc_bpc.formats.text import Line
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*(e[-+]?\d+)?|\.\d+(e[-+]?\d+)?|inf|infinity|nan)|true|false", re.I | re.A)
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.I)
+_HEX = re.compile(r"0x[\da-f]+", re.I | re.A)
 _PACKED = re.compile(r"[01]+")
-# What code puts around its numbers: "H = ", "np.array(", ", dtype=uint8)", "np.float64(".
-_WRAPPING = re.compile(r"^\s*[A-Za-z_]\w*\s*=|,?\s*(dtype|shape)=(\([^)]*\)|[\w.']+)|[A-Za-z_][\w.]*\(|[()]")
+_TRUTH = {"true": "1", "false": "0"}
 
 
 class Row(NamedTuple):
@@ -24,39 +24,37 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell) or _DECIMAL_COMMA.fullmatch(cell))
 
 
-def _is_title(text: str) -> bool:
+def is_hex(cell: str) -> bool:
+    return bool(_HEX.fullmatch(cell))
+
+
+def is_title(text: str) -> bool:
+    """Whether a line is mostly words."""
+    if re.match(r"\s*\d+ x \d+ [a-z]", text):  # 3 x 7 dense matrix
+        return True
+    first = re.search(r"[^\s,;\"']+", text)
+    if not first or is_number(first[0]) or is_hex(first[0]):
+        return False
     cells = re.findall(r"[^\s,;\"']+", text)
-    if not cells or re.match(r"\s*([A-Za-z_]\w*\s*=\s*)?([A-Za-z_][\w.]*\()?[\[(]", text) or _is_number(cells[0]):
+    if len(text) > 2 and re.fullmatch(r"[01eE?*\s,;]*[01][01eE?*\s,;]*", text):  # bits, some of them erased
         return False
     mistyped_word = len(cells) == 1 and 2 * len(re.findall("[01]", text)) > len(cells[0])
-    return not mistyped_word and 2 * sum(map(_is_number, cells)) <= len(cells) and any(map(str.isalpha, text))
-
-
-def without_title(lines: list[Line]) -> list[Line]:
-    """Drop leading lines of words. Each gets a notice, so that a mistyped frame cannot vanish unseen."""
-    skip = 0
-    while skip < len(lines) and _is_title(lines[skip][1]):
-        skip += 1
-    if skip == len(lines):
-        raise InputError(f"line {lines[0][0]}: {lines[0][1][:30]!r} is not numbers" if lines else "it holds no numbers")
-    for number, text in lines[:skip]:
-        warnings.warn(Notice(f"line {number} was taken for a title and skipped: {text[:40]!r}"), stacklevel=2)
-    return lines[skip:]
+    return not mistyped_word and 2 * sum(map(is_number, cells)) <= len(cells) and any(map(str.isalpha, text))
 
 
 def _split(number: int, text: str, pairs_are_rows: bool) -> list[str]:
-    """Split a line that has no brackets. A comma is a decimal sign where something else separates the cells."""
-    text = text.replace("'", '"')
+    """Split a line into cells. A comma is a decimal sign where something else separates the cells."""
+    text = text.replace("'", '"').replace("|", " ")
     if "," not in text and ";" not in text and '"' not in text and "\t" not in text:
         return text.split()
     pieces = text.split()
     if ";" in text or ("\t" in text and not re.search(r",\s", text)):
         delimiter = ";" if ";" in text else "\t"
-    elif "," not in text or ("." not in text and '"' not in text and all(map(_is_number, pieces))):
+    elif "," not in text or ("." not in text and '"' not in text and all(map(is_number, pieces))):
         if len(pieces) > 1 or not pairs_are_rows or "," not in text:
             return [piece.strip('"') for piece in pieces]
         delimiter = ","
@@ -71,67 +69,40 @@ def _split(number: int, text: str, pairs_are_rows: bool) -> list[str]:
     return [piece for field in fields for piece in field.split() or [""]]
 
 
-def _bracketed_rows(lines: list[Line], lengths: Collection[int] | None) -> list[Row]:
-    """Return the innermost brackets as rows. Within one, `;` ends a row, and a line break usually does not."""
-    rows: list[Row] = []
-    parts: list[Row] = []  # of the row being read, one for each line
-    depth, deepest = 0, 0
-
-    def end_row(may_split: bool) -> None:
-        sizes = {len(part.cells) for part in parts}
-        if may_split and (lengths is None or (len(sizes) == 1 and sizes <= set(lengths))):
-            rows.extend(parts)  # MATLAB's matrix, with a line for each row
-        elif parts:
-            rows.append(Row(parts[0].line, [cell for part in parts for cell in part.cells]))
-        parts.clear()
-
-    continued = False
-    for number, text in lines:
-        joined, continued = continued, bool(re.search(r"\d[\s,]*\s\.\.\.\s*$", text))
-        text = _WRAPPING.sub(" ", text.rstrip().removesuffix("...") if continued else text)
-        for token in re.findall(r"[\[\];]|[^\s,\[\];'\"]+", text):
-            if token in "[];":
-                if token == "[" and parts or token == "]" and not depth:
-                    raise InputError(f"line {number}: the brackets do not match")
-                end_row(may_split=token == "]" and deepest == 1)
-                depth += {"[": 1, "]": -1, ";": 0}[token]
-                deepest = max(deepest, depth) if depth else 0
-            elif token == "...":
-                raise InputError(f"line {number}: '...' marks values that were left out in printing")
-            elif not depth:
-                raise InputError(f"line {number}: {token[:30]!r} stands outside the brackets")
-            elif parts and (parts[-1].line == number or joined):
-                parts[-1].cells.append(token)
-            else:
-                parts.append(Row(number, [token]))
-    if depth:
-        raise InputError(f"line {lines[-1][0]}: the file ends inside brackets")
-    return rows
+def _names_columns(cells: list[str], least: int) -> bool:
+    """Whether these are 0, 1, 2, ... as pandas writes them, or V1, V2, ... as R does."""
+    prefix = re.sub(r"\d+$", "", cells[0]) if cells else ""
+    starts = (0, 1) if prefix.isalpha() else (0,) if not prefix else ()
+    return len(cells) >= least and any(cells == [f"{prefix}{k + start}" for k in range(len(cells))] for start in starts)
 
 
-def _without_column_numbers(rows: list[Row]) -> list[Row]:
-    """Drop the header 0, 1, 2, ... that pandas writes, and its index if the header starts with an empty cell."""
-    indexed = rows[0].cells[:1] == [""]
-    header = rows[0].cells[indexed:]
-    if len(rows) < 2 or len(header) < 4 or header != [str(place) for place in range(len(header))]:
-        return rows
-    warnings.warn(Notice(f"line {rows[0].line} was taken for column numbers and skipped"), stacklevel=2)
-    return [Row(row.line, row.cells[indexed:]) for row in rows[1:]]
+def _has_labels(header: list[str], first: Row) -> bool:
+    """Whether each row starts with a label, over which the header has an empty cell, or none."""
+    if header[:1] == [""]:
+        return len(header) == len(first.cells) > 1
+    return len(header) == len(first.cells) - 1 and _names_columns(header, 2)
 
 
-def read_rows(lines: list[Line], lengths: Collection[int] | None = None) -> list[Row]:
-    """Split text into rows of cells. `lengths`, the ones that a row may have, settle what would be ambiguous."""
-    lines = without_title(lines)
-    if any("[" in text for _, text in lines) or lines[0][1].startswith("("):
-        tuples = not any("[" in text for _, text in lines)
-        lines = [(number, text.replace("(", "[").replace(")", "]") if tuples else text) for number, text in lines]
-        rows = _bracketed_rows(lines, lengths)
-    else:
-        pairs_are_rows = lengths is None or 2 in lengths
-        rows = [Row(number, _split(number, text, pairs_are_rows)) for number, text in lines]
-    if not rows:
-        raise InputError("it holds no numbers")
-    return _without_column_numbers(rows)
+def plain_rows(lines: Iterable[Line], heading: Line | None, lengths: Collection[int] | None = None) -> Iterator[Row]:
+    """Yield rows of cells, without column numbers and row labels. `heading` is the title just above, if any.
+
+    `lengths`, the ones that a row may have, settle what would be ambiguous.
+    """
+    header = _split(*heading, True) if heading else []
+    pairs_are_rows = lengths is None or 2 in lengths or header[:1] == [""]
+    lines = iter(lines)
+    top = list(itertools.islice(lines, 1))
+    numbers = _split(*top[0], True) if top else []
+    numbered = _names_columns(numbers[1:], 1) if numbers[:1] == [""] else _names_columns(numbers, 4)
+    if numbered and (below := list(itertools.islice(lines, 1))):
+        notify(f"line {top[0][0]} was taken for column numbers and skipped")
+        header, top = numbers, below
+        pairs_are_rows |= header[0] == ""
+    labelled = None
+    for number, text in itertools.chain(top, lines):
+        row = Row(number, _split(number, text, pairs_are_rows))
+        labelled = _has_labels(header, row) if labelled is None else labelled
+        yield Row(number, row.cells[1:]) if labelled else row
 
 
 def is_packed(row: Row) -> bool:
@@ -141,6 +112,10 @@ def is_packed(row: Row) -> bool:
 
 def unpacked(row: Row) -> np.ndarray:
     return np.frombuffer("".join(row.cells).encode(), np.uint8) - np.uint8(ord("0"))
+
+
+def _as_python_reads_it(cell: str) -> str:
+    return str(int(cell, 16)) if is_hex(cell) else _TRUTH.get(cell.lower(), cell).replace(",", ".")
 
 
 def numbers_of(row: Row) -> FloatArray:
@@ -153,8 +128,9 @@ def numbers_of(row: Row) -> FloatArray:
     if "," in text and "." in text:
         raise InputError(f"line {row.line} has both points and commas in its numbers, so its decimal sign is unclear")
     for place, cell in enumerate(row.cells, 1):
-        if not _is_number(cell):
+        if cell in ("...", "…", "⋯", "⋮", "⋱", ".."):
+            raise InputError(f"line {row.line}: {cell!r} marks values that were left out in printing")
+        if not is_number(cell) and not (is_hex(cell) and len(cell) <= 4):  # Julia prints bytes as 0x01
             fault = f"{cell[:30]!r} is not a number" if cell else "the cell is empty"
             raise InputError(f"line {row.line}, position {place}: {fault}")
-    truth = {"true": "1", "false": "0"}
-    return np.array([truth.get(cell.lower(), cell).replace(",", ".") for cell in row.cells], np.float64)
+    return np.array([_as_python_reads_it(cell) for cell in row.cells], np.float64)

@@ -220,7 +220,7 @@ def test_a_leaf_without_its_multipliers_is_refused(tree):
 
 
 @pytest.mark.parametrize(
-    ("fault", "cause"), [("set", "satisfies its check"), ("sign", "negative or too large"), ("shift", "too large")]
+    ("fault", "cause"), [("set", "satisfies its check"), ("sign", "is negative"), ("shift", "too large")]
 )
 def test_a_forged_cut_is_refused(tree, fault, cause):
     leaf = max((leaf for leaf, _ in tree.walk()), key=lambda leaf: leaf.stop - leaf.start)
@@ -257,7 +257,7 @@ def test_a_truncated_or_extended_file_is_refused(tree):
     data = tree.path.read_bytes()
     for damaged in [data[:size] for size in (0, 20, 44, 46, 100, len(data) // 2, len(data) - 5)] + [data + b"C"]:
         tree.path.write_bytes(damaged)
-        with pytest.raises(CertificateError, match="truncated|not a certificate|goes on"):
+        with pytest.raises(CertificateError, match="truncated|not a certificate|ends after 0|goes on"):
             verify(tree.path, tree.code, **tree.frame)
 
 
@@ -300,5 +300,5 @@ def test_verifying_loads_no_solver_and_no_search(tree):
     program = "import sys, numpy, ldpc_bpc; ldpc_bpc.verify('proof', numpy.load('h.npy'), llr=numpy.load('llr.npy'))"
     modules = subprocess.check_output([sys.executable, "-c", f"{program}; print(*sys.modules)"], cwd=tree.path.parent)
     ours = {name.split(".")[1] for name in modules.decode().split() if name.startswith("ldpc_bpc.")}
-    assert ours == {"arrays", "budget", "errors", "compiled", "codes", "certificates"}
+    assert ours == {"arrays", "budget", "errors", "compiled", "codes", "certificates", "formats", "limits", "processes"}
     assert b"pyscipopt" not in modules and b"highspy" not in modules

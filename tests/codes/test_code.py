@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from scipy import sparse
 from support import HAMMING, all_words, random_matrix, seeds, solutions
 
@@ -90,3 +91,36 @@ def test_the_girth_is_the_shortest_way_round_an_edge(random):
         cut[row, len(H) + column] = cut[len(H) + column, row] = 0
         shortest = min(shortest, 1 + sparse.csgraph.shortest_path(cut.toarray(), indices=row)[len(H) + column])
     assert (girth(Code(H)) or np.inf) == shortest
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+@given(seeds)
+def test_a_generator_matrix_gives_its_row_space_and_encodes_by_itself(random):
+    G = random_matrix(random, 9)
+    code = pickle.loads(pickle.dumps(Code.from_generator(G)))
+    row_space = {tuple(word) for word in (all_words(len(G)).astype(int) @ G % 2).tolist()}
+    assert {tuple(word) for word in solutions(code.H.toarray()).tolist()} == row_space
+    rows = code.encode(np.eye(code.k)).tolist()
+    assert rows == G.tolist() if code.k == len(G) else all(row in G.tolist() for row in rows)
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+@given(seeds, st.sampled_from([Code, Code.from_generator]))
+def test_message_inverts_encode(random, make):
+    code = make(random_matrix(random, 90))
+    messages = random.integers(0, 2, (3, code.k))
+    assert code.message(code.encode(messages)).tolist() == messages.tolist()
+    assert code.message(code.encode(messages[0])).tolist() == messages[0].tolist()
+
+
+def test_only_a_codeword_has_a_message():
+    with pytest.raises(InputError, match="only a codeword"):
+        Code([[1, 1]]).message([0, 1])
+
+
+def test_an_array_whose_type_names_another_field_is_refused():
+    """The package `galois` makes a subclass of ndarray for each field."""
+    fields = {order: type("GF", (np.ndarray,), {"order": order, "irreducible_poly": "x + 1"}) for order in (2, 3)}
+    assert Code(np.eye(2, dtype=int).view(fields[2])).k == 0
+    with pytest.raises(InputError, match=r"GF\(3\)"):
+        Code(np.eye(2, dtype=int).view(fields[3]))

@@ -1,3 +1,4 @@
+import os
 import platform
 import re
 import subprocess
@@ -56,3 +57,42 @@ def test_a_cache_that_names_a_removed_class_is_replaced(tmp_path):
         tail = f"{name} = collections.namedtuple('{name}', 'x')\nprint(f({name}(7)))\n"
         (tmp_path / "module.py").write_text(head + tail)
         assert subprocess.check_output([sys.executable, "-c", "import module"], cwd=tmp_path, text=True) == "7\n"
+
+
+KERNEL = "from ldpc_bpc.compiled.jit import kernel\n@kernel\ndef f():\n    return 7\nprint(f())\n"
+
+
+def run_kernel(folder, **environment):
+    command = [sys.executable, "-B", "-c", "import module"]
+    return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+
+
+def test_the_first_compilation_announces_itself(tmp_path):
+    (tmp_path / "module.py").write_text(KERNEL)
+    assert ["happens once" in run_kernel(tmp_path).stderr for _ in range(2)] == [True, False]
+
+
+def test_with_no_folder_to_write_it_compiles_each_time_and_says_so(tmp_path):
+    """A file in a folder's place stops even root."""
+    (tmp_path / "module.py").write_text(KERNEL)
+    (tmp_path / "__pycache__").touch()
+    ran = run_kernel(tmp_path, HOME="/dev/null", XDG_CACHE_HOME="/dev/null", NUMBA_CACHE_DIR="")
+    assert ran.stdout == "7\n" and "NUMBA_CACHE_DIR" in ran.stderr
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", ["garbage", "a folder"])
+def test_a_cache_file_that_cannot_be_read_or_replaced_is_no_crash(tmp_path, suffix, damage):
+    (tmp_path / "module.py").write_text(KERNEL)
+    run_kernel(tmp_path, NUMBA_CACHE_DIR="")
+    (path,) = tmp_path.glob(f"__pycache__/*.{suffix}")
+    path.unlink()
+    path.mkdir() if damage == "a folder" else path.write_bytes(b"garbage")
+    ran = run_kernel(tmp_path, NUMBA_CACHE_DIR="")
+    assert ran.stdout == "7\n" and ("cannot be stored" in ran.stderr) == (damage == "a folder")
+
+
+def test_numba_disable_jit_is_named():
+    command = [sys.executable, "-m", "ldpc_bpc", "distance", "--H", "hamming-7"]
+    ran = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    assert ran.returncode == 2 and ran.stderr.startswith("error: NUMBA_DISABLE_JIT is set")

@@ -1,9 +1,10 @@
 import json
 import pickle
+import threading
 
 import numpy as np
 import pytest
-from support import HAMMING, distance, noisy_frame
+from support import HAMMING, StopAfter, distance, noisy_frame
 
 import ldpc_bpc
 from ldpc_bpc import Code, Decoder, InputError, SolverError, decode
@@ -102,3 +103,65 @@ def test_a_pickled_decoder_keeps_its_settings_and_searches_alike():
     first, second = decoder.decode(bits=llr < 0), pickle.loads(pickle.dumps(decoder)).decode(bits=llr < 0)
     assert (first.objective, first.lower_bound, first.nodes) == (second.objective, second.lower_bound, second.nodes)
     assert first.status == "feasible"
+
+
+def test_numpys_scalars_are_options_and_a_name_or_a_path_is_a_code(tmp_path):
+    ldpc_bpc.save_code("hamming-7", tmp_path / "h.alist")
+    decoder = Decoder(tmp_path / "h.alist", node_limit=np.int32(5), options={"threads": np.int64(2)})
+    assert decoder.decode(bits=WORD, seed=np.uint8(1)).objective == decode("hamming-7", bits=WORD).objective == 1
+    with ldpc_bpc.CertificateWriter(tmp_path / "proof", "hamming-7") as writer:
+        Decoder(HAMMING).decode(bits=WORD, certificate=writer)
+    assert ldpc_bpc.verify(tmp_path / "proof", str(tmp_path / "h.alist"), bits=WORD)[0].status == "optimal"
+    assert ldpc_bpc.minimum_distance("hamming-7", threads=np.int64(1)).distance == 3
+
+
+@pytest.mark.parametrize("stop", [None, threading.Event()])
+def test_setting_stop_ends_a_frame_also_in_a_pickled_copy(stop):
+    code, _, llr = noisy_frame(600, 0.12)
+    original = Decoder(code, stop=stop)
+    for decoder in pickle.loads(pickle.dumps(original)), original:
+        assert not decoder.stop.is_set()
+        threading.Timer(0.05, decoder.stop.set).start()
+        assert decoder.decode(llr=llr).status == "feasible"
+
+
+class InterruptAfter(StopAfter):
+    def is_set(self):
+        if super().is_set():
+            raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("method", ["auto", "bpc"])
+def test_a_keyboard_interrupt_keeps_the_best_word_within_reach(method):
+    code, _, llr = noisy_frame(600, 0.12)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        Decoder(code, method, stop=InterruptAfter(150)).decode(llr=llr)
+    result = caught.value.result
+    assert result.status == "feasible" and 30 < result.lower_bound < result.objective < 200
+
+
+def test_public_objects_have_short_reprs(tmp_path):
+    code, _, llr = noisy_frame(8400, 0.02)
+    decoder = Decoder(code, time_limit=5)
+    with ldpc_bpc.CertificateWriter(tmp_path / "p", code) as writer:
+        result = decoder.decode(llr=llr, certificate=writer)
+    assert repr(decoder) == "Decoder(Code(n=8400, m=4200, ones=42000), 'auto', time_limit=5.0)"
+    assert repr(writer).endswith("frames=1)")
+    for shown in repr(result), repr(ldpc_bpc.minimum_distance("tanner-155", time_limit=0)):
+        assert len(shown) < 150 and "status=" in shown and "\n" not in shown
+
+
+def test_each_convention_of_soft_values_gives_the_same_word():
+    llr = np.array([-2, -2, -2, 2, 2, np.inf, -0.5])
+    given = {"llr": llr, "negated": -llr, "probability": 1 / (1 + np.exp(llr))}
+    for soft, values in given.items():
+        result = decode(HAMMING, llr=values, soft=soft)
+        assert (result.codeword.tolist(), result.objective) == ([1, 1, 1, 0, 0, 0, 0], pytest.approx(0.5))
+    with pytest.raises(InputError, match="between 0 and 1, not -2"):
+        decode(HAMMING, llr=llr, soft="probability")
+
+
+def test_a_masked_entry_is_an_erasure():
+    bits = np.ma.masked_equal([[9, 9, 1, 0, 0, 0, 0]], 9)
+    (result,) = Decoder(HAMMING).decode_batch(bits=bits)
+    assert (result.codeword.tolist(), result.objective) == ([1, 1, 1, 0, 0, 0, 0], 0)

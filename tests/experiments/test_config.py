@@ -71,3 +71,71 @@ def test_a_dry_run_shows_the_worst_case_and_the_profiles(cli):
     ran = cli("run --dry-run --jobs 1", ROOT / "configs/table5.yaml")
     assert "3.3 days on one core" in ran.out and "quick, literal, ci" in ran.out and not Path("out").exists()
     assert "it has results, quick, literal, ci" in cli("run --profile fast", ROOT / "configs/table5.yaml").err
+
+
+@pytest.mark.parametrize(
+    ("typed", "key", "value"),
+    [
+        ("ebn0_db: 1:3", "ebn0_db", [1, 2, 3]),
+        ("ebn0_db: [-1:0.5:0, 4]", "ebn0_db", [-1, -0.5, 0, 4]),
+        ("ebn0_db: 2:-1:1", "ebn0_db", [2, 1]),
+        ("ebn0_db: {from: 0.1, to: 0.3, step: 0.1}", "ebn0_db", [0.1, 0.2, 0.3]),
+        ("ebn0_db: -.5", "ebn0_db", [-0.5]),
+        ("n: 20:20:60", "n", [20, 40, 60]),
+        ("frames: 0100", "frames", 100),
+        ("frames: 089", "frames", 89),
+        ("frames: 1e6", "frames", 10**6),
+        ("seed: 1.2345678901234567e18", "seed", 1234567890123456700),
+        ("time_limit: 1:30", "time_limit", 90),
+    ],
+)
+def test_numbers_are_read_as_typed(tmp_path, typed, key, value):
+    lines = {"code": "{family: permutation}", "n": 20, "ebn0_db": 1, "frames": 1, "methods": "auto"}
+    (tmp_path / "c").write_text("".join(f"{k}: {v}\n" for k, v in lines.items() if k != key) + typed)
+    assert getattr(load_profiles(tmp_path / "c")[None], key) == value
+
+
+@pytest.mark.parametrize("name", ["no", "on", "true", "1.10", "010", "1:3", "2024-01-01"])
+def test_names_are_read_as_typed_and_switches_stay_switches(tmp_path, name):
+    methods = f"[{{method: bpc, label: {name}, warm_start: no, t_max: 1e3}}]\nprofiles:\n  {name}: {{seed: 2}}"
+    (tmp_path / "c").write_text(CONFIG.replace("[auto]", methods))
+    plan = load_plan(tmp_path / "c", name)
+    assert plan.series[0].label == name
+    assert plan.works[plan.series[0].key].options.items() >= {"warm_start": False, "t_max": 1000}.items()
+
+
+NESTED = (
+    "".join(f"&a{k} [" for k in range(5, 0, -1)) + "&a0 [1, 1, 1]" + "".join(f", *a{k}" * 7 + "]" for k in range(5))
+)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("[auto]", f"[{{method: osd, iterations: {NESTED}}}]"),
+        ("[auto]", f"[{{method: osd, iterations: [{NESTED}{', *a5' * 50}]}}]"),
+        ("[auto]", "&loop [*loop]"),
+        ("[auto]", "x" * 10**5),
+        ("frames: 10", "frames: " + "x" * 10**5),
+        ("frames: 10", "? " + "x" * 10**5 + "\n: 1"),
+        ("[0.05, 0.1]", "0:1e-12:1"),
+        ("[0.05, 0.1]", "0.01:0.05"),
+        ("[0.05, 0.1]", "0.1:0.3:0.1:4"),
+    ],
+    ids=range(9),
+)
+def test_a_message_is_one_short_line_however_large_the_value(cli, old, new):
+    Path("c.yaml").write_text(CONFIG.replace(old, new))
+    ran = cli("run c.yaml")
+    assert ran.status == 2 and len(ran.err) < 250 and ran.err.count("\n") == 1
+
+
+def test_a_config_can_puncture_a_code_or_give_its_generator(cli):
+    Path("g.txt").write_text("1 0 1 1\n0 1 0 1\n")
+    keys = set()
+    for code in "path: g.txt", "path: g.txt, generator: yes", "path: g.txt, generator: yes, punctured: [0-1, 3]":
+        Path("c.yaml").write_text(f"{{code: {{{code}}}, p: 0.1, frames: 1, methods: auto}}")
+        plan = load_plan(Path("c.yaml"))
+        keys |= plan.works.keys()
+    (code,) = plan.codes.values()
+    assert len(keys) == 3 and code.punctured.tolist() == [0, 1, 3] and code.encode([1, 0]).tolist() == [1, 0, 1, 1]

@@ -1,5 +1,6 @@
 """Whole runs: nothing is lost, and results depend on the config alone."""
 
+import errno
 import json
 import os
 import resource
@@ -13,10 +14,12 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
+import psutil
 import pytest
 from support import start, wait_until
 
 from ldpc_bpc.experiments import supervisor
+from ldpc_bpc.experiments.cores import all_cores
 from ldpc_bpc.experiments.store import open_store
 
 LONG = "{code: permutation-96-3-6, ebn0_db: [1, 3], frames: 4000, max_errors: 100, methods: [auto, osd]}"
@@ -71,8 +74,9 @@ def test_a_full_disk_loses_nothing(cli, unbroken):
     assert cli("run c.yaml --no-plots").status == 0 and results("out") == unbroken
 
 
-def test_dask_gives_the_same_table_though_a_worker_is_killed(cli, unbroken):
-    Path("c.yaml").write_text(LONG)
+@pytest.fixture
+def cluster(cli):
+    """Start a scheduler and two workers on loopback, and yield its address and their processes."""
     Path("elsewhere").mkdir()
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -88,14 +92,75 @@ def test_dask_gives_the_same_table_though_a_worker_is_killed(cli, unbroken):
             return process
 
         dask("scheduler", f"--port={port}")
-        workers = [dask("worker", address, "--nthreads=1", "--no-nanny") for _ in range(2)]
-        run = stack.enter_context(start("run", "c.yaml", "--scheduler", address, "--no-plots"))
+        yield address, [dask("worker", address, "--nthreads=1", "--no-nanny") for _ in range(2)]
+
+
+def test_dask_gives_the_same_table_though_a_worker_is_killed(cluster, unbroken):
+    Path("c.yaml").write_text(LONG)
+    address, workers = cluster
+    with start("run", "c.yaml", "--scheduler", address, "--no-plots") as run, ExitStack() as stack:
         stack.callback(run.kill)
         wait_until(lambda: stored() > 100)
         workers[0].kill()
         assert run.poll() is None
         assert run.wait(300) == 0
     assert results("out") == unbroken
+
+
+def test_ctrl_c_ends_the_decoding_processes_of_dasks_workers(cluster):
+    Path("c.yaml").write_text("{code: permutation-600-5-10, p: 0.12, frames: 9, methods: auto}")
+    address, workers = cluster
+
+    def decoders():
+        children = [child for worker in workers for child in psutil.Process(worker.pid).children()]
+        return [child for child in children if child.status() == "zombie" or "ldpc_bpc" in child.cmdline()[-1]]
+
+    with start("run", "c.yaml", "--scheduler", address) as run, ExitStack() as stack:
+        stack.callback(run.kill)
+        wait_until(lambda: len(decoders()) == 2)
+        run.send_signal(signal.SIGINT)
+        assert run.wait(120) == 130
+    assert not decoders() and all(worker.poll() is None for worker in workers)
+
+
+def test_another_table_of_the_same_name_is_set_aside_and_plots_are_never_deleted(cli):
+    Path("c.yaml").write_text(SHORT[:-1].replace("0.1", "[0.1, 0.2]") + ", profiles: {low: {p: 0.01}}}")
+    cli("run c.yaml --jobs 1")
+    files = {path.name: path.read_bytes() for path in Path("out").iterdir() if ".sqlite" not in path.name}
+    assert "c-fer.png" in cli("report out --no-plots").err and "c-fer.png" in files
+    assert "earlier" not in cli("run c.yaml --no-plots").err
+    files["c.json"] = Path("out/c.json").read_bytes()
+    assert "now in out/earlier/c-1" in cli("run c.yaml --profile low --jobs 1 --no-plots").err
+    assert {path.name: path.read_bytes() for path in Path("out/earlier/c-1").iterdir()} == files
+    assert pd.read_csv("out/c.csv")["p"].tolist() == [0.01]
+
+
+def test_a_disk_without_locks_is_named_as_that(cli, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    Path("c.yaml").write_text(SHORT)
+    monkeypatch.setattr("fcntl.lockf", refuse)
+    ran = cli("run c.yaml")
+    assert ran.status == 1 and "has no file locks" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "cores"),
+    [
+        ("0::/job/step", {"job/cpu.max": "350000 100000", "job/step/cpu.max": "max 100000"}, 3),
+        ("0::/elsewhere", {"cpu.max": "50000 100000"}, 1),
+        ("3:cpu,cpuacct:/", {"cpu,cpuacct/cpu.cfs_quota_us": "200000", "cpu,cpuacct/cpu.cfs_period_us": "100000"}, 2),
+        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+    ],
+)
+def test_the_jobs_respect_a_cgroups_quota(tmp_path, monkeypatch, membership, files, cores):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
+    for name, text in {"../../../proc/self/cgroup": membership, **files}.items():
+        path = (tmp_path / "sys/fs/cgroup" / name).resolve()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text + "\n")
+    assert all_cores(tmp_path) == cores
 
 
 def test_a_grid_that_grows_reuses_its_frames_and_changed_settings_do_not(cli):
@@ -152,6 +217,7 @@ def serve(parent):
     [
         ("os.kill(os.getpid(), 9)", "died with status -9"),
         ("time.sleep(600)", "overran"),
+        ("bytes(2**60)", "out of memory"),
         ("1 / 0", "ZeroDivisionError"),
         ("dataclasses.replace(result, lower_bound=99.0)", "false bound"),
     ],
@@ -180,7 +246,8 @@ def test_any_frame_can_be_replayed_or_exported(cli):
     for column in "objective", "bit_errors", "nodes", "sent_distance":
         assert replayed[column].tolist() == pytest.approx(rows[column].tolist())
     assert "choose one grid point" in cli("replay c.yaml --frame 4").err
-    cli("replay c.yaml --n 60 --frame 4 --export one")
+    export = "replay c.yaml --n 60 --frame 4 --export one"
+    assert [cli(command).status for command in (export, export, f"{export} --force")] == [0, 2, 0]
     cli("generate --n 60 --ebn0-db 1 --frames 5 --out five")
     assert Path("five/llr.txt").read_text().endswith(Path("one/llr.txt").read_text())
     assert cli("decode --H one/h.alist --llr one/llr.txt --json").objects[0]["objective"] == replayed["objective"][0]

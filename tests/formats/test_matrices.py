@@ -2,6 +2,7 @@ import contextlib
 import gzip
 import io
 import struct
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -10,9 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import io as scipy_io
 from scipy import sparse
-from support import HAMMING, random_matrix, seeds
+from support import EXAMPLES, HAMMING, mutated, random_matrix, seeds
 
 from ldpc_bpc import Code, InputError, LimitError, Notice, load_code, save_code
+from ldpc_bpc.formats import files
 
 HEAD = "7 3\n3 4\n1 1 2 1 2 2 3\n4 4 4\n"
 COLUMNS = "1 0 0\n2 0 0\n1 2 0\n3 0 0\n1 3 0\n2 3 0\n1 2 3\n"
@@ -65,6 +67,8 @@ FORMS = {
     "dense npz": saved(np.savez, checks=HAMMING, n=7),
     "sparse npz": saved(sparse.save_npz, sparse.csc_array(HAMMING)),
     "mat": saved(scipy_io.savemat, {"checks": HAMMING, "name": "Hamming", "n": 7}),
+    "Matrix Market from Fortran": "%%MatrixMarket matrix array real general\n3 7\n"
+    + "".join(["0.\n", "+.1D+01\n"][one] for one in HAMMING.T.ravel()),
     "pchk": struct.pack("<19i", 0x5080, 3, 7, -1, 1, 3, 5, 7, -2, 2, 3, 6, 7, -3, 4, 5, 6, 7, 0),
 }
 
@@ -109,7 +113,7 @@ def test_a_qc_file_is_lifted_and_punctured(read, random):
 
 
 @pytest.mark.filterwarnings("ignore")
-@settings(max_examples=1500)
+@settings(max_examples=EXAMPLES * 20)
 @given(seeds, st.sampled_from([QC] + [FORMS[form] for form in FORMS if form != "mat"]))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, random, content):
     data = bytearray(content.encode() if isinstance(content, str) else content)
@@ -118,7 +122,7 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, random, conte
         random.choice(list(b"0129 -.,e\n\0\xff"), at % 3).tolist()
     )
     with contextlib.suppress(InputError):
-        assert set(read(bytes(data)).H.data) <= {1}
+        assert set(read(bytes(data) if random.random() < 0.5 else mutated(random, content)).H.data) <= {1}
 
 
 @given(seeds)
@@ -155,6 +159,11 @@ def test_a_file_that_states_its_size_is_refused_wherever_it_is_cut(read, form):
         (saved(np.save, np.array([[{}]])), "never loaded"),
         (saved(np.savez, a=HAMMING, b=HAMMING), "one named H"),
         (FORMS["gzipped alist"][:-9], "gzip data is damaged"),
+        ("%%MatrixMarket matrix array integer symmetric\n2 2\n1\n0\n", "truncated: it has 2 of 3"),
+        ("%%MatrixMarket matrix coordinate complex general\n1 2 1\n1 1 1 0\n", "complex matrix"),
+        ("%%MatrixMarket matrix coordinate integer general\n% Field: GF(2^3)\n1 2 1\n1 1 1\n", r"GF\(8\)"),
+        ("5 900 31 77\n6 12 410\n7 88 3\n", "list of indices"),
+        (QC.replace("0 1 -1", "0&3 1 -1"), "not a sum of different circulants"),
     ],
     ids=lambda value: "",
 )
@@ -191,3 +200,25 @@ def test_the_format_can_be_named(read):
     with pytest.raises(InputError, match="not binary"):
         read(ALIST, format="dense")
     assert read(QC, format="qc").n == 12
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+@pytest.mark.parametrize("header", ["2 4 3", "3 2 4", "3 4 2"])
+def test_the_table_of_a_qc_file_settles_the_order_of_its_header(read, header):
+    assert (read(QC.replace("4 2 3", header)).H != read(QC).H).nnz == 0
+
+
+def test_a_block_may_be_a_sum_of_circulants(read):
+    summed, other = read(QC.replace("0 1 -1", "0&1&2 1 -1")), read(QC)
+    assert (summed.H.toarray()[:3, :3] == 1).all() and summed.ones == other.ones + 6
+
+
+def test_a_file_past_the_limit_is_refused_before_it_is_held(read, monkeypatch):
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 2**22)
+    for content in b"0" * 2**25, gzip.compress(b"0" * 2**25, 1):
+        tracemalloc.start()
+        with pytest.raises(LimitError):
+            read(content)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < 2**21

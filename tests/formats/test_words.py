@@ -1,14 +1,17 @@
 import contextlib
 import io
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import seeds
+from scipy import io as scipy_io
+from support import EXAMPLES, mutated, seeds
 
-from ldpc_bpc import InputError, Notice
+from ldpc_bpc import InputError, Notice, load_words
+from ldpc_bpc.formats import files
 from ldpc_bpc.formats.words import WordFile, write_words
 
 
@@ -37,6 +40,14 @@ def comma(value):
     return repr(float(value)).replace(".", ",")
 
 
+def braces(frames):
+    return ",\n".join("{" + ", ".join(map(repr, row)) + "}" for row in frames.tolist())
+
+
+def r_vector(row):
+    return "".join(f" [{first + 1}] {' '.join(map(repr, row[first : first + 3]))}\n" for first in range(0, len(row), 3))
+
+
 FORMS = {
     "ours": write_words,
     "spaces": joined(" "),
@@ -61,15 +72,33 @@ FORMS = {
     "pandas": lambda frames: pd.DataFrame(frames).to_csv(),
     "savetxt": saved(np.savetxt),
     "npy": saved(np.save),
+    "npy with batch axes": saved(lambda stream, frames: np.save(stream, frames[:, None, :])),
+    "npz beside H": saved(lambda stream, frames: np.savez(stream, H=np.eye(3), frames=frames, snr=2.0)),
+    "columns": lambda frames: joined(" ")(frames.T),
+    "end to end on one line": lambda frames: joined(" ")(frames.reshape(1, -1)),
+    "end to end, a value to a line": lambda frames: joined(" ")(frames.reshape(-1, 1)),
+    "a name for each frame": lambda frames: "".join(f"y = {row}\n" for row in frames.tolist()),
+    "a script": lambda frames: (
+        f"import numpy as np\nn = 9\nH = [[1, 1], [0, 1]]\nx = np.array({frames.tolist()})\nprint(x)"
+    ),
+    "JSON lines": lambda frames: "".join(f'{{"snr": 2, "x": {row}}}\n' for row in frames.tolist()),
+    "C": lambda frames: f"static const float x[][{frames.shape[1]}] = {{{braces(frames)}}};",
+    "R's vectors": lambda frames: "".join(r_vector(row) for row in frames.tolist()),
+    "R's source": lambda frames: f"x <- matrix(c({str(frames.T.ravel().tolist())[1:-1]}), nrow = {len(frames)})",
+    "R's CSV": lambda frames: pd.DataFrame(frames).add_prefix("V").to_csv(quoting=1),
+    "Julia": lambda frames: f"{len(frames)}×{frames.shape[1]} Matrix{{Float64}}:\n" + joined("  ")(frames),
+    "Octave's save": lambda frames: (
+        f"# name: x\n# type: matrix\n# rows: {len(frames)}\n# columns: {frames.shape[1]}\n" + joined(" ")(frames)
+    ),
 }
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, kind, n, encoding="utf-8"):
+    def read(content, kind, n, encoding="utf-8", dtype=None):
         (tmp_path / "words").write_bytes(content.encode(encoding) if isinstance(content, str) else content)
-        return WordFile(tmp_path / "words", kind).read({n}, f"the code has length {n}")
+        return load_words(tmp_path / "words", np.ones((1, n)), kind, dtype=dtype)
 
     return read
 
@@ -98,7 +127,7 @@ def test_a_column_is_one_frame(read, form, random, kind):
 
 
 @pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
-@settings(max_examples=1000)
+@settings(max_examples=EXAMPLES * 20)
 @given(seeds, st.sampled_from(list(FORMS)), st.sampled_from(["bits", "llr"]))
 def test_a_damaged_file_gives_whole_frames_or_a_refusal(read, random, form, kind):
     frames = random_frames(random, kind)
@@ -108,7 +137,7 @@ def test_a_damaged_file_gives_whole_frames_or_a_refusal(read, random, form, kind
     noise = random.choice(list(b'019 -.,;[]()e"\n\0\xff'), at % 3).tolist()
     data[at : at + random.choice([0, 1, 3, 10**6])] = bytes(noise)
     with contextlib.suppress(InputError):
-        found = read(bytes(data), kind, frames.shape[1])
+        found = read(bytes(data) if random.random() < 0.5 else mutated(random, content), kind, frames.shape[1])
         assert found.shape[1] == frames.shape[1] and not np.isnan(found).any()
 
 
@@ -124,7 +153,16 @@ def test_a_damaged_file_gives_whole_frames_or_a_refusal(read, random, form, kind
         ("1.5;2,5;3;4", "llr", "decimal sign is unclear"),
         ("[1 2 ... 3 4]", "llr", "left out in printing"),
         ("[1 2 3 4", "llr", "ends inside brackets"),
-        ("0 1\n1 1\n0 0\n1 0\n", "bits", "must be a row"),
+        ("0 1\n1 1\n0 0\n", "bits", "line 1 has length 2, but the code has length 4"),
+        ("0\n1\n1\n0\n1\n", "bits", "5 values, which are no whole number of frames"),
+        ("0\n1\n7\n0\n", "bits", "line 3, position 1: 7 is not a bit"),
+        ("a = [0 1 1 0]\nb = [1 1 0 0]", "bits", "holds a, b; choose one as FILE:NAME"),
+        ("0 1 1 0\nSent\n1 1 0 0", "bits", "line 2: 'Sent' is not like the frames before it"),
+        ("llr = -[1 2 3 4]", "llr", "would have to be computed"),
+        ("llr = [1 2 3 4];\nllr = -llr;", "llr", "line 2: llr is changed here"),
+        ("1 ? 0 1", "llr", "'\\?' is not a number"),
+        (np.float32([1.5, -2, 3, 4]).tobytes(), "llr", "--dtype float32"),
+        (bytes([0, 1, 1, 0]), "bits", "--dtype"),
         ("01O1\n0101\n", "bits", "line 1"),
     ],
 )
@@ -134,8 +172,103 @@ def test_a_refusal_names_the_place_and_the_fault(read, content, kind, cause):
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"), [("0 1 1 0", "hard bits to --r"), ("LLRs\n1 2 3 4", "taken for a title")]
+    ("content", "cause"),
+    [
+        ("0 1 1 0", "hard bits to --r"),
+        ("LLRs\n1 2 3 -4", "taken for a title"),
+        ("0.1 0.9 0.5 0.02", "--soft probability"),
+        ("200 31 0 255", "unsigned soft bits"),
+        ("1 2 3\n-4", "2 lines were read as one frame"),
+    ],
 )
 def test_a_guess_comes_with_a_notice(read, content, cause):
     with pytest.warns(Notice, match=cause):
         assert read(content, "llr", 4).shape == (1, 4)
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+@pytest.mark.parametrize("dtype", ["float32", ">f8", "int8", "<i2", np.float16])
+@given(seeds)
+def test_a_raw_dump_is_read_with_its_type(read, monkeypatch, dtype, random):
+    monkeypatch.setattr(files, "_CHUNK_BYTES", 7)
+    frames = np.rint(random.normal(0, 20, (3, 9))).clip(-99, 99).astype(dtype)
+    assert read(frames.tobytes(), "llr", 9, dtype=dtype).tolist() == frames.tolist()
+    with pytest.raises(InputError, match="ends inside a number|no whole number of frames"):
+        read(frames.tobytes()[:-1], "llr", 9, dtype=dtype)
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+@given(seeds)
+def test_packed_and_hex_bits_have_the_first_bit_highest(read, random):
+    frames = random.integers(0, 2, (3, random.integers(9, 40)), np.uint8)
+    n, packed = frames.shape[1], np.packbits(frames, axis=1)
+    numbers = "".join(hex(int("".join(map(str, row)), 2)) + "\n" for row in frames)
+    forms = [
+        (packed.tobytes(), "packed"),
+        (frames.tobytes(), "uint8"),
+        ("\n".join(row.tobytes().hex(" ") for row in packed), "hex"),
+        ("\n".join(", ".join(f"0x{byte:02X}" for byte in row) for row in packed), None),
+        (numbers, None),
+    ]
+    for content, dtype in forms:
+        assert read(content, "bits", n, dtype=dtype).tolist() == frames.tolist()
+
+
+@pytest.mark.parametrize(
+    ("content", "dtype", "cause"),
+    [
+        (b"\xff", "packed", "are not zero"),
+        ("1.5 2.5 3.5 4.5\n", "float32", "this is text"),
+        (b"\x01", "object", "a real NumPy type"),
+        (FORMS["npy"](np.ones((1, 4))), "float64", "names its own type"),
+    ],
+)
+def test_a_wrong_type_is_refused(read, content, dtype, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content, "bits", 4, dtype=dtype)
+
+
+@pytest.mark.parametrize("content", ["1 ? 0 ?", "1?0?", "1e0e", "[1, ?, 0, ?]", "1\n?\n0\n?", "1,*,0,E"])
+def test_erased_bits_are_masked(read, content):
+    assert read(content, "bits", 4).tolist() == [[1, None, 0, None]]
+
+
+def test_matlabs_wrapped_and_scaled_printout_is_read(read):
+    text = "llr =\n\n   1.0e+02 *\n\n  Columns 1 through 3\n\n  0.5 -1.25 2\n\n  Column 4\n\n  -0.25\n"
+    assert read(text, "llr", 4).tolist() == [[50, -125, 200, -25]]
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+def test_a_workspace_gives_each_flag_its_own_variable(tmp_path):
+    llr, code = np.array([[1.5, -2, 3], [-1, 2, 4]]), np.ones((2, 3))
+    scipy_io.savemat(tmp_path / "w.mat", {"H": code, "s": [1, 0], "run": {"rx": llr < 0, "LLR": llr.T}, "c": [0, 1, 1]})
+    assert load_words(tmp_path / "w.mat", code, "llr").tolist() == llr.tolist()
+    assert load_words(tmp_path / "w.mat", code, "bits").tolist() == (llr < 0).tolist()
+    assert load_words(tmp_path / "w.mat", code, "syndrome").tolist() == [[1, 0]]
+    assert load_words(f"{tmp_path}/w.mat:c", code, "bits").tolist() == [[0, 1, 1]]
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+@pytest.mark.parametrize("form", ["spaces", "Python scalars", "pandas", "npy", "end to end, a value to a line"])
+def test_a_frame_is_given_before_the_rest_of_a_pipe_is_read(monkeypatch, form):
+    frames = np.random.default_rng(1).normal(size=(400, 8))
+    content = FORMS[form](frames)
+    pipe = io.BytesIO(content.encode() if isinstance(content, str) else content)
+    monkeypatch.setattr(files, "_CHUNK_BYTES", 256)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(pipe, 256)))
+    stream = WordFile("-", "llr").frames({8}, "")
+    first = next(stream)
+    assert pipe.tell() < 2000
+    assert np.array([first, *stream]) == pytest.approx(frames)
+
+
+def test_a_long_file_is_checked_to_its_end_before_its_first_frame_is_given(tmp_path):
+    line, path = "01" * 2**15 + "\n", tmp_path / "words"
+    path.write_text("Words\n" + line * 20)
+    file = WordFile(path, "bits")
+    with pytest.warns(Notice) as notices:
+        assert [int(frame.sum()) for frame in file.frames({2**16}, "")] == [2**15] * 20
+    assert (file.count, len(notices)) == (20, 1)
+    path.write_text(line * 20 + "01\n")
+    with pytest.raises(InputError, match="line 21"):
+        WordFile(path, "bits").frames({2**16}, "")

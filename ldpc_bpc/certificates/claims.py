@@ -1,0 +1,113 @@
+"""A frame's claim, read from JSON. Every field's type and size is checked here, before any is used."""
+
+import json
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray, IntArray
+from ldpc_bpc.certificates.format import INFINITE, MAX_ENUMERATED, require
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.errors import CertificateError
+
+
+@dataclass(frozen=True)
+class Enumeration:
+    pivots: IntArray
+    checks: list[IntArray]  # for each pivot, the rows of H whose sum gives it
+    target: int
+    window: int
+
+
+@dataclass(frozen=True)
+class Proof:
+    """With neither a contradiction nor an enumeration, the steps of a tree follow the claim."""
+
+    exponent: int
+    cap: float
+    contradiction: IntArray | None
+    enumeration: Enumeration | None
+    parity: IntArray | None
+
+
+@dataclass(frozen=True)
+class Claim:
+    frame: str
+    status: str
+    word: BitArray | None
+    objective: float
+    lower_bound: float
+    proof: Proof | None
+
+
+def _number(fields: dict[str, Any], key: str) -> float:
+    value: Any = fields.get(key)
+    real = (type(value) is float and not math.isnan(value)) or (type(value) is int and abs(value) < 2**1023)
+    require(real, f"{key} is not a number")
+    return float(value)
+
+
+def _whole(fields: dict[str, Any], key: str, least: int, most: int) -> int:
+    value: Any = fields.get(key)
+    require(type(value) is int and least <= value <= most, f"{key} is not a whole number from {least} to {most}")
+    return value
+
+
+def _indices(values: Any, key: str, size: int) -> IntArray:
+    require(type(values) is list and len(values) <= size, f"{key} is not a list of at most {size} indices")
+    require(all(type(value) is int and 0 <= value < size for value in values), f"an index in {key} is out of range")
+    return np.array(values, np.int64)
+
+
+def _word(text: Any, n: int) -> BitArray:
+    require(type(text) is str and re.fullmatch("[0-9a-fA-F]*", text), "the word is not hex")
+    require(len(text) == 2 * -(-n // 8), "the word has the wrong length")
+    return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8), count=n)
+
+
+def _enumeration(fields: Any, code: Code) -> Enumeration:
+    require(type(fields) is dict, "enumeration is not an object")
+    require(code.m * code.n <= MAX_ENUMERATED, "H is too large for a proof by enumeration")
+    pivots, checks = _indices(fields.get("pivots"), "pivots", code.n), fields.get("checks")
+    require(type(checks) is list and len(checks) == len(pivots) <= code.m, "the pivots do not have one check each")
+    return Enumeration(
+        pivots,
+        [_indices(rows, "checks", code.m) for rows in checks],
+        _whole(fields, "target", 1 - INFINITE, INFINITE - 1),
+        _whole(fields, "window", 0, len(pivots)),
+    )
+
+
+def _proof(fields: dict[str, Any], code: Code) -> Proof:
+    def redundant_check(key: str) -> IntArray | None:
+        return _indices(fields[key], key, code.m) if key in fields else None
+
+    return Proof(
+        _whole(fields, "exponent", -1000, 1000),
+        _number(fields, "cap"),
+        redundant_check("contradiction"),
+        _enumeration(fields["enumeration"], code) if "enumeration" in fields else None,
+        redundant_check("parity"),
+    )
+
+
+def read_claim(payload: bytes, code: Code) -> Claim:
+    try:
+        fields = json.loads(payload)
+    except (ValueError, RecursionError):
+        raise CertificateError("the claim is not JSON") from None
+    require(type(fields) is dict and type(fields.get("frame")) is str, "the claim names no frame")
+    status = fields.get("status")
+    require(status in ("optimal", "feasible", "failed", "infeasible"), "its status is unknown")
+    has_word = status in ("optimal", "feasible")
+    return Claim(
+        fields["frame"],
+        status,
+        _word(fields.get("word"), code.n) if has_word else None,
+        _number(fields, "objective") if has_word else math.inf,
+        math.inf if status == "infeasible" else _number(fields, "lower_bound"),
+        _proof(fields, code) if "exponent" in fields else None,
+    )

@@ -1,0 +1,25 @@
+"""Lists of bits, such as 0-15,40."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.errors import InputError, shown
+
+
+def read_positions(positions: Any, n: int) -> IntArray:
+    """Return the bits that a text, a number, or a sequence of both names. A range includes both ends."""
+    parts = [positions] if isinstance(positions, str) or not np.iterable(positions) else positions
+    marked = np.zeros(n, bool)
+    for part in parts:
+        for text in re.split(r"\s*[,;]\s*|(?<=\d)\s+(?=\d)", part.strip() if isinstance(part, str) else shown(part)):
+            match = re.fullmatch(r"(\d{1,18})(?:\s*[-–]\s*(\d{1,18}))?", text)
+            if not match:
+                raise InputError(f"punctured bits are numbers from 0, or ranges, as in 0-15,40; not {shown(text)}")
+            first, last = int(match[1]), int(match[2] or match[1])
+            if not first <= last < n:
+                raise InputError(f"the punctured bits {text} are not in rising order from 0 to {n - 1}")
+            marked[first : last + 1] = True
+    return np.flatnonzero(marked)

@@ -1,0 +1,70 @@
+"""Mutated certificates are refused, or prove something true. `make fuzz` runs this with Numba's bounds checks on."""
+
+import contextlib
+import json
+import struct
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import EXAMPLES, LLR_KINDS, brute_force, distance, force_window, random_llr, random_matrix, seeds
+
+from ldpc_bpc import CertificateError, CertificateWriter, Decoder, verify
+from ldpc_bpc.search.enumeration import Enumeration
+
+VALUES = [None, True, "", "ff", [], [[]], [0], [0, 0], [[0]], {}, 0, 1, -1, 0.5, 61, -62, 2**62, 1e300, np.inf, np.nan]
+KEYS = ["parity", "contradiction", "enumeration", "cap", "exponent", "word", "objective"]
+
+
+def pick(random, values):
+    return values[random.integers(len(values))]
+
+
+def mutated_json(random, value):
+    if isinstance(value, dict) and value and random.random() < 0.95:
+        key = pick(random, [*value, *value, *KEYS])
+        others = {name: own for name, own in value.items() if name != key}
+        return others if random.random() < 0.1 else others | {key: mutated_json(random, value.get(key))}
+    if isinstance(value, list) and value and random.random() < 0.9:
+        at = random.integers(len(value))
+        return value[:at] + pick(random, [[], [value[at]] * 2, [mutated_json(random, value[at])]]) + value[at + 1 :]
+    if isinstance(value, int | float) and random.random() < 0.7:
+        return pick(random, [value + 1, value - 1, value * 2, value / 2, -value])
+    return pick(random, VALUES)
+
+
+def mutated_steps(random, words):
+    at = int(random.integers(len(words) + 1))
+    new_step = [random.integers(9), pick(random, [0, 1, 2, 5, 40, 61]), 0]
+    words[at : at + pick(random, [0, 1, 3, 999])] = pick(random, [[], new_step, [pick(random, [0, -1, 2**15 - 1])]])
+    return words
+
+
+@settings(max_examples=EXAMPLES * 3)
+@given(seeds, st.sampled_from(LLR_KINDS), st.booleans())
+def test_a_mutated_certificate_is_refused_or_true(tmp_path, monkeypatch, random, kind, by_tree):
+    H, path = random_matrix(random), tmp_path / "proof"
+    llr = random_llr(random, H.shape[1], kind)
+    with monkeypatch.context() as patch, CertificateWriter(path, H) as writer:
+        patch.setattr(Enumeration, "estimate", lambda *_: np.inf) if by_tree else force_window(patch, 2)
+        Decoder(H).decode(llr=llr, certificate=writer)
+    data, best = path.read_bytes(), brute_force(H, llr)
+    end = 49 + struct.unpack_from("<I", data, 45)[0]
+    for _ in range(20):
+        claim, words = json.loads(data[49:end]), np.frombuffer(data[end + 5 : -5], "<i2").tolist()
+        if random.random() < 0.5:  # a false claim, so that a lax rule would show
+            claim |= pick(random, [{"status": "infeasible"}, {"status": "failed", "lower_bound": best * 1.01 + 0.01}])
+        for _ in range(random.integers(1, 3)):
+            if random.random() < 0.5:
+                claim = mutated_json(random, claim)
+            else:
+                words = mutated_steps(random, words)
+        chunks = (b"C", json.dumps(claim).encode()), (b"S", np.array(words, "<i2").tobytes()), (b"E", b"")
+        parts = [name + struct.pack("<I", len(own)) + own for name, own in chunks if own or name == b"E"]
+        path.write_bytes(data[:44] + b"".join(parts))
+        with contextlib.suppress(CertificateError):
+            (verdict,) = verify(path, H, llr=llr)
+            assert verdict.lower_bound <= best * (1 + 1e-14)
+            if verdict.status == "optimal":
+                word = np.unpackbits(np.frombuffer(bytes.fromhex(claim["word"]), np.uint8), count=len(llr))
+                assert distance(word, llr) <= best * (1 + 2e-9)

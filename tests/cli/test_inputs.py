@@ -1,0 +1,100 @@
+"""The flags that say what a file holds."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import start
+
+WORD = "1110000"  # of hamming-7
+LLR = np.array([-2, -2, -2, 2, 2, 2, -0.5])
+
+
+def word(ran):
+    assert ran.status == 0
+    return ran.objects[0]["codeword"]
+
+
+@pytest.mark.parametrize(
+    ("values", "flags"),
+    [(-LLR, "--soft negated"), (1 / (1 + np.exp(LLR)), "--soft probability"), (LLR[1:-1], "--punctured 0,6-6")],
+)
+def test_soft_values_decode_and_verify_in_their_own_convention(cli, values, flags):
+    values.astype("float32").tofile("x")
+    inputs = f"--H hamming-7 --llr x --dtype float32 {flags} --json"
+    ran = cli(f"decode {inputs} --certificate proof")
+    assert (word(ran), ran.err) == (WORD, "")
+    assert cli(f"verify proof {inputs}").objects[0]["status"] == "optimal"
+
+
+def test_erased_bits_cost_nothing(cli):
+    Path("r").write_text("??10000\n")
+    ran = cli("decode --H hamming-7 --r r --json --certificate proof")
+    assert word(ran) == WORD and ran.objects[0]["objective"] == 0
+    assert cli("verify proof --H hamming-7 --r r").status == 0
+
+
+def test_a_file_gives_each_bit_its_error_rate(cli):
+    Path("s").write_text("111\n000\n111\n")
+    Path("p").write_text("0.3 0.001 0.001 0.001 0.001 0.3 0.001\n")
+    ran = cli("decode --H hamming-7 --syndrome s --error-rate p --json --certificate proof")
+    assert [result["codeword"] for result in ran.objects] == ["1000010", "0000000", "1000010"]
+    assert cli("verify proof --H hamming-7 --syndrome s --error-rate p").status == 0
+    assert "give it to --error-rate" in cli("decode --H hamming-7 --syndrome s --llr p").err
+    Path("p").write_text(Path("p").read_text() * 2)
+    assert "3 syndromes, but 2 rows" in cli("decode --H hamming-7 --syndrome s --error-rate p").err
+
+
+def test_reversed_signs_are_noticed_where_the_checks_show_them(cli):
+    cli("generate --H tanner-155 --ebn0-db 4 --frames 5")
+    np.savetxt("negated", -np.loadtxt("llr.txt"))
+    assert "--soft negated" in cli("decode --H h.alist --llr negated --method sum-product").err
+    assert (
+        cli("decode --H h.alist --llr llr.txt").err == cli("decode --H h.alist --llr negated --soft negated").err == ""
+    )
+
+
+def test_the_message_is_the_one_that_g_encodes(cli):
+    G = np.array([[1, 1, 1, 0, 0, 0, 0], [1, 0, 0, 1, 1, 0, 0], [0, 1, 0, 1, 0, 1, 0], [1, 1, 0, 1, 0, 0, 1]])
+    np.savetxt("G.txt", G.T, "%d")
+    np.savetxt("r", [[1, 0, 1, 1] @ G % 2 ^ np.eye(7, dtype=int)[2]], "%d")
+    assert cli("decode --G G.txt --r r --message").out.split()[-1] == "1011"
+    assert cli("decode --G G.txt --r r --message --json").objects[0]["message"] == "1011"
+    assert cli("distance --G G.txt --json").objects[0]["distance"] == 3
+    assert "named like a generator matrix" in cli("info --H G.txt").err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--H hamming-7 --G r --r r", "either --H or --G"),
+        ("--G hamming-7 --r r", "give it to --H"),
+        ("--G r --syndrome r", "--syndrome needs --H"),
+        ("--H hamming-7 --r r --soft negated", "needs --llr"),
+        ("--H hamming-7 --syndrome r --message", "no message"),
+        ("--H hamming-7 --r r --punctured 5-7", "from 0 to 6"),
+        ("--H hamming-7 --r r --punctured 0-99999999999999", "from 0 to 6"),
+        ("--H hamming-7 --r r --punctured first", "as in 0-15,40"),
+        ("--H hamming-7 --llr r --dtype packed", "is for bits"),
+    ],
+)
+def test_flags_that_do_not_fit_exit_2(cli, flags, cause):
+    Path("r").write_text(WORD)
+    ran = cli(f"decode {flags}")
+    assert ran.status == 2 and cause in ran.err
+
+
+def test_standard_input_is_decoded_as_it_arrives():
+    with start("decode", "--H", "hamming-7", "--r", "-", "--json", stdin=subprocess.PIPE) as process:
+        for received, decoded in ("1110001", WORD), ("0000001", "0000000"):
+            print(received, file=process.stdin, flush=True)
+            assert json.loads(process.stdout.readline())["codeword"] == decoded
+        process.stdin.close()
+        assert process.wait() == 0
+
+
+def test_running_out_of_memory_has_a_message(cli, monkeypatch):
+    monkeypatch.setattr("ldpc_bpc.codes.girth.girth", lambda _: bytes(2**60))
+    assert cli("info --H hamming-7") == (1, "", "error: out of memory\n")
