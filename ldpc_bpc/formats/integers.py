@@ -9,6 +9,11 @@ from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats.text import Line
 
 _INTEGERS = re.compile(r"(?:\s*+[-+]?\d{1,18}(?:\.0*+)?+(?!\S))*+\s*+", re.A)
+_SCIENTIFIC = re.compile(r"(?<!\S)-?\d(?:\.\d*)?[eE]\+?\d\d?(?!\S)", re.A)  # as numpy.savetxt writes any number
+
+
+def _written_out(number: re.Match[str]) -> str:
+    return f"{float(number[0]):.0f}" if float(number[0]).is_integer() else number[0]
 
 
 class Integers:
@@ -16,7 +21,7 @@ class Integers:
         cells: list[str] = []
         self.line_numbers, counts = [number for number, _ in lines], []
         for number, text in lines:
-            text = re.sub(r'[,;"]', " ", text)
+            text = _SCIENTIFIC.sub(_written_out, re.sub(r'[,;"]', " ", text))
             if not _INTEGERS.fullmatch(text):
                 wrong = next((cell for cell in text.split() if not _INTEGERS.fullmatch(cell)), text)
                 raise InputError(f"line {number}: {wrong[:30]!r} is not a whole number of at most 18 digits")

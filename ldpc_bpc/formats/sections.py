@@ -26,7 +26,7 @@ _ASSIGNMENT = re.compile(rf"{_TARGET}\s*(?::[^=]{{0,60}}=|<-|(?P<update>[-+*^|&%
 _STARTS_CODE = re.compile(
     rf"\s*(?:{_NAME}\s?)?[\[({{]\s*(?:[-+\[({{\d'\"]|c\(|$)|\s*[\[({{]|[^=]{{1,200}}(?:=|<-|: ?\[)"
 )
-_DIVIDER = re.compile(r"\s*\[?[-+]{3,}\]?\s*|[\s;})\]]*")  # Sage's, or the end of a block of code
+_DIVIDER = re.compile(r"\s*\[?[-+]{3,}\]?\s*|[\s;})\]]*|```\w*")  # Sage's, a block's end, Markdown's
 _HEADING = re.compile(r"\[\d+, ?\d+(?:, ?\d+)?\] [A-Z]|\s*<?\w[\w ]* [\[(][^=]*= ")  # Magma's code; Octave's sparse
 
 

@@ -143,6 +143,8 @@ FORMS = {
     ),
     "pairs": lambda A: entries(A, "{},{}"),
     "triplets from 0": lambda A: "row col value\n" + entries(A, "{} {} 1", 0),
+    "pairs from savetxt": lambda A: entries(A, "{:.18e} {:.18e}"),
+    "Markdown": lambda A: f"```text\n{rows(A)}```",
     "spconvert": lambda A: entries(A, "{} {} 1") + size(A, " ") + " 0\n",
 }
 
