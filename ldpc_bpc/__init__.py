@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.codes.code import Code
     from ldpc_bpc.decoders.decoder import Decoder, decode
     from ldpc_bpc.decoders.distance import Distance, minimum_distance
+    from ldpc_bpc.decoders.progress import Progress
     from ldpc_bpc.decoders.result import Result
     from ldpc_bpc.formats.frames import load_words
     from ldpc_bpc.formats.matrices import load_code, save_code
@@ -38,6 +39,7 @@ __all__ = [
     "LdpcError",
     "LimitError",
     "Notice",
+    "Progress",
     "Result",
     "SolverError",
     "StorageError",
@@ -57,6 +59,7 @@ _HOMES = {
     "codes.code": ("Code",),
     "decoders.decoder": ("Decoder", "decode"),
     "decoders.distance": ("Distance", "minimum_distance"),
+    "decoders.progress": ("Progress",),
     "decoders.result": ("Result",),
     "formats.frames": ("load_words",),
     "formats.matrices": ("load_code", "save_code"),

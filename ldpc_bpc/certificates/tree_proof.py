@@ -46,16 +46,16 @@ def _leaf_bound(walk: _Walk, words: IntArray, at: int, width: int, shift: int) -
             if value[bit] != FREE:
                 wrong ^= value[bit] == 1
                 continue
-            share = walk.rest[bit]
+            multiplier = walk.rest[bit]
             if check != walk.last_check[bit]:
                 if at + width > len(words):
                     raise CertificateError("a leaf's multipliers are cut off")
-                share = int64(words[at]) if width == 1 else int64(words[at + 1]) << 16 | words[at] & 0xFFFF
-                if abs(share) > largest:
+                multiplier = int64(words[at]) if width == 1 else int64(words[at + 1]) << 16 | words[at] & 0xFFFF
+                if abs(multiplier) > largest:
                     raise CertificateError("a multiplier is too large")
-                share, at = share << shift, at + width
-            walk.rest[bit] -= share
-            total, wrong, least = total + min(share, 0), wrong ^ (share < 0), min(least, abs(share))
+                multiplier, at = multiplier << shift, at + width
+            walk.rest[bit] -= multiplier
+            total, wrong, least = total + min(multiplier, 0), wrong ^ (multiplier < 0), min(least, abs(multiplier))
         total += least * (wrong & (least < INFINITE))
     return total, at
 

@@ -1,6 +1,7 @@
 """ldpc-bpc decode"""
 
 import contextlib
+import functools
 import json
 import threading
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ import click
 
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import INTERRUPTED, note, stopping_on_interrupt
+from ldpc_bpc.cli.status import StatusLine, show_search
 from ldpc_bpc.decoders.methods import METHODS
 
 if TYPE_CHECKING:
@@ -18,7 +20,6 @@ if TYPE_CHECKING:
 _METHOD_LIST = "\b\nMethods:\n" + "\n".join(
     f"  {name:12} {'exact' if entry.exact else '':6} {entry.summary}" for name, entry in METHODS.items()
 )
-_PATIENCE = 10.0  # seconds
 
 
 def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
@@ -91,15 +92,13 @@ def command(
         if certificate:
             words.refuse_to_overwrite(certificate, source)
             writer = stack.enter_context(CertificateWriter(certificate, code, int(certificate_limit * 1e6)))
-        if time_limit is None and node_limit is None:
-            hint = "Still decoding. Ctrl-C prints the best word and bound so far; --time-limit sets a limit."
-            timer = threading.Timer(_PATIENCE, note, [hint])
-            timer.start()
-            stack.callback(timer.cancel)
+        line = stack.enter_context(StatusLine())
         status = 0
         for number, frame in enumerate(frames, 1):
+            show = functools.partial(show_search, line, f"frame {number}: ")
             with stopping_on_interrupt(stop):  # not while it waits for the next frame
-                result = decoder.decode(**frame, seed=seed, certificate=writer)
+                result = decoder.decode(**frame, seed=seed, certificate=writer, progress=show)
+            line.clear()
             _print_result(result, number, as_json, code if message else None)
             status |= not result.found
             if stop.is_set():

@@ -4,8 +4,12 @@ import shutil
 import sys
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from ldpc_bpc.cli.console import note
+
+if TYPE_CHECKING:
+    from ldpc_bpc.decoders.progress import Progress
 
 _QUIET_SECONDS = 0.5  # a command that is done by then shows nothing
 _TERMINAL_SECONDS = 0.1
@@ -45,3 +49,8 @@ class StatusLine:
 
     def __exit__(self, *_: object) -> None:
         self.clear()
+
+
+def show_search(line: StatusLine, prefix: str, progress: "Progress") -> None:
+    if progress.seconds > _QUIET_SECONDS:  # among many quick frames, it would only flicker
+        line.update(lambda: f"{prefix}{progress.summary()}; Ctrl-C stops")

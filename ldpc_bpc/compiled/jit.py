@@ -13,6 +13,7 @@ import numpy as np
 from numba import config, njit, typeof
 from numba.extending import is_jitted
 
+from ldpc_bpc import tuning
 from ldpc_bpc.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -73,6 +74,8 @@ def _compile(function: F, **options: Any) -> F:
     for value in function.__globals__.values():
         if is_jitted(value):
             sources |= value.sources
+        elif value is tuning:  # its numbers become constants
+            sources.add(tuning.__file__)
     compiled.sources = sources
     try:
         compiled.enable_caching()

@@ -17,6 +17,7 @@ from ldpc_bpc.codes.frame import Frame, make_frame, split_batch
 from ldpc_bpc.codes.soft_values import Soft
 from ldpc_bpc.decoders.isolated import Isolated
 from ldpc_bpc.decoders.methods import METHODS, make_options, method_class
+from ldpc_bpc.decoders.progress import ProgressCallback, Reporter
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.decoders.result import Result, Status, keep_within_reach
 from ldpc_bpc.errors import InputError, SolverError, shown
@@ -87,11 +88,15 @@ class Decoder:
         stop = None if isinstance(self.stop, threading.Event) else self.stop
         return functools.partial(Decoder, stop=stop, **self._settings()), (self.code, self.method)
 
-    def _solve(self, job: Job) -> Result:
+    def _solve(self, job: Job, progress: ProgressCallback | None) -> Result:
         reached = [Outcome(None)]
+        report = Reporter(progress, job.budget) if progress else None
 
         def keep(outcome: Outcome) -> None:
             reached[0] = outcome
+            if report:
+                objective = math.inf if outcome.error is None else job.frame.cost_of(outcome.error)
+                report(objective, outcome.lower_bound, outcome.nodes)
 
         job.report = keep
         try:
@@ -110,6 +115,7 @@ class Decoder:
         soft: Soft = "llr",
         seed: int = 0,
         certificate: CertificateWriter | None = None,
+        progress: ProgressCallback | None = None,
     ) -> Result:
         """Decode one frame: received `bits`, or `llr`, or a `syndrome`.
 
@@ -117,20 +123,21 @@ class Decoder:
         is `negated`, or a `probability` of 1. A masked entry is an erasure too. With a syndrome the result is the
         likeliest error pattern, given priors as `llr` or as `error_rate` (one for all bits, or one each).
         `seed` drives the randomised heuristics. `certificate` receives the proof, and needs the method `auto`.
-        A KeyboardInterrupt has the best answer so far as its attribute `result`.
+        An exact method calls `progress` with a `Progress` while it searches. A KeyboardInterrupt has the best answer
+        so far as its attribute `result`.
         """
         budget = Budget(*self._limits, self.stop)
         if type(seed) is not int and not isinstance(seed, np.integer) or seed < 0:
             raise InputError(f"seed must be a whole number, at least 0, not {shown(seed)}")
         job = Job(make_frame(self.code, bits, llr, syndrome, error_rate, soft), budget, seed)
         if certificate is None:
-            return self._solve(job)
+            return self._solve(job, progress)
         if self.method != "auto":
             raise InputError(f"only the method auto writes certificates, not {self.method}")
         if certificate.code is not self.code and fingerprint(certificate.code) != fingerprint(self.code):
             raise InputError("the certificate was opened for another code")
         job.proof = certificate._new_proof()
-        result = self._solve(job)
+        result = self._solve(job, progress)
         word = result.codeword if result.found else None
         certificate._write(job.frame, word, result.objective, result.status, job.proof)
         return dataclasses.replace(result, seconds=budget.elapsed())
@@ -145,10 +152,11 @@ class Decoder:
         soft: Soft = "llr",
         seed: int = 0,
         certificate: CertificateWriter | None = None,
+        progress: ProgressCallback | None = None,
     ) -> Iterator[Result]:
         """Decode the rows of a 2-D array, each as it is asked for. Priors may be one row for all syndromes."""
         for frame in split_batch(bits, llr, syndrome, error_rate):
-            yield self.decode(**frame, soft=soft, seed=seed, certificate=certificate)
+            yield self.decode(**frame, soft=soft, seed=seed, certificate=certificate, progress=progress)
 
 
 def decode(
@@ -161,7 +169,8 @@ def decode(
     soft: Soft = "llr",
     method: str = "auto",
     time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Result:
     """Decode one frame. For many frames, or more settings, prepare a `Decoder`."""
     decoder = Decoder(code, method, time_limit=time_limit)
-    return decoder.decode(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate, soft=soft)
+    return decoder.decode(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate, soft=soft, progress=progress)

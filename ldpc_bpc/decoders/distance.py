@@ -12,17 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray, IntArray
+from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.codes import gf2
 from ldpc_bpc.codes.code import Code, generator_of
 from ldpc_bpc.codes.frame import make_frame
 from ldpc_bpc.codes.symmetry import cyclic_orbits
-from ldpc_bpc.decoders.auto import climb, prepare_search
+from ldpc_bpc.decoders.driver import Driver, warm_up_search
 from ldpc_bpc.decoders.methods import make_options
-from ldpc_bpc.decoders.protocol import Job
-from ldpc_bpc.decoders.result import Status, bit_string, brief_repr
-from ldpc_bpc.decoders.root import RootStage
+from ldpc_bpc.decoders.progress import ProgressCallback, Reporter
+from ldpc_bpc.decoders.protocol import Job, Outcome
+from ldpc_bpc.decoders.result import Status, bit_string, brief_repr, keep_within_reach
 from ldpc_bpc.formats.matrices import as_code
 
 
@@ -57,47 +57,78 @@ class Distance:
 
 
 class _Search:
-    def __init__(self, code: Code, threads: int, budget: Budget) -> None:
-        self.code, self.budget, self.stage = code, budget, RootStage(code, threads)
-        generator = generator_of(code)
-        self.word = gf2.unpack(generator[np.bitwise_count(generator).sum(axis=1).argmin()], code.n)
-        self.weight, self.nodes = int(self.word.sum()), 0
+    """The bounds of all the orbits, and the lightest word."""
 
-    def bound_orbit(self, earlier: IntArray, head: int, goal: int) -> float:
-        """Try to prove that the orbit's words weigh at least `goal`, and return the weight that was proven."""
-        llr = np.ones(self.code.n)
-        llr[earlier], llr[head] = math.inf, -math.inf
-        job = Job(make_frame(self.code, llr=llr), self.budget, seed=goal)
-        primal = self.stage.find_word(job)
-        prover = self.stage.bound(job, primal)
-        if not prover.closed:
-            climb(prover, primal, job, goal=math.ldexp(goal - 1, -prover.costs.exponent))
-        self.nodes += prover.nodes
-        incumbent = primal.incumbent
-        if incumbent.error is not None and incumbent.cost + 1 < self.weight:
-            self.word, self.weight = incumbent.error ^ job.frame.hard, int(incumbent.cost) + 1
-        return 1 + prover.costs.real(prover.bound)
+    def __init__(self, code: Code, threads: int, budget: Budget, progress: ProgressCallback | None) -> None:
+        generator = generator_of(code)
+        weights = np.bitwise_count(generator).sum(axis=1)
+        self._code = code
+        self._budget = budget
+        self._driver = Driver(code, threads)
+        self._report = Reporter(progress, budget)
+        self._orbits = cyclic_orbits(code)
+        self._step = 1 if (weights % 2).any() else 2  # between the weights of two codewords
+        self._bounds = np.full(len(self._orbits), float(self._step))
+        self._word = gf2.unpack(generator[weights.argmin()], code.n)
+        self._weight = int(weights.min())
+        self._nodes = 0
+
+    def _take(self, job: Job, outcome: Outcome) -> None:
+        """Keep a lighter word. The orbit's head is a one that the error pattern does not count."""
+        if outcome.error is not None and (weight := 1 + int(outcome.error.sum())) < self._weight:
+            self._word = outcome.error ^ job.frame.hard
+            self._weight = weight
+        self._report(self._weight, min(self._bounds.min(), self._weight), self._nodes + outcome.nodes)
+
+    def _raise_bound(self, index: int, target: int) -> None:
+        """Try to prove that the words of this orbit weigh at least `target`."""
+        llr = np.ones(self._code.n)
+        llr[self._orbits[:index].ravel()] = math.inf
+        llr[self._orbits[index, 0]] = -math.inf
+        job = Job(make_frame(self._code, llr=llr), self._budget, seed=target)
+        job.report = lambda outcome: self._take(job, outcome)
+        outcome = self._driver.search(job, enough=target - 1)
+        reached = self._step * np.ceil((1 + outcome.lower_bound) / self._step)
+        self._bounds[index] = max(self._bounds[index], reached)
+        self._take(job, outcome)
+        self._nodes += outcome.nodes
+
+    def run(self) -> None:
+        while (least := self._bounds.min()) < self._weight and not self._budget.spent():
+            for index in np.flatnonzero(self._bounds == least):
+                if least >= self._weight or self._budget.spent():
+                    break
+                self._raise_bound(int(index), int(least) + 1)
+
+    def result(self) -> Distance:
+        bound = int(min(self._bounds.min(), self._weight))
+        status: Status = "optimal" if bound == self._weight else "feasible"
+        return Distance(self._weight, bound, status, self._word, self._budget.elapsed(), self._nodes)
 
 
 def minimum_distance(
-    code: Any, *, time_limit: float | None = None, threads: int = 1, stop: threading.Event | None = None
+    code: Any,
+    *,
+    time_limit: float | None = None,
+    threads: int = 1,
+    stop: threading.Event | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Distance:
-    """Return the minimum distance with a witness, or both bounds if time runs out or `stop` is set."""
-    code, threads = as_code(code), make_options("auto", {"threads": threads}).threads
-    prepare_search()
+    """Return the minimum distance with a witness, or both bounds if time runs out or `stop` is set.
+
+    `progress` is called with a `Progress` while the search runs. A KeyboardInterrupt has the bounds so far as its
+    attribute `result`.
+    """
+    code = as_code(code)
+    threads = make_options("auto", {"threads": threads}).threads
+    warm_up_search()
     budget = Budget(checked_limit("time_limit", time_limit), stop=stop)
     if code.k == 0:
         return Distance(None, None, "infeasible", None, budget.elapsed(), 0)
-    search, orbits = _Search(code, threads, budget), cyclic_orbits(code)
-    step = 1 if (np.bitwise_count(generator_of(code)).sum(axis=1) % 2).any() else 2
-    bounds = np.full(len(orbits), float(step))
-    while bounds.min() < search.weight and not budget.spent():
-        goal = int(bounds.min()) + step
-        for index in np.flatnonzero(bounds < goal):
-            if goal > search.weight or budget.spent():
-                break
-            reached = search.bound_orbit(orbits[:index].ravel(), orbits[index, 0], goal - step + 1)
-            bounds[index] = max(bounds[index], step * np.ceil(reached / step))
-    bound = int(min(bounds.min(), search.weight))
-    status: Status = "optimal" if bound == search.weight else "feasible"
-    return Distance(search.weight, bound, status, search.word, budget.elapsed(), search.nodes)
+    search = _Search(code, threads, budget, progress)
+    try:
+        search.run()
+    except KeyboardInterrupt as interrupt:
+        keep_within_reach(interrupt, search.result())
+        raise
+    return search.result()

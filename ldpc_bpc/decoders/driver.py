@@ -1,72 +1,85 @@
-"""The root stage: sum-product, ordered statistics when that fails, and ADMM with the Lagrangian bound."""
+"""The loop of the exact search, which decoding and the minimum distance share. docs/algorithms.md has it in words."""
 
 import math
-from collections.abc import Callable
 
-import numpy as np
-
-from ldpc_bpc.budget import Budget
-from ldpc_bpc.certificates.format import TOLERANCE
+from ldpc_bpc import tuning
 from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.frame import Incumbent, make_frame
 from ldpc_bpc.compiled.jit import loading_kernels
 from ldpc_bpc.decoders.protocol import Job, Outcome
+from ldpc_bpc.decoders.root_stage import RootStage, outcome_of, small_frame, warm_up
 from ldpc_bpc.heuristics.primal import Primal
-from ldpc_bpc.heuristics.start import offer_zero_word
-from ldpc_bpc.heuristics.sum_product import SumProduct
-from ldpc_bpc.relaxation.costs import Quantiser
-from ldpc_bpc.relaxation.lanes import build_graph
-from ldpc_bpc.search.forest import Forest
-from ldpc_bpc.search.lp import DecodingLp, rough
-from ldpc_bpc.search.prover import Prover
+from ldpc_bpc.relaxation.bound import INFINITE
+from ldpc_bpc.search.bounds import Bounds
+from ldpc_bpc.search.deepening import Deepening
+from ldpc_bpc.search.enumeration_pass import Enumerator
+from ldpc_bpc.search.tree import Tree
 
 
-class RootStage:
-    """The compiled machinery for one code."""
-
-    def __init__(self, code: Code, threads: int = 1, use_parity: bool = True) -> None:
-        graph = build_graph(code)
-        self.code, self.beliefs, self.forest = code, SumProduct(graph), Forest(graph, threads)
-        self.lp, self.quantiser = DecodingLp(graph), Quantiser(code, use_parity)
-
-    def find_word(self, job: Job) -> Primal:
-        primal = Primal(self.code, self.beliefs, Incumbent(job.frame), job.budget, job.seed)
-        iterations = min(20 + self.code.n // 10, 200)
-        primal.sum_product(iterations)
-        if not primal.converged and job.frame.soft and primal.calibrate():
-            primal.sum_product(iterations)
-        if not primal.converged:
-            primal.ordered_statistics()
-            if primal.incumbent.error is None:
-                offer_zero_word(self.code, primal.incumbent)
-        return primal
-
-    def prover(self, job: Job, incumbent: Incumbent) -> Prover:
-        costs = self.quantiser(job.frame, incumbent.cost)
-        return Prover(self.code, self.lp, self.forest, incumbent, costs, job.budget, job.proof)
-
-    def bound(self, job: Job, primal: Primal) -> Prover:
-        prover = self.prover(job, primal.incumbent)
-        if primal.infeasible:
-            prover.refute()
-        if not prover.closed:
-            prover.solve_root(rough(self.code.n), warm=primal.converged)
-        return prover
+def primal_share(primal: Primal, deepening: Deepening) -> float:
+    """Return the work that the primal search gets for each unit that the proof has had."""
+    if deepening.is_last_pass or primal.converged or primal.stands_out():
+        return tuning.SHARE_IF_LIKELY_BEST
+    if deepening.work_to_close > tuning.OUT_OF_REACH_WORK and deepening.work > tuning.PATIENCE_WORK:
+        return tuning.SHARE_IF_OUT_OF_REACH
+    return tuning.SHARE_IF_DOUBTFUL
 
 
-def outcome_of(prover: Prover) -> Outcome:
-    incumbent, bound = prover.incumbent, prover.costs.real(prover.bound)
-    proven = prover.closed and incumbent.cost < math.inf and bound >= incumbent.cost * (1 - TOLERANCE / 2)
-    return Outcome(incumbent.error, bound, proven, prover.nodes)
+def too_coarse(bounds: Bounds) -> bool:
+    """Whether the costs were rounded for bits that are far dearer than the incumbent has become."""
+    return bounds.costs.largest > tuning.RESCALE_RATIO * bounds.incumbent.cost > 0
+
+
+def _in_units(bounds: Bounds, cost: float) -> int:
+    return bounds.costs.round_up(int(min(math.ldexp(cost, -bounds.costs.exponent), INFINITE)))
+
+
+class Driver:
+    """The exact search for one code."""
+
+    def __init__(self, code: Code, threads: int = 1) -> None:
+        self.stage = RootStage(code)
+        self.tree = Tree(self.stage.lp.root, threads)
+
+    def search(self, job: Job, enough: float = math.inf) -> Outcome:
+        """Prove the best word, or that none costs less than `enough`, or stop when the budget is spent."""
+        primal = self.stage.find_word(job)
+        earlier = Outcome(None)
+        while True:
+            bounds = self.stage.bound(job, primal)
+            bounds.nodes = earlier.nodes
+            if not bounds.closed:
+                self._close_gap(job, primal, bounds, _in_units(bounds, enough), earlier.lower_bound)
+            outcome = outcome_of(bounds)
+            outcome.lower_bound = max(outcome.lower_bound, earlier.lower_bound)
+            if not too_coarse(bounds) or job.budget.spent():
+                return outcome
+            earlier = outcome  # and again, with finer costs
+
+    def _close_gap(self, job: Job, primal: Primal, bounds: Bounds, enough: int, known: float) -> None:
+        deepening = Deepening(bounds, self.stage.lp, self.tree, Enumerator(self.stage.code, bounds, job.budget))
+        slices = deepening.slices(enough)
+        while bounds.lower < min(bounds.upper, enough) and not too_coarse(bounds):
+            job.report(Outcome(bounds.incumbent.error, max(known, bounds.costs.real(bounds.lower)), nodes=bounds.nodes))
+            if job.budget.spent():
+                break
+            if primal.is_due:
+                if (solution := primal.restart()) is not None:
+                    bounds.offer(solution)
+            elif bounds.nodes_left > 0:
+                work = next(slices)
+                primal.allow(work * primal_share(primal, deepening))
+            else:
+                break
 
 
 @loading_kernels()
-def warm_up(exercise: Callable[[RootStage, Job, Primal], object] | None = None) -> None:
-    """Load or compile the root stage's kernels on a small frame, so that no real frame's time includes that."""
-    code = Code(np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]))
-    stage, job = RootStage(code), Job(make_frame(code, llr=[1, 1, 1, -1, 1, 1, 1]), Budget(), 0)
-    primal = stage.find_word(job)
-    primal.warm_up()
-    stage.bound(job, primal)
-    if exercise:
-        exercise(stage, job, primal)
+def warm_up_search() -> None:
+    """Load or compile every kernel of the search."""
+    warm_up()
+    code, job = small_frame()
+    driver = Driver(code)
+    bounds = driver.stage.bound(job, driver.stage.find_word(job))
+    enumerator = Enumerator(code, bounds, job.budget)
+    enumerator.estimate(bounds.upper)
+    next(driver.tree.prove(bounds, bounds.upper, math.inf))
+    next(enumerator.prove(bounds.upper))

@@ -138,7 +138,7 @@ def _follow(child: Child, job: Job, fallback: BitArray | None) -> Outcome:
             outcome, final = _reply(child, _POLL)
             if final:
                 return outcome
-            job.report(outcome)
+        job.report(outcome)
         if deadline is None and job.budget.spent():
             deadline = time.monotonic() + _GRACE
             child.send(_STOP)

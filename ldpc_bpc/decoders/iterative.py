@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.frame import Incumbent
 from ldpc_bpc.decoders.protocol import Job, Outcome
-from ldpc_bpc.decoders.root import warm_up
+from ldpc_bpc.decoders.root_stage import warm_up
 from ldpc_bpc.heuristics.primal import Primal
 from ldpc_bpc.heuristics.sum_product import SumProduct
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.frame import Incumbent
 from ldpc_bpc.decoders.protocol import Job, NoOptions, Outcome
-from ldpc_bpc.decoders.root import RootStage, outcome_of, warm_up
+from ldpc_bpc.decoders.root_stage import RootStage, outcome_of, warm_up
 from ldpc_bpc.search.lp import CONVERGED
 
 
@@ -17,9 +17,9 @@ class Lp:
         self._stage = RootStage(code, use_parity=False)
 
     def solve(self, job: Job) -> Outcome:
-        prover = self._stage.prover(job, Incumbent(job.frame))
-        prover.solve_root(CONVERGED, warm=False)
-        outcome = outcome_of(prover)
-        if outcome.error is None and not prover.closed:
-            outcome.error = (prover.lp.solution() > 0.5).view("u1")
+        bounds = self._stage.new_bounds(job, Incumbent(job.frame))
+        self._stage.solve_lp(job, bounds, CONVERGED, warm=False)
+        outcome = outcome_of(bounds)
+        if outcome.error is None and not bounds.closed:
+            outcome.error = (self._stage.lp.solution() > 0.5).view("u1")
         return outcome

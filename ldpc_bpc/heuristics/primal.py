@@ -1,21 +1,26 @@
 """The search for near codewords: sum-product, then ordered statistics, then perturbed restarts."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from ldpc_bpc.arrays import FloatArray
+from ldpc_bpc import tuning
+from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.frame import Incumbent
 from ldpc_bpc.codes.systematic import affordable, elimination_work
 from ldpc_bpc.heuristics.reencoding import InformationSet, systematic_for
+from ldpc_bpc.heuristics.start import offer_zero_word
 from ldpc_bpc.heuristics.sum_product import SumProduct
 
-_WINDOW = 12  # pivots matched in a collision search, whose lists have 2**_WINDOW patterns
-_SURPRISE = 5  # bits
-_SUREST = 8  # the greatest median of plausible LLRs
-_SCALES = np.geomspace(1, _SUREST, 16)
+# Measured work: of a restart's Python, of ordered statistics, and of one pattern of a collision search.
+_RESTART_WORK = 50_000
+_REENCODING_WORK_PER_BIT = 1000
+_WORK_PER_PATTERN = 70
+_SCALES = np.geomspace(1, tuning.GREATEST_MEDIAN_LLR, 16)
+_TILTS = np.geomspace(0.02, 1, 12)  # Chernoff's parameter, over the number of bits; the best of these is near enough
 
 
 def _entropy(llr: FloatArray) -> FloatArray:
@@ -33,9 +38,14 @@ class Primal:
         self.llr = beliefs.channel_llr(incumbent.frame)
         self.converged = False  # whether plain sum-product found a solution
         self.infeasible = False  # whether elimination showed that there is none
-        self._seed, self._credit = seed, 0.0
-        self._judged, self._stands_out = math.inf, False
-        self._random: np.random.Generator | None = None
+        self._seed = seed
+        self._credit = 0.0
+        self._verdicts: dict[float, bool] = {}  # of `stands_out`, by the incumbent's cost
+
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        """Most frames need none, and making one takes as long as decoding them."""
+        return np.random.default_rng(self._seed)
 
     def _reencode(self, posterior: FloatArray) -> InformationSet | None:
         form = systematic_for(self.code, self.incumbent, posterior, self.budget) if affordable(self.code) else None
@@ -55,42 +65,68 @@ class Primal:
 
         The optimum does not depend on the scale, but sum-product does.
         """
-        finite, checks = self.llr[(self.llr > 0) & (self.llr < math.inf)], self.code.m
-        too_sure = 2 * np.count_nonzero(finite > _SUREST) > len(finite)
-        if not len(finite) or not (too_sure or _entropy(self.llr) > 1.3 * checks):
+        finite = self.llr[(self.llr > 0) & (self.llr < math.inf)]
+        too_sure = 2 * np.count_nonzero(finite > tuning.GREATEST_MEDIAN_LLR) > len(finite)
+        if not len(finite) or not (too_sure or _entropy(self.llr) > tuning.MOST_DOUBT * self.code.m):
             return False
-        typical = float(np.median(finite))
-        shape = np.minimum(self.llr, 1e6 * typical) / typical
-        # A frame that is hard to decode leaves a little less in doubt than the checks can settle.
-        fitting = _SCALES[_entropy(np.outer(_SCALES, shape)) < 0.85 * checks]
-        self.llr = shape * (fitting[0] if len(fitting) else 2.5)
+        median = float(np.median(finite))
+        shape = np.minimum(self.llr, 1e6 * median) / median
+        fitting = _SCALES[_entropy(np.outer(_SCALES, shape)) < tuning.RESCALED_DOUBT * self.code.m]
+        self.llr = shape * (fitting[0] if len(fitting) else tuning.FALLBACK_MEDIAN_LLR)
         return True
 
     def ordered_statistics(self) -> None:
         """Re-encode the posterior of a few iterations. That of a long, failed run is confidently wrong."""
+        least, bits_for_one_more = tuning.OSD_ITERATIONS
         self.beliefs.start(self.llr, self.incumbent.frame.syndrome)
-        self.beliefs.run(4 + self.code.n // 100, self.budget, trust=0.9)
+        self.beliefs.run(least + self.code.n // bits_for_one_more, self.budget, tuning.OSD_TRUST)
         if (information := self._reencode(self.beliefs.posterior())) is not None:
             information.ordered_statistics()
 
-    def _restart(self) -> float:
-        """Run sum-product on perturbed LLRs, re-encode its posterior, and return the work done."""
-        if self._random is None:
-            self._random = np.random.default_rng(self._seed)
-        random, code = self._random, self.code
+    def first_word(self) -> None:
+        """Try sum-product, again at another scale if need be, then ordered statistics, then the zero word."""
+        least, bits_for_one_more, most = tuning.SUM_PRODUCT_ITERATIONS
+        iterations = min(least + self.code.n // bits_for_one_more, most)
+        self.sum_product(iterations)
+        if not self.converged and self.incumbent.frame.soft and self.calibrate():
+            self.sum_product(iterations)
+        if not self.converged:
+            self.ordered_statistics()
+            if self.incumbent.error is None:
+                offer_zero_word(self.code, self.incumbent)
+
+    def allow(self, work: float) -> None:
+        """Add to the work that restarts may do."""
+        self._credit += work
+
+    @property
+    def is_due(self) -> bool:
+        """Whether the work allowed covers about one restart."""
+        return self._credit > _REENCODING_WORK_PER_BIT * self.code.n + 4 * _RESTART_WORK and not self.infeasible
+
+    def restart(self) -> BitArray | None:
+        """Run sum-product on perturbed LLRs, and re-encode its posterior. Return the solution, if it is the best."""
+        random, code, before = self._random, self.code, self.incumbent.cost
         # Beyond elimination's reach only convergence helps, and that takes longer.
-        iterations = int(random.integers(3, 25)) * (1 if affordable(code) else 10)
-        noise = random.uniform(0.2, 0.6) * random.standard_normal(code.n)
-        self.beliefs.start(random.uniform(1.0, 1.3) * self.llr + noise, self.incumbent.frame.syndrome)
-        work = 2.0 * iterations * code.ones + 50_000
+        iterations = int(random.integers(*tuning.RESTART_ITERATIONS)) * (1 if affordable(code) else 10)
+        noise = random.uniform(*tuning.RESTART_NOISE) * random.standard_normal(code.n)
+        self.beliefs.start(random.uniform(*tuning.RESTART_GAIN) * self.llr + noise, self.incumbent.frame.syndrome)
+        self._credit -= _RESTART_WORK + 2.0 * iterations * code.ones
         if self.beliefs.run(iterations, self.budget):
             self.incumbent.offer(self.beliefs.decision())
         elif (information := self._reencode(self.beliefs.posterior())) is not None:
-            window = min(_WINDOW, 2 + code.n // 20)
+            window = min(tuning.COLLISION_WINDOW, 2 + code.n // 20)
             information.ordered_statistics()
             information.collision_search(window, 2**window)
-            work += elimination_work(code) + 1000 * code.n + (70 + code.m // 8) * 2**window
-        return work
+            self._credit -= elimination_work(code) + _REENCODING_WORK_PER_BIT * code.n
+            self._credit -= (_WORK_PER_PATTERN + code.m // 8) * 2**window
+        return self.incumbent.error if self.incumbent.cost < before else None
+
+    def improve(self, work: float) -> None:
+        """Allow this much more work, and restart for as long as the allowance covers it."""
+        self.allow(work)
+        while self.is_due and not self.budget.spent():
+            self.restart()
 
     def stands_out(self) -> bool:
         """Whether chance alone would hardly give a word as near as the incumbent, which is then likely the best.
@@ -98,18 +134,12 @@ class Primal:
         Chernoff's bound counts the patterns that cost no more, and each has the syndrome with probability 2**-m.
         """
         best, cost = self.incumbent.cost, self.incumbent.frame.cost
-        if 0 < best < self._judged:
-            shares = cost[cost <= best] / best
-            tilts = np.geomspace(0.02, 1, 12) * len(shares)
-            patterns = np.min(tilts + np.log1p(np.exp(-np.outer(tilts, shares))).sum(axis=1)) / math.log(2)
-            self._judged, self._stands_out = best, bool(patterns < self.code.m - _SURPRISE)
-        return self._stands_out
-
-    def improve(self, work: float) -> None:
-        """Allow this much more work, and restart for as long as the allowance covers it."""
-        self._credit += work
-        while self._credit > 1000 * self.code.n + 200_000 and not self.infeasible and not self.budget.spent():
-            self._credit -= self._restart()
+        if 0 < best < math.inf and best not in self._verdicts:
+            fractions = cost[cost <= best] / best
+            tilts = _TILTS * len(fractions)
+            log_patterns = np.min(tilts + np.log1p(np.exp(-np.outer(tilts, fractions))).sum(axis=1)) / math.log(2)
+            self._verdicts[best] = bool(log_patterns < self.code.m - tuning.SURPRISE_BITS)
+        return self._verdicts.get(best, False)
 
     def warm_up(self) -> None:
         """Touch every kernel."""

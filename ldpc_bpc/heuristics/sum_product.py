@@ -10,9 +10,9 @@ from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.frame import Frame
 from ldpc_bpc.compiled.jit import entry_kernel
 from ldpc_bpc.compiled.simd import gather, lane_sum, load, maximum, minimum, splat, store, where
-from ldpc_bpc.relaxation.lanes import Graph, per_bit, per_check, per_slot, rounds_per_slice
+from ldpc_bpc.relaxation.layout import Graph, per_bit, per_check, per_slot, rounds_per_slice
 
-_SUREST = 1 - 1e-6  # keeps a message between 5e-7 and 2e6
+_BELOW_ONE = 1 - 1e-6  # keeps a message between 5e-7 and 2e6
 _TINY, _HUGE = 1e-30, 1e30
 
 
@@ -34,7 +34,7 @@ def _start(graph: Graph, beliefs: Beliefs, llr: FloatArray, syndrome: BitArray) 
     for row in range(graph.check_rows[-1] + 1):
         store(beliefs.message, row, 1.0)
     for check in range(len(syndrome)):
-        beliefs.parity[graph.check_lane[check]] = syndrome[check]
+        beliefs.parity[graph.check_place[check]] = syndrome[check]
 
 
 @entry_kernel
@@ -54,7 +54,7 @@ def _propagate(graph: Graph, beliefs: Beliefs, iterations: int, trust: float) ->
                 store(bias, row, incoming)
                 store(message, row, before)
                 before *= incoming
-            after = splat(_SUREST)
+            after = splat(_BELOW_ONE)
             for row in range(last - 1, first - 1, -1):
                 others = load(message, row) * after
                 store(message, row, (1.0 - others) / (1.0 + others))

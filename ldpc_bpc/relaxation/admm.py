@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ldpc_bpc import tuning
 from ldpc_bpc.arrays import FloatArray
 from ldpc_bpc.compiled.jit import inner_kernel
 from ldpc_bpc.compiled.simd import gather, lane_sum, load, maximum, minimum, splat, store, where
-from ldpc_bpc.relaxation.lanes import Graph, per_bit, per_check, per_slot
+from ldpc_bpc.relaxation.layout import Graph, per_bit, per_check, per_slot
 
-OVER_RELAXATION = 1.8
 FAR = 1e9
 """An edge with v = -FAR takes no part in its check."""
 PINNED = 1e30
@@ -29,7 +29,7 @@ class Admm(NamedTuple):
     parity: FloatArray  # per check: its right-hand side, 0 or 1
     x: FloatArray  # per bit
     weight: FloatArray  # per bit: cost / penalty
-    share: FloatArray  # per bit: reduced cost / degree
+    spread: FloatArray  # per bit: its reduced cost over its degree
     inverse_degree: FloatArray  # per bit
 
 
@@ -38,8 +38,8 @@ def new_admm(graph: Graph) -> Admm:
     degrees = graph.bits.degrees()
     inverse_degree[:] = 1
     inverse_degree[: len(degrees)] = 1 / np.maximum(degrees, 1)
-    x, weight, share = per_bit(graph), per_bit(graph), per_bit(graph)
-    return Admm(per_slot(graph), per_slot(graph), level, per_slot(graph), parity, x, weight, share, inverse_degree)
+    x, weight, spread = per_bit(graph), per_bit(graph), per_bit(graph)
+    return Admm(per_slot(graph), per_slot(graph), level, per_slot(graph), parity, x, weight, spread, inverse_degree)
 
 
 @inner_kernel
@@ -80,7 +80,7 @@ def iterate(graph: Graph, admm: Admm, iterations: int) -> None:
             least, below, count = splat(FAR), splat(0.0), splat(0.0)
             for row in range(first, last):
                 z = 0.5 * (load(v, row) + load(reflection, row))
-                moved = load(v, row) + OVER_RELAXATION * (gather(x, graph.slot_bit, row) - z)
+                moved = load(v, row) + tuning.OVER_RELAXATION * (gather(x, graph.slot_bit, row) - z)
                 store(v, row, moved)
                 size = abs(moved)
                 satisfied ^= moved > 0.0
@@ -134,10 +134,10 @@ def estimate(graph: Graph, admm: Admm) -> tuple[float, float]:
         for row in range(graph.bit_rows[block], graph.bit_rows[block + 1]):
             reduced -= gather(tau, graph.bit_slots, row)
         value += reduced * (load(admm.x, block) + 0.5)
-        store(admm.share, block, minimum(reduced * load(admm.inverse_degree, block), FAR))
+        store(admm.spread, block, minimum(reduced * load(admm.inverse_degree, block), FAR))
     for block in range(len(graph.check_rows) - 1):
         first, last = graph.check_rows[block], graph.check_rows[block + 1]
         for row in range(first, last):
-            store(tau, row, load(tau, row) + gather(admm.share, graph.slot_bit, row))
+            store(tau, row, load(tau, row) + gather(admm.spread, graph.slot_bit, row))
         bound += cheapest_local_costs(tau, first, last, load(admm.parity, block))
     return lane_sum(bound), lane_sum(value)

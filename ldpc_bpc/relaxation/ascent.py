@@ -12,22 +12,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ldpc_bpc import tuning
 from ldpc_bpc.arrays import IntArray, Record, record
 from ldpc_bpc.codes.code import Sparse
 from ldpc_bpc.compiled.jit import inner_kernel
 from ldpc_bpc.compiled.simd import load, maximum, minimum, scaled, splat, store, where
-from ldpc_bpc.relaxation.batch import LARGEST, Batch, in_set, rows, span
+from ldpc_bpc.relaxation.batch import LARGEST, NodeBatch, in_set, rows, span
 from ldpc_bpc.relaxation.bound import multiplier_limit
-from ldpc_bpc.relaxation.lanes import Graph
+from ldpc_bpc.relaxation.layout import Graph
 
-_PULL = 0.5  # of the centre, in typical costs
 _TYPICAL_BITS = 11  # a typical cost has this many binary digits, which leaves room for 16 times as much
 _MARGIN = 4  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
 _PINNED = 24_000  # the weight of a fixed bit, and the most that a free one has
 
 
 class Ascent(NamedTuple):
-    at: Record  # `half`, and the `margin` for each unit of a centre, in 65536ths
+    scalars: Record  # `half`, and the `margin` for each unit of a centre, in 65536ths
     weight: IntArray  # (n,) the costs in the batch's unit
     centre: IntArray  # per bit
     lean: IntArray  # per bit: centre + cost - flows. Clipped, it is the LP's solution
@@ -36,27 +36,30 @@ class Ascent(NamedTuple):
 
 
 def new_ascent(checks: Sparse, n: int) -> Ascent:
-    at = record(np.dtype([("half", "i8"), ("margin", "i8")]))
-    return Ascent(at, np.zeros(n, np.int16), rows(n), rows(n), rows(len(checks.members)), rows(n))
+    scalars = record(np.dtype([("half", "i8"), ("margin", "i8")]))
+    return Ascent(scalars, np.zeros(n, np.int16), rows(n), rows(n), rows(len(checks.members)), rows(n))
 
 
-def set_costs(graph: Graph, batch: Batch, ascent: Ascent, cost: IntArray, typical: float, step: int) -> None:
+def set_costs(graph: Graph, batch: NodeBatch, ascent: Ascent, cost: IntArray, typical: float, step: int) -> None:
     """`typical` is the mean cost, and `step` the least difference between the costs of two solutions."""
     shift = max(0, math.frexp(typical)[1] - _TYPICAL_BITS)
     limit = multiplier_limit(len(graph.edge_slot), len(cost)) >> shift
-    batch.at["shift"], batch.at["strongest"] = shift, min(LARGEST, limit, 2**31 // (len(graph.check_lane) + 1))
-    half = max(2 * _MARGIN + 1, round(0.5 * _PULL * typical / 2**shift))
-    ascent.at["half"], ascent.at["margin"] = half, _MARGIN * 2**16 // half if step >> shift < _MARGIN else 0
+    batch.scalars["shift"], batch.scalars["strongest"] = (
+        shift,
+        min(LARGEST, limit, 2**31 // (len(graph.check_place) + 1)),
+    )
+    half = max(2 * _MARGIN + 1, round(0.5 * tuning.PULL * typical / 2**shift))
+    ascent.scalars["half"], ascent.scalars["margin"] = half, _MARGIN * 2**16 // half if step >> shift < _MARGIN else 0
     batch.cost[:] = cost
     ascent.weight[:] = np.minimum(cost >> shift, _PINNED)
 
 
 @inner_kernel
-def _unpack(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
+def _unpack(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
     lean = ascent.lean
     for bit in range(len(batch.cost)):
         centre = load(ascent.centre, bit)
-        store(lean, bit, centre + ascent.weight[bit] - scaled(centre, ascent.at.margin))
+        store(lean, bit, centre + ascent.weight[bit] - scaled(centre, ascent.scalars.margin))
     for check in range(len(checks.start) - 1):
         strength = load(batch.strength, check)
         for edge in range(*span(checks, check)):
@@ -67,25 +70,25 @@ def _unpack(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
 
 @inner_kernel
 def solution(ascent: Ascent, bit: int) -> Any:
-    return minimum(maximum(load(ascent.lean, bit), -ascent.at.half), ascent.at.half)
+    return minimum(maximum(load(ascent.lean, bit), -ascent.scalars.half), ascent.scalars.half)
 
 
 @inner_kernel
-def _move_centre(batch: Batch, ascent: Ascent) -> None:
+def _move_centre(batch: NodeBatch, ascent: Ascent) -> None:
     for bit in range(len(batch.cost)):
         move = solution(ascent, bit) - load(ascent.centre, bit)
-        move += scaled(move, 0.3 * 2**16)  # over-relaxation
+        move += scaled(move, tuning.CENTRE_OVERSHOOT * 2**16)
         store(ascent.centre, bit, load(ascent.centre, bit) + move)
         store(ascent.lean, bit, where(load(batch.fixed, bit) > 0, _PINNED, load(ascent.lean, bit) + move))
 
 
 @inner_kernel
-def _sweep(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
+def _sweep(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
     """Project on each check's parity polytope in turn, as `admm.iterate` does, but from the six least sizes.
 
     The water level is the least of the running means of 1 + nearest and the other sizes, in rising order.
     """
-    lean, flow, half = ascent.lean, ascent.flow, ascent.at.half
+    lean, flow, half = ascent.lean, ascent.flow, ascent.scalars.half
     for check in range(len(checks.start) - 1):
         (first, last), signs = span(checks, check), load(batch.odd, check)
         a = b = c = d = e = f = splat(np.int16(LARGEST))
@@ -113,7 +116,7 @@ def _sweep(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
 
 
 @inner_kernel
-def _polish(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
+def _polish(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
     """Drop the centre, offer each check half of its bits' reduced costs, and keep its best cut."""
     reduced, flow, word = ascent.spare, ascent.flow, splat(np.int16(0))
     for bit in range(len(batch.cost)):
@@ -136,7 +139,7 @@ def _polish(checks: Sparse, batch: Batch, ascent: Ascent) -> None:
 
 
 @inner_kernel
-def ascend(checks: Sparse, batch: Batch, ascent: Ascent, sweeps: int) -> None:
+def ascend(checks: Sparse, batch: NodeBatch, ascent: Ascent, sweeps: int) -> None:
     """Improve the batch's cuts. They and the centre are all that a warm start needs."""
     _unpack(checks, batch, ascent)
     for _ in range(sweeps):

@@ -16,16 +16,16 @@ from ldpc_bpc.arrays import IntArray, Record, record
 from ldpc_bpc.codes.code import Sparse
 from ldpc_bpc.compiled.jit import inner_kernel, int64
 from ldpc_bpc.compiled.simd import INTEGER_LANES, convert, load, maximum, minimum, splat, store, where
-from ldpc_bpc.relaxation.lanes import aligned
+from ldpc_bpc.relaxation.layout import aligned
 
 WIDTH = INTEGER_LANES
 LARGEST = 2**15 - 1
 
 
-class Batch(NamedTuple):
+class NodeBatch(NamedTuple):
     """An array "per check" has a row for each check, with a lane for each node. A fixed bit counts as 0."""
 
-    at: Record  # a strength is in units of 2**shift, and at most `strongest`
+    scalars: Record  # a strength is in units of 2**shift, and at most `strongest`
     cost: IntArray  # (n,)
     fixed: IntArray  # per bit: whether it is fixed
     odd: IntArray  # per check: -1 if its free bits must sum to 1, else 0
@@ -40,10 +40,12 @@ def rows(count: int, dtype: type = np.int16) -> IntArray:
     return aligned(count * WIDTH, dtype)
 
 
-def new_batch(checks: Sparse, n: int) -> Batch:
-    m, at = len(checks.start) - 1, record(np.dtype([("shift", "i8"), ("strongest", "i8")]))
+def new_batch(checks: Sparse, n: int) -> NodeBatch:
+    m, scalars = len(checks.start) - 1, record(np.dtype([("shift", "i8"), ("strongest", "i8")]))
     sets = rows(-(-len(checks.members) // 16))
-    return Batch(at, np.zeros(n, np.int64), rows(n), rows(m), rows(m), sets, rows(n, np.int32), rows(1, np.int64))
+    return NodeBatch(
+        scalars, np.zeros(n, np.int64), rows(n), rows(m), rows(m), sets, rows(n, np.int32), rows(1, np.int64)
+    )
 
 
 @inner_kernel
@@ -58,7 +60,7 @@ def in_set(sets: IntArray, edge: int) -> Any:
 
 
 @inner_kernel
-def cut_bounds(checks: Sparse, batch: Batch) -> None:
+def cut_bounds(checks: Sparse, batch: NodeBatch) -> None:
     """Fill `batch.bound`, in integers that cannot overflow. A set that is no cut loses its strength."""
     taken, total = batch.taken, splat(np.int64(0))
     for bit in range(len(batch.cost)):
@@ -68,15 +70,15 @@ def cut_bounds(checks: Sparse, batch: Batch) -> None:
         for edge in range(first, last):
             size = where(in_set(batch.sets, edge), size + 1, size)
         is_cut = (((size ^ load(batch.odd, check)) & 1) != 0) & (size < LARGEST)
-        strength = where(is_cut, minimum(maximum(load(batch.strength, check), 0), batch.at.strongest), 0)
+        strength = where(is_cut, minimum(maximum(load(batch.strength, check), 0), batch.scalars.strongest), 0)
         store(batch.strength, check, strength)
         wide = convert(strength, np.int32)
         total += convert(wide * convert(1 - size, np.int32), np.int64)
         for edge in range(first, last):
             bit = checks.members[edge]
             store(taken, bit, load(taken, bit) + where(in_set(batch.sets, edge), 0 - wide, wide))
-    total = total << batch.at.shift
+    total = total << batch.scalars.shift
     for bit in range(len(batch.cost)):
-        reduced = batch.cost[bit] - (convert(load(taken, bit), np.int64) << batch.at.shift)
+        reduced = batch.cost[bit] - (convert(load(taken, bit), np.int64) << batch.scalars.shift)
         total = where(load(batch.fixed, bit) > 0, total, total + minimum(reduced, 0))
     store(batch.bound, 0, total)

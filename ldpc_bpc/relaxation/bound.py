@@ -1,13 +1,13 @@
 """The Lagrangian bound, in exact integer arithmetic.
 
-Split each free bit's cost among its edges in any way: these shares are the multipliers tau. No solution of H e = s
+Split each free bit's cost among its edges in any way: these parts are the multipliers tau. No solution of H e = s
 then costs less than the fixed bits plus, for each check, its cheapest local codeword under tau. The best split
 gives the value of the LP.
 """
 
 from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.compiled.jit import inner_kernel
-from ldpc_bpc.relaxation.lanes import Graph
+from ldpc_bpc.relaxation.layout import Graph
 
 FREE = 2
 """The value of a bit that is fixed at neither 0 nor 1."""
@@ -37,11 +37,11 @@ def lagrangian_bound(
         for edge in range(checks.start[check], checks.start[check + 1]):
             bit = checks.members[edge]
             free, last = value[bit] == FREE, graph.last_edge[edge] != 0
-            share = (tau[edge] + last * (rest[bit] - tau[edge])) * free
-            rest[bit] -= share
-            total += min(share, 0)
-            wrong ^= (share < 0) | (value[bit] == 1)
-            least = min(least, abs(share) + INFINITE * (not free))
+            multiplier = (tau[edge] + last * (rest[bit] - tau[edge])) * free
+            rest[bit] -= multiplier
+            total += min(multiplier, 0)
+            wrong ^= (multiplier < 0) | (value[bit] == 1)
+            least = min(least, abs(multiplier) + INFINITE * (not free))
         if wrong & (least == INFINITE):
             return INFINITE
         total += least * wrong

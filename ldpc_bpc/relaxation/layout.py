@@ -24,7 +24,7 @@ class Graph(NamedTuple):
     slot_bit: IntArray  # (slots,) the bit at each slot
     bit_rows: IntArray  # (bit blocks + 1,) first row of each block in `bit_slots`
     bit_slots: IntArray  # the slots of each bit's edges, laid out in rows like the slots themselves
-    check_lane: IntArray  # (m,) each check's place in arrays that have a lane for every check
+    check_place: IntArray  # (m,) each check's place in arrays that have a lane for every check
     edge_slot: IntArray  # (edges,)
     last_edge: BitArray  # (edges,) whether it is its bit's last
 
@@ -44,9 +44,9 @@ def _places(ones: Sparse, lane: IntArray, block_rows: IntArray) -> IntArray:
 def build_graph(code: Code) -> Graph:
     checks, bits = checks_of(code), bits_of(code)
     order = np.argsort(-checks.degrees(), kind="stable")
-    check_lane = np.argsort(order).astype(np.int32)
+    check_place = np.argsort(order).astype(np.int32)
     check_rows = _rows_of_blocks(checks.degrees()[order], -(-code.m // LANES))
-    edge_slot = _places(checks, check_lane, check_rows)
+    edge_slot = _places(checks, check_place, check_rows)
     slot_bit = np.full((check_rows[-1] + 1) * LANES, code.n, np.int32)
     slot_bit[edge_slot] = checks.members
 
@@ -55,7 +55,7 @@ def build_graph(code: Code) -> Graph:
     by_bit, last_edge = np.argsort(checks.members, kind="stable"), np.zeros(len(edge_slot), np.uint8)
     bit_slots[_places(bits, np.arange(code.n), bit_rows)] = edge_slot[by_bit]
     last_edge[by_bit[bits.start[1:][bits.degrees() > 0] - 1]] = 1
-    return Graph(checks, bits, check_rows, slot_bit, bit_rows, bit_slots, check_lane, edge_slot, last_edge)
+    return Graph(checks, bits, check_rows, slot_bit, bit_rows, bit_slots, check_place, edge_slot, last_edge)
 
 
 def aligned(size: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldpc_bpc import tuning
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.codes.code import Sparse
 from ldpc_bpc.compiled.jit import inner_kernel
 from ldpc_bpc.compiled.simd import convert, load, maximum, minimum, splat, store, where
 from ldpc_bpc.relaxation.ascent import Ascent, solution
-from ldpc_bpc.relaxation.batch import Batch, rows, span
-
-_DECIDED = 0.96  # a bit this far from the middle, as a share of the way, is no candidate
+from ldpc_bpc.relaxation.batch import NodeBatch, rows, span
 
 
 class Choice(NamedTuple):
@@ -26,9 +25,9 @@ def new_choice(n: int) -> Choice:
 
 
 @inner_kernel
-def _stiffness(checks: Sparse, batch: Batch, ascent: Ascent, choice: Choice) -> None:
+def _stiffness(checks: Sparse, batch: NodeBatch, ascent: Ascent, choice: Choice) -> None:
     """Guess what it costs to move each bit. A check resists if its cut is strong and few of its bits give way."""
-    half, give, stiffness = ascent.at.half, choice.give, choice.stiffness
+    half, give, stiffness = ascent.scalars.half, choice.give, choice.stiffness
     for bit in range(len(batch.cost)):
         store(give, bit, minimum(maximum(2 * half - abs(load(ascent.lean, bit)), 0), half))
         store(stiffness, bit, 0)
@@ -43,17 +42,20 @@ def _stiffness(checks: Sparse, batch: Batch, ascent: Ascent, choice: Choice) -> 
 
 
 @inner_kernel
-def choose(checks: Sparse, batch: Batch, ascent: Ascent, choice: Choice) -> None:
+def choose(checks: Sparse, batch: NodeBatch, ascent: Ascent, choice: Choice) -> None:
     """Choose the free bit with the greatest product of its children's expected gains. Some bit must be free."""
     _stiffness(checks, batch, ascent, choice)
-    chosen, decided = splat(np.int32(0)), splat(np.int16(ascent.at.half))
+    chosen, decided = splat(np.int32(0)), splat(np.int16(ascent.scalars.half))
     best = convert(chosen, np.float32) - 1
     for bit in range(len(batch.cost)):
         point = solution(ascent, bit)
-        x = convert(point, np.float32) * (1 / ascent.at.half)
+        x = convert(point, np.float32) * (1 / ascent.scalars.half)
         stiffness = convert(load(choice.stiffness, bit), np.float32)
         # Bits in error are preferred. Where the LP is integral and the bound still short, they carry its cost.
-        score = where(abs(x) < _DECIDED, (1 - x * x) * (4 - x) * stiffness, 1e-4 * (2 - x)) * stiffness
+        score = (
+            where(abs(x) < tuning.DECIDED, (1 - x * x) * (tuning.ERROR_PREFERENCE - x) * stiffness, 1e-4 * (2 - x))
+            * stiffness
+        )
         score = where(load(batch.fixed, bit) > 0, -1, score)
         chosen, best = where(score > best, bit, chosen), maximum(score, best)
         decided = minimum(decided, abs(point))

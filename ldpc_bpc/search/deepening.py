@@ -1,72 +1,106 @@
-"""Iterative deepening: which bound to prove next, and by which search.
+"""Iterative deepening: which target to prove next, and by which search.
 
-A depth-first search needs almost no memory, but proves nothing until it ends. So the bound climbs a ladder of
-targets, each a few times as costly as the last, and leaps to the incumbent once that is in reach. Work grows
-exponentially with the target, so the lower rungs add little.
+A depth-first search needs almost no memory, but proves nothing until it ends. So the lower bound rises in passes,
+each a few times as costly as the last, and leaps to the incumbent once that is in reach. Work grows exponentially
+with the target, so the early passes add little.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Generator, Iterator
 
-from ldpc_bpc.relaxation.bound import INFINITE
-from ldpc_bpc.search.prover import Prover
+from ldpc_bpc import tuning
+from ldpc_bpc.search.bounds import Bounds
+from ldpc_bpc.search.enumeration_pass import Enumerator
+from ldpc_bpc.search.lp import DecodingLp
+from ldpc_bpc.search.tree import Tree
 
-_RUNG = 6.0  # the aim for one pass's work over the last one's
-_LEAP = 100.0  # go for the incumbent if it should take at most this many times the last pass
-_FIRST_GROWTH = 2.0  # of log(work) for each typical cost, until two passes have been measured
-_CHEAP = 300_000  # work that takes the tree only a few levels down
-_TRIAL = 0.1  # the tree's share of a rung that the enumeration should win
+_BISECTIONS = 8
 
 
-class Ladder:
-    def __init__(self, prover: Prover) -> None:
-        self.prover = prover
-        self.final = False  # whether the pass under way would close the gap
+class TreeGrowth:
+    """A model of the tree's work: exponential in the target, through the last pass that was measured."""
+
+    def __init__(self, target: float, work: float, rate: float) -> None:
+        self.target = target
+        self.work = work
+        self.rate = rate
+
+    def work_for(self, target: float) -> float:
+        return self.work * math.exp(min(max(self.rate * (target - self.target), 0.0), 100.0))
+
+    def target_for(self, work: float) -> float:
+        return self.target + math.log(work / self.work) / self.rate
+
+    def learn(self, target: float, work: float) -> None:
+        """A single easy pass may at most halve the rate."""
+        if target > self.target:
+            measured = math.log(max(work, 1.0) / self.work) / (target - self.target)
+            self.rate = max(measured, self.rate / 2)
+            self.target = target
+            self.work = max(work, self.work)
+
+
+class Deepening:
+    """The passes of one frame, from its solved root."""
+
+    def __init__(self, bounds: Bounds, lp: DecodingLp, tree: Tree, enumerator: Enumerator) -> None:
+        self._bounds = bounds
+        self._tree = tree
+        self._enumerator = enumerator
+        self.work = float(lp.work)
+        self.is_last_pass = False  # whether the pass under way would close the gap
         self.work_to_close = 0.0  # an estimate
-        self._height, self._work = max(prover.lp.value, 0.0), max(prover.work, 1.0)
-        self._growth = _FIRST_GROWTH / prover.costs.typical
+        costs = bounds.costs
+        # The LP proves a target of up to one step above its value.
+        rate = tuning.FIRST_GROWTH_RATE / costs.typical
+        self._growth = TreeGrowth(max(lp.value, 0.0) + costs.step, max(self.work, 1.0), rate)
 
-    def _tree_work(self, target: int) -> float:
-        height = target - self.prover.costs.step
-        return self._work * math.exp(min(max(self._growth * (height - self._height), 0.0), 100.0))
-
-    def _learn(self, target: int, work: float) -> None:
-        height = target - self.prover.costs.step
-        if height > self._height:
-            measured = math.log(max(work, 1.0) / self._work) / (height - self._height)
-            self._growth = max(measured, self._growth / 2)
-            self._height, self._work = height, max(work, self._work)
-
-    def _next_target(self, reach: float, goal: int) -> int:
+    def _target_within(self, work: float, last_target: int) -> int:
         """Return the highest target that one of the searches should prove with this much work."""
-        prover, costs = self.prover, self.prover.costs
-        height = self._height + math.log(reach / self._work) / self._growth
-        low = min(costs.round_up(max(int(min(max(height, 0), goal)), prover.bound) + 1), goal)
-        high = goal
-        for _ in range(8 if prover.enumeration_work(low) <= reach else 0):
+        bounds, costs, estimate = self._bounds, self._bounds.costs, self._enumerator.estimate
+        by_tree = int(min(max(self._growth.target_for(work) - costs.step, 0), last_target))
+        low = min(costs.round_up(max(by_tree, bounds.lower) + 1), last_target)
+        high = last_target
+        for _ in range(_BISECTIONS if estimate(low) <= work else 0):
             middle = costs.round_up((low + high) // 2)
-            low, high = (middle, high) if prover.enumeration_work(middle) <= reach else (low, middle)
+            if estimate(middle) <= work:
+                low = middle
+            else:
+                high = middle
         return low
 
-    def climb(self, meanwhile: Callable[[], None], goal: float = math.inf) -> None:
-        """Raise the bound to the incumbent's cost, or to `goal`, or until the budget runs out."""
-        prover = self.prover
-        last_work, ceiling = self._work, prover.costs.round_up(int(min(goal, INFINITE)))
-        while prover.bound < (top := min(prover.best, ceiling)) and prover.may_go_on():
-            last_work = max(last_work, self._work)
-            self.work_to_close = min(self._tree_work(top), prover.enumeration_work(top))
-            target = top if self.work_to_close <= _LEAP * last_work else self._next_target(_RUNG * last_work, top)
-            self.final = target == top
-            before, enumeration_work = prover.work, prover.enumeration_work(target)
-            # The tree's work is only a guess, so it gets no more than the enumeration is known to need. Even when it
-            # looks the dearer it gets a trial: otherwise a wrong guess would never be corrected.
-            favoured = self._tree_work(target) < enumeration_work
-            allowance = enumeration_work * (1 if favoured else _TRIAL)
-            if allowance > _CHEAP:
-                finished = prover.by_tree(target, allowance, meanwhile)
-                if finished or favoured:
-                    self._learn(min(target, prover.best), (prover.work - before) * (1 if finished else _RUNG))
-                if finished or not prover.may_go_on():
-                    continue
-            prover.by_enumeration(target, meanwhile)
-            last_work = max(prover.work - before, 2 * last_work)
+    def _by_tree(self, target: int) -> Generator[int, None, bool]:
+        """The tree's work is only a guess, so it gets no more than the enumeration is known to need."""
+        by_enumeration = self._enumerator.estimate(target)
+        favoured = self._growth.work_for(target) < by_enumeration
+        allowance = by_enumeration * (1 if favoured else tuning.TREE_TRIAL)
+        if allowance <= tuning.LEAST_TREE_WORK:
+            return False
+        before = self.work
+        complete = yield from self._tree.prove(self._bounds, target, allowance)
+        if complete or favoured:
+            work = (self.work - before) * (1 if complete else tuning.PASS_GROWTH)
+            self._growth.learn(min(target, self._bounds.upper), work)
+        return complete
+
+    def _passes(self, enough: int) -> Iterator[int]:
+        bounds = self._bounds
+        last_work = self._growth.work
+        while bounds.lower < (last_target := min(bounds.upper, enough)):
+            last_work = max(last_work, self._growth.work)
+            self.work_to_close = min(self._growth.work_for(last_target), self._enumerator.estimate(last_target))
+            if self.work_to_close <= tuning.LEAP * last_work:
+                target = last_target
+            else:
+                target = self._target_within(tuning.PASS_GROWTH * last_work, last_target)
+            self.is_last_pass = target == last_target
+            before = self.work
+            if not (yield from self._by_tree(target)):
+                yield from self._enumerator.prove(target)
+                last_work = max(self.work - before, 2 * last_work)
+
+    def slices(self, enough: int) -> Iterator[int]:
+        """Raise the lower bound to the upper one, or to `enough`. Yields the work of each slice."""
+        for work in self._passes(enough):
+            self.work += work
+            yield work

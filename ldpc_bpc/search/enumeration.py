@@ -27,13 +27,13 @@ _SCALARS = np.dtype([("target", "i8"), ("unit", "i8"), ("depth", "i8"), ("found"
 
 
 class _Walk(NamedTuple):
-    at: Record
+    scalars: Record
     columns: WordArray  # (k, words) the pivots that flip with each bit
     keys: IntArray  # (k,) the window's part of that
     cost: IntArray  # (k,) rising
     pivot_cost: IntArray  # rising
     least: IntArray  # least[w] is the cost of the w cheapest pivots
-    ahead: BitArray  # (k + 1, window states) the trellis, in multiples of `at.unit`, rounded down
+    ahead: BitArray  # (k + 1, window states) the trellis, in multiples of `scalars.unit`, rounded down
     chosen: IntArray  # at each depth, the bit last tried
     spent: IntArray  # the cost of the bits chosen above each depth
     state: IntArray  # the window's values with those bits
@@ -73,7 +73,7 @@ def _plan(cost: IntArray, pivot_cost: IntArray, target: int, counts: FloatArray)
 
 @kernel
 def _fill_trellis(walk: _Walk, window: int) -> None:
-    ahead, unit, k = walk.ahead, walk.at.unit, len(walk.cost)
+    ahead, unit, k = walk.ahead, walk.scalars.unit, len(walk.cost)
     ahead[k, 0] = 0
     for place in range(window):
         cost = walk.pivot_cost[len(walk.pivot_cost) - window + place] // unit
@@ -87,9 +87,16 @@ def _fill_trellis(walk: _Walk, window: int) -> None:
 
 @kernel
 def _walk(walk: _Walk, steps: int) -> None:
-    """Go on depth-first for about this many steps. `at.depth` is -1 once every set is tried."""
-    at, columns, cost, chosen, pivots, ahead = walk.at, walk.columns, walk.cost, walk.chosen, walk.pivots, walk.ahead
-    depth, target, unit, words, taken = at.depth, at.target, at.unit, columns.shape[1], 0
+    """Go on depth-first for about this many steps. `scalars.depth` is -1 once every set is tried."""
+    scalars, columns, cost, chosen, pivots, ahead = (
+        walk.scalars,
+        walk.columns,
+        walk.cost,
+        walk.chosen,
+        walk.pivots,
+        walk.ahead,
+    )
+    depth, target, unit, words, taken = scalars.depth, scalars.target, scalars.unit, columns.shape[1], 0
     while depth >= 0 and taken < steps:
         bit, spent, state, deeper = chosen[depth], walk.spent[depth], walk.state[depth], False
         while not deeper and bit + 1 < len(cost) and spent + max(cost[bit + 1], unit * ahead[bit + 1, state]) < target:
@@ -108,7 +115,7 @@ def _walk(walk: _Walk, steps: int) -> None:
                         total += walk.pivot_cost[64 * word + lowest_one(ones)]
                         ones &= ones - np.uint64(1)
                 if total < target:
-                    target, at.found, chosen[depth] = total, depth + 1, bit
+                    target, scalars.found, chosen[depth] = total, depth + 1, bit
                     for level in range(depth + 1):
                         walk.best[level] = chosen[level]
         if deeper:
@@ -117,7 +124,7 @@ def _walk(walk: _Walk, steps: int) -> None:
             for word in range(words):
                 pivots[depth + 1, word] = pivots[depth, word] ^ columns[bit, word]
         depth += 1 if deeper else -1
-    at.depth, at.target, at.steps = depth, target, taken
+    scalars.depth, scalars.target, scalars.steps = depth, target, taken
 
 
 class Enumeration:
@@ -138,9 +145,9 @@ class Enumeration:
     def start(self, target: int) -> None:
         form, k, rank = self.form, len(self._cost), len(self._pivot_cost)
         columns, base = form.columns(k), form.syndrome[:rank]
-        at, base_cost = record(_SCALARS), int(self._pivot_cost @ base)
-        at["target"], at["found"] = min(target, base_cost), 0 if base_cost < target else -1
-        at["unit"], self.window = max(0, at["target"]) // 255 + 1, self._planned(min(target, base_cost))[1]
+        scalars, base_cost = record(_SCALARS), int(self._pivot_cost @ base)
+        scalars["target"], scalars["found"] = min(target, base_cost), 0 if base_cost < target else -1
+        scalars["unit"], self.window = max(0, scalars["target"]) // 255 + 1, self._planned(min(target, base_cost))[1]
         chosen, spent, state, best = np.zeros((4, k + 1), np.int64)
         pivots, powers = np.empty((k + 1, columns.shape[1]), np.uint64), 1 << np.arange(self.window)
         chosen[0], state[0], pivots[0] = -1, base[rank - self.window :] @ powers, form.packed(base)
@@ -148,19 +155,19 @@ class Enumeration:
         least = np.concatenate([[0], self._pivot_cost.cumsum()])
         ahead = np.empty((k + 1, 2**self.window + 64), np.uint8)  # the margin keeps the rows in different cache sets
         self._walk = _Walk(
-            at, columns, keys, self._cost, self._pivot_cost, least, ahead, chosen, spent, state, pivots, best
+            scalars, columns, keys, self._cost, self._pivot_cost, least, ahead, chosen, spent, state, pivots, best
         )
         _fill_trellis(self._walk, self.window)
         self.work += ahead.size
 
     def advance(self, work: int) -> BitArray | None:
         """Go on for about this much work, and return a solution below the target if one turned up."""
-        at = self._walk.at
+        scalars = self._walk.scalars
         _walk(self._walk, max(1, work // _WORK_PER_STEP))
-        self.work += _WORK_PER_STEP * int(at["steps"])
-        found, at["found"] = at["found"], -1
+        self.work += _WORK_PER_STEP * int(scalars["steps"])
+        found, scalars["found"] = scalars["found"], -1
         return self.form.solution(self._walk.best[:found], self._walk.columns) if found >= 0 else None
 
     def proven(self) -> int | None:
         """Return the bound, once every set is tried: the target, or the cost of a solution below it."""
-        return int(self._walk.at["target"]) if self._walk.at["depth"] < 0 else None
+        return int(self._walk.scalars["target"]) if self._walk.scalars["depth"] < 0 else None

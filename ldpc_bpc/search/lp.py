@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldpc_bpc import tuning
 from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
 from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.lanes import Graph, rounds_per_slice
-from ldpc_bpc.search.goal import aim
-from ldpc_bpc.search.root import ROUND, load_root, new_root, solve_root
-
-PENALTY = 0.3
-"""ADMM's penalty over the typical cost. It is low because the multipliers, not x, are what must converge."""
+from ldpc_bpc.relaxation.layout import Graph, rounds_per_slice
+from ldpc_bpc.search.cutoff import set_cutoff
+from ldpc_bpc.search.root import load_root, new_root, solve_root
 
 
 class Effort(NamedTuple):
@@ -27,7 +25,8 @@ CONVERGED = Effort(accuracy=1e-3, rounds=1000)
 
 def rough(n: int) -> Effort:
     """For a bound that a search will go on to raise."""
-    return Effort(accuracy=0.1, rounds=12 + n // 8)
+    least, bits_for_one_more = tuning.ROOT_ROUNDS
+    return Effort(tuning.ROOT_ACCURACY, least + n // bits_for_one_more)
 
 
 class DecodingLp:
@@ -35,18 +34,20 @@ class DecodingLp:
 
     def __init__(self, graph: Graph) -> None:
         self.root = new_root(graph)
-        self._rounds_per_slice = max(1, rounds_per_slice(graph) // ROUND)
+        self._rounds_per_slice = max(1, rounds_per_slice(graph) // tuning.ADMM_ROUND)
 
     def load(
         self, costs: IntegerCosts, syndrome: BitArray, value: BitArray, start: BitArray, recording: bool = False
     ) -> None:
         """Take up the node whose bits are 0, 1 or FREE as in `value`, with ADMM at the error pattern `start`."""
         self._costs = costs
-        self._consistent = load_root(self.root, costs.units, value, syndrome, start, PENALTY * costs.typical, recording)
+        self._consistent = load_root(
+            self.root, costs.units, value, syndrome, start, tuning.PENALTY * costs.typical, recording
+        )
 
     def solve(self, best: int, effort: Effort, budget: Budget) -> int:
         """Return the node's bound, as soon as it shows that nothing there costs less than `best`."""
-        aim(self.root.goal, best, best, self._costs.step)
+        set_cutoff(self.root.cutoff, best, best, self._costs.step)
         accuracy, rounds = effort.accuracy * self._costs.typical, effort.rounds
         bound, settled = INFINITE, not self._consistent
         while not settled:
@@ -58,11 +59,11 @@ class DecodingLp:
     @property
     def value(self) -> float:
         """An estimate of the LP's value."""
-        return float(self.root.at["value"])
+        return float(self.root.scalars["value"])
 
     @property
     def work(self) -> int:
-        return int(self.root.at["work"])
+        return int(self.root.scalars["work"])
 
     def solution(self) -> FloatArray:
         """Return the LP's error pattern."""
@@ -71,4 +72,4 @@ class DecodingLp:
 
     def multipliers(self) -> FloatArray:
         """Return each edge's multiplier, in typical costs."""
-        return PENALTY * self.root.admm.tau[self.root.graph.edge_slot].astype(np.float64)
+        return tuning.PENALTY * self.root.admm.tau[self.root.graph.edge_slot].astype(np.float64)

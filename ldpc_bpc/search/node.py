@@ -8,7 +8,7 @@ from ldpc_bpc.arrays import BitArray, IntArray, Record
 from ldpc_bpc.certificates.format import CONFLICT, FORCE
 from ldpc_bpc.compiled.jit import inner_kernel, int64
 from ldpc_bpc.relaxation.bound import FREE
-from ldpc_bpc.relaxation.lanes import Graph
+from ldpc_bpc.relaxation.layout import Graph
 
 _SCALARS = np.dtype(
     [
@@ -23,7 +23,7 @@ _SCALARS = np.dtype(
 class Node(NamedTuple):
     """One node or, with a first axis on every field but `cost`, several."""
 
-    at: Record
+    scalars: Record
     cost: IntArray  # (n,)
     value: BitArray  # (n,) 0, 1 or FREE
     trail: IntArray  # (n,) the fixed bits, oldest first
@@ -33,29 +33,29 @@ class Node(NamedTuple):
 
 
 def new_nodes(graph: Graph, count: int, cost: IntArray, log_size: int) -> Node:
-    n, m = len(cost), len(graph.check_lane)
+    n, m = len(cost), len(graph.check_place)
     value, trail = np.zeros((count, n), np.uint8), np.zeros((count, n), np.int32)
     odd, free_bits = np.zeros((count, m), np.uint8), np.zeros((count, m), np.int32)
     return Node(np.zeros(count, _SCALARS), cost, value, trail, odd, free_bits, np.empty((count, log_size), np.int16))
 
 
 def node_at(nodes: Node, index: int) -> Node:
-    at, cost, value, trail, odd, free_bits, log = nodes
-    return Node(at[index], cost, value[index], trail[index], odd[index], free_bits[index], log[index])
+    scalars, cost, value, trail, odd, free_bits, log = nodes
+    return Node(scalars[index], cost, value[index], trail[index], odd[index], free_bits[index], log[index])
 
 
 @inner_kernel
 def log_step(node: Node, step: int, argument: int) -> None:
-    if node.at.recording:
-        start = node.at.logged
+    if node.scalars.recording:
+        start = node.scalars.logged
         node.log[start], node.log[start + 1], node.log[start + 2] = step, argument & 0xFFFF, argument >> 16
-        node.at.logged += 3
+        node.scalars.logged += 3
 
 
 @inner_kernel
 def _count(graph: Graph, node: Node, bit: int, change: int) -> None:
     """Account for a bit that becomes free (change = 1) or fixed (change = -1)."""
-    node.at.fixed_cost -= change * node.cost[bit] * node.value[bit]
+    node.scalars.fixed_cost -= change * node.cost[bit] * node.value[bit]
     for edge in range(graph.bits.start[bit], graph.bits.start[bit + 1]):
         check = graph.bits.members[edge]
         node.free_bits[check] += change
@@ -64,17 +64,17 @@ def _count(graph: Graph, node: Node, bit: int, change: int) -> None:
 
 @inner_kernel
 def fix(graph: Graph, node: Node, bit: int, value: int) -> None:
-    node.value[bit], node.trail[node.at.fixed] = value, bit
-    node.at.fixed += 1
+    node.value[bit], node.trail[node.scalars.fixed] = value, bit
+    node.scalars.fixed += 1
     _count(graph, node, bit, int64(-1))
 
 
 @inner_kernel
 def release(graph: Graph, node: Node, fixed: int) -> None:
     """Free all but the first `fixed` bits of the trail."""
-    while node.at.fixed > fixed:
-        node.at.fixed -= 1
-        bit = int64(node.trail[node.at.fixed])
+    while node.scalars.fixed > fixed:
+        node.scalars.fixed -= 1
+        bit = int64(node.trail[node.scalars.fixed])
         _count(graph, node, bit, int64(1))
         node.value[bit] = FREE
 
@@ -97,7 +97,7 @@ def enforce(graph: Graph, node: Node, check: int) -> bool:
 @inner_kernel
 def propagate(graph: Graph, node: Node, done: int) -> bool:
     """Enforce the checks of the trail's bits from place `done` on. Return False at a conflict."""
-    while done < node.at.fixed:
+    while done < node.scalars.fixed:
         bit = node.trail[done]
         for edge in range(graph.bits.start[bit], graph.bits.start[bit + 1]):
             check = int64(graph.bits.members[edge])

@@ -15,10 +15,10 @@ from ldpc_bpc.compiled.jit import entry_kernel, int64
 from ldpc_bpc.compiled.reference import dereference, pin
 from ldpc_bpc.compiled.simd import store
 from ldpc_bpc.relaxation.ascent import Ascent, ascend, new_ascent, set_costs
-from ldpc_bpc.relaxation.batch import WIDTH, Batch, cut_bounds, new_batch
+from ldpc_bpc.relaxation.batch import WIDTH, NodeBatch, cut_bounds, new_batch
 from ldpc_bpc.relaxation.bound import FREE
 from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 from ldpc_bpc.search.lp import DecodingLp
 from ldpc_bpc.search.snapshots import restore_everywhere, save, snapshot_of_admm, snapshot_size
 
@@ -31,7 +31,7 @@ _WORK_PER_EDGE = 8  # of one sweep
 class _State(NamedTuple):
     checks: Sparse
     bits: Sparse
-    batch: Batch
+    batch: NodeBatch
     ascent: Ascent
 
 

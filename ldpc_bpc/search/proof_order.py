@@ -8,27 +8,27 @@ import itertools
 
 from ldpc_bpc.certificates.writer import Place, Proof
 from ldpc_bpc.relaxation.batch import WIDTH
-from ldpc_bpc.search.worker import Worker
+from ldpc_bpc.search.thread_state import ThreadState
 
 
-class Transcript:
+class ProofOrder:
     """One pass's part of a proof."""
 
-    def __init__(self, proof: Proof, workers: list[Worker]) -> None:
-        self._proof, self._workers, self._ticks = proof, workers, itertools.count(-1, -1)
-        self._places: list[list[Place]] = [[()] * WIDTH for _ in workers]
+    def __init__(self, proof: Proof, threads: list[ThreadState]) -> None:
+        self._proof, self.threads, self._ticks = proof, threads, itertools.count(-1, -1)
+        self._places: list[list[Place]] = [[()] * WIDTH for _ in threads]
 
     def moved(self, giver: int, source: int, taker: int, lane: int) -> None:
         """Note that a lane, whose log is written out, took a node from the lane `source`."""
         self._places[taker][lane] = (*self._places[giver][source], next(self._ticks))
 
     def flush(self) -> None:
-        for index, worker in enumerate(self._workers):
-            places, logs, written = self._places[index], worker.nodes.log, [0] * WIDTH
-            for source, lane, logged in worker.moves[: worker.at["moves"]].tolist():
+        for index, thread in enumerate(self.threads):
+            places, logs, written = self._places[index], thread.nodes.log, [0] * WIDTH
+            for source, lane, logged in thread.moves[: thread.scalars["moves"]].tolist():
                 self._proof.add(logs[lane, written[lane] : logged], places[lane])
                 written[lane] = logged
                 self.moved(index, source, index, lane)
-            for lane, logged in enumerate(worker.nodes.at["logged"].tolist()):
+            for lane, logged in enumerate(thread.nodes.scalars["logged"].tolist()):
                 self._proof.add(logs[lane, written[lane] : logged], places[lane])
-            worker.nodes.at["logged"] = worker.at["moves"] = 0
+            thread.nodes.scalars["logged"] = thread.scalars["moves"] = 0

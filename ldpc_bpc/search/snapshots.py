@@ -6,11 +6,11 @@ from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.compiled.jit import inner_kernel, int64
 from ldpc_bpc.compiled.simd import store
 from ldpc_bpc.relaxation.ascent import Ascent
-from ldpc_bpc.relaxation.batch import LARGEST, WIDTH, Batch
+from ldpc_bpc.relaxation.batch import LARGEST, WIDTH, NodeBatch
 from ldpc_bpc.search.root import Root
 
 
-def snapshot_size(batch: Batch, ascent: Ascent) -> int:
+def snapshot_size(batch: NodeBatch, ascent: Ascent) -> int:
     return (len(batch.strength) + len(batch.sets) + len(ascent.centre)) // WIDTH
 
 
@@ -23,14 +23,14 @@ def read_lane(rows: IntArray, lane: int, words: IntArray, start: int) -> int:
 
 
 @inner_kernel
-def save(batch: Batch, ascent: Ascent, lane: int, snapshot: IntArray) -> None:
+def save(batch: NodeBatch, ascent: Ascent, lane: int, snapshot: IntArray) -> None:
     start = int64(0)
     for rows in batch.strength, batch.sets, ascent.centre:
         start = read_lane(rows, lane, snapshot, start)
 
 
 @inner_kernel
-def restore(batch: Batch, ascent: Ascent, lane: int, snapshot: IntArray) -> None:
+def restore(batch: NodeBatch, ascent: Ascent, lane: int, snapshot: IntArray) -> None:
     start = 0
     for rows in batch.strength, batch.sets, ascent.centre:
         for row in range(len(rows) // WIDTH):
@@ -39,7 +39,7 @@ def restore(batch: Batch, ascent: Ascent, lane: int, snapshot: IntArray) -> None
 
 
 @inner_kernel
-def restore_everywhere(batch: Batch, ascent: Ascent, snapshot: IntArray) -> None:
+def restore_everywhere(batch: NodeBatch, ascent: Ascent, snapshot: IntArray) -> None:
     start = 0
     for rows in batch.strength, batch.sets, ascent.centre:
         for row in range(len(rows) // WIDTH):
@@ -47,12 +47,12 @@ def restore_everywhere(batch: Batch, ascent: Ascent, snapshot: IntArray) -> None
         start += len(rows) // WIDTH
 
 
-def snapshot_of_admm(root: Root, batch: Batch, ascent: Ascent) -> IntArray:
+def snapshot_of_admm(root: Root, batch: NodeBatch, ascent: Ascent) -> IntArray:
     """Return ADMM's facets, with their multipliers, and its solution."""
     graph, admm = root.graph, root.admm
-    strength = (admm.level[graph.check_lane] - 0.5) * (root.at["penalty"] / 2 ** int(batch.at["shift"]))
+    strength = (admm.level[graph.check_place] - 0.5) * (root.scalars["penalty"] / 2 ** int(batch.scalars["shift"]))
     sets = np.zeros(len(batch.sets) // WIDTH * 16, bool)
     sets[: len(graph.edge_slot)] = admm.tau[graph.edge_slot] < 0
-    centre = -2 * int(ascent.at["half"]) * admm.x[: len(batch.cost)]
+    centre = -2 * int(ascent.scalars["half"]) * admm.x[: len(batch.cost)]
     parts = np.fmin(strength, LARGEST), np.packbits(sets, bitorder="little").view("<i2"), centre
     return np.concatenate(parts, dtype=np.int16, casting="unsafe")

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldpc_bpc import tuning
 from ldpc_bpc.arrays import IntArray, Record, record
 from ldpc_bpc.compiled.jit import inner_kernel
 from ldpc_bpc.compiled.reference import pin, pin_all
 from ldpc_bpc.relaxation.ascent import Ascent, new_ascent, set_costs
-from ldpc_bpc.relaxation.batch import WIDTH, Batch, new_batch
+from ldpc_bpc.relaxation.batch import WIDTH, NodeBatch, new_batch
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
 from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.lanes import Graph
+from ldpc_bpc.relaxation.layout import Graph
 from ldpc_bpc.search.branching import Choice, new_choice
-from ldpc_bpc.search.goal import Goal, new_goal
+from ldpc_bpc.search.cutoff import Cutoff, new_cutoff
 from ldpc_bpc.search.node import Node, new_nodes, node_at, release
 from ldpc_bpc.search.root import Root
 from ldpc_bpc.search.snapshots import snapshot_of_admm, snapshot_size
@@ -24,7 +25,6 @@ SNAPSHOT_BYTES = 2**27
 """Memory for the warm starts of open nodes. A node that finds no room starts where its lane left off."""
 LOG_WORDS = 2**14
 """A slice of work ends early once a lane has logged this much of a certificate."""
-_NEAR = 0.006  # what one more round may add to a bound, in typical costs, over the square root of the length
 
 # What a lane does next.
 IDLE, START, SOLVE, BACKTRACK = range(4)
@@ -36,7 +36,7 @@ _SCALARS = np.dtype(
         ("root_fixed", "i8"),
         ("log_room", "i8"),  # a log may take one more node up to this length
         ("moves", "i8"),  # how many `moves` holds
-        ("nodes", "i8"),
+        ("nodes", "i8"),  # in this slice
         ("work", "i8"),
     ]
 )
@@ -52,13 +52,13 @@ _LANE = np.dtype(
 _BRANCH = np.dtype([("bit", "i8"), ("fixed", "i8"), ("bound", "i8")])
 
 
-class Worker(NamedTuple):
-    at: Record
+class ThreadState(NamedTuple):
+    scalars: Record
     graph: Graph
-    batch: Batch
+    batch: NodeBatch
     ascent: Ascent
     choice: Choice
-    goal: Goal
+    cutoff: Cutoff
     nodes: Node  # all the lanes' at once
     node: Sequence[Node]  # each lane's
     lanes: np.ndarray  # (WIDTH,)
@@ -68,22 +68,24 @@ class Worker(NamedTuple):
     moves: IntArray  # for the certificate, a row for each node given away: giver, taker, length of the taker's log
 
 
-def new_worker(graph: Graph) -> Worker:
-    n, at = len(graph.bits.start) - 1, record(_SCALARS)
+def new_thread_state(graph: Graph) -> ThreadState:
+    n, scalars = len(graph.bits.start) - 1, record(_SCALARS)
     batch, ascent = new_batch(graph.checks, n), new_ascent(graph.checks, n)
     rows = snapshot_size(batch, ascent)
-    at["log_room"] = LOG_WORDS
-    nodes = new_nodes(graph, WIDTH, batch.cost, at["log_room"] + rows + 3 * n + 16)
+    scalars["log_room"] = LOG_WORDS
+    nodes = new_nodes(graph, WIDTH, batch.cost, scalars["log_room"] + rows + 3 * n + 16)
     levels = min(n, max(1, SNAPSHOT_BYTES // (2 * WIDTH * rows)))
     lanes, stacks = np.zeros(WIDTH, _LANE), np.empty((WIDTH, n), _BRANCH)
     snapshots, first = np.empty((WIDTH, levels, rows), np.int16), np.empty(rows, np.int16)
     moves = np.empty((32 * WIDTH, 3), np.int64)
-    choice, goal, each = new_choice(n), new_goal(n), pin_all([node_at(nodes, lane) for lane in range(WIDTH)])
-    return pin(Worker(at, graph, batch, ascent, choice, goal, nodes, each, lanes, stacks, snapshots, first, moves))
+    choice, cutoff, each = new_choice(n), new_cutoff(n), pin_all([node_at(nodes, lane) for lane in range(WIDTH)])
+    return pin(
+        ThreadState(scalars, graph, batch, ascent, choice, cutoff, nodes, each, lanes, stacks, snapshots, first, moves)
+    )
 
 
 @inner_kernel
-def show(graph: Graph, batch: Batch, node: Node, lane: int, first: int, last: int) -> None:
+def show(graph: Graph, batch: NodeBatch, node: Node, lane: int, first: int, last: int) -> None:
     """Tell the batch about the bits at these places of a lane's trail, which were just fixed or freed."""
     for place in range(first, last):
         bit = node.trail[place]
@@ -94,27 +96,30 @@ def show(graph: Graph, batch: Batch, node: Node, lane: int, first: int, last: in
 
 
 @inner_kernel
-def go_up(graph: Graph, batch: Batch, node: Node, lane: int, fixed: int) -> None:
+def go_up(graph: Graph, batch: NodeBatch, node: Node, lane: int, fixed: int) -> None:
     """Free all but the first `fixed` bits of a lane's trail."""
-    last = node.at.fixed
+    last = node.scalars.fixed
     release(graph, node, fixed)
     show(graph, batch, node, lane, fixed, last)
 
 
-def load_worker(worker: Worker, root: Root, costs: IntegerCosts) -> None:
+def load_frame(thread: ThreadState, root: Root, costs: IntegerCosts) -> None:
     """Put every lane at the solved root of a frame."""
-    nodes, batch, top = worker.nodes, worker.batch, root.node
-    set_costs(worker.graph, batch, worker.ascent, top.cost, costs.typical, costs.step)
-    worker.at["nodes"] = worker.at["work"] = worker.goal.at["found"] = 0
-    worker.at["root_fixed"], worker.at["near"] = top.at["fixed"], _NEAR * math.sqrt(len(top.cost)) * costs.typical
-    nodes.at[:], nodes.value[:], nodes.odd[:], nodes.free_bits[:] = top.at, top.value, top.odd, top.free_bits
+    nodes, batch, top = thread.nodes, thread.batch, root.node
+    set_costs(thread.graph, batch, thread.ascent, top.cost, costs.typical, costs.step)
+    thread.cutoff.scalars["found"] = 0
+    thread.scalars["root_fixed"], thread.scalars["near"] = (
+        top.scalars["fixed"],
+        tuning.ROUND_GAIN * math.sqrt(len(top.cost)) * costs.typical,
+    )
+    nodes.scalars[:], nodes.value[:], nodes.odd[:], nodes.free_bits[:] = top.scalars, top.value, top.odd, top.free_bits
     batch.fixed.reshape(-1, WIDTH)[:] = (top.value != FREE)[:, None]
     batch.odd.reshape(-1, WIDTH)[:] = -top.odd.astype(np.int16)[:, None]
-    worker.root_snapshot[:] = snapshot_of_admm(root, batch, worker.ascent)
+    thread.root_snapshot[:] = snapshot_of_admm(root, batch, thread.ascent)
 
 
-def start_pass(worker: Worker, at_root: bool) -> None:
+def start_pass(thread: ThreadState, at_root: bool) -> None:
     """Drop every open node. With `at_root`, the first lane starts again from the root."""
-    worker.at["least"], worker.at["moves"], worker.nodes.at["logged"] = INFINITE, 0, 0
-    worker.lanes[:] = 0
-    worker.lanes["next"][0] = START if at_root else IDLE
+    thread.scalars["least"], thread.scalars["moves"], thread.nodes.scalars["logged"] = INFINITE, 0, 0
+    thread.lanes[:] = 0
+    thread.lanes["next"][0] = START if at_root else IDLE

@@ -1,25 +1,24 @@
 """One pass of the tree search, shared among threads."""
 
+from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 
-from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.budget import SLICE_WORK
-from ldpc_bpc.certificates.writer import Proof
 from ldpc_bpc.relaxation.bound import INFINITE
 from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.lanes import Graph
-from ldpc_bpc.search.goal import aim, take_solution
+from ldpc_bpc.search.bounds import Bounds
+from ldpc_bpc.search.cutoff import set_cutoff, take_solution
+from ldpc_bpc.search.depth_first import advance, steal_node
+from ldpc_bpc.search.proof_order import ProofOrder
 from ldpc_bpc.search.root import Root
-from ldpc_bpc.search.transcript import Transcript
-from ldpc_bpc.search.tree import advance, share
-from ldpc_bpc.search.worker import Worker, load_worker, new_worker, start_pass
+from ldpc_bpc.search.thread_state import ThreadState, load_frame, new_thread_state, start_pass
 
 
-def _busy(worker: Worker) -> bool:
-    return bool(worker.lanes["next"].any())
+def _busy(thread: ThreadState) -> bool:
+    return bool(thread.lanes["next"].any())
 
 
-def _advance_together(tasks: list[tuple[Worker, int, int]]) -> None:
+def _advance_together(tasks: list[tuple[ThreadState, int, int]]) -> None:
     if len(tasks) == 1:
         advance(*tasks[0])
         return
@@ -31,60 +30,68 @@ def _advance_together(tasks: list[tuple[Worker, int, int]]) -> None:
         future.result()
 
 
-class Forest:
-    """A worker for each thread. They meet after each slice of work, where the idle take nodes from the busy.
+class Tree:
+    """The threads meet after each slice of work, where the idle take nodes from the busy.
 
     Since slices are counted in work, the search does not depend on how the threads are scheduled.
     """
 
-    def __init__(self, graph: Graph, threads: int) -> None:
-        self.workers = [new_worker(graph) for _ in range(threads)]
-        self._step = 1
-        self._transcript: Transcript | None = None
+    def __init__(self, root: Root, threads: int) -> None:
+        self._root = root
+        self.threads = [new_thread_state(root.graph) for _ in range(threads)]
+        self._loaded: IntegerCosts | None = None
         if threads > 1:
-            self._balance()  # loads the kernel
+            self._balance(None)  # loads the kernel
 
-    def load(self, root: Root, costs: IntegerCosts) -> None:
-        """Take up a frame whose root is solved."""
-        self._step = costs.step
-        for worker in self.workers:
-            load_worker(worker, root, costs)
+    def prove(self, bounds: Bounds, target: int, allowance: float) -> Generator[int, None, bool]:
+        """Try to raise the lower bound to `target`, from the solved root, with about `allowance` of work.
 
-    def start(self, target: int, best: int, proof: Proof | None) -> None:
-        self._transcript = Transcript(proof, self.workers) if proof else None
-        for index, worker in enumerate(self.workers):
-            aim(worker.goal, target, best, self._step)
-            start_pass(worker, index == 0)
+        Yields the work of each slice, and returns whether the pass was completed.
+        """
+        order = self._start(bounds)
+        complete = False
+        while allowance > 0 and not complete:
+            work = self._slice(bounds, target, allowance + 1)
+            allowance -= work
+            if order:
+                order.flush()
+            self._balance(order)
+            complete = not any(map(_busy, self.threads))
+            if complete:
+                bounds.raise_lower(min(int(thread.scalars["least"]) for thread in self.threads))
+            yield work
+        return complete
 
-    def advance(self, target: int, best: int, work: float, nodes: float) -> bool:
-        """Search one slice, of at most this much work and this many nodes. Return whether the pass is complete."""
-        busy = [worker for worker in self.workers if _busy(worker)]
-        for worker in busy:
-            aim(worker.goal, target, best, self._step)
-        # While some worker is idle, meet again soon.
-        work = int(min(work, SLICE_WORK if len(busy) == len(self.workers) else SLICE_WORK // 8))
-        allowance = max(1, int(min(nodes, INFINITE) // len(busy)))
-        _advance_together([(worker, work, int(worker.at["nodes"]) + allowance) for worker in busy])
-        if self._transcript:
-            self._transcript.flush()
-        if len(self.workers) > 1:
-            self._balance()
-        return not any(map(_busy, self.workers))
+    def _start(self, bounds: Bounds) -> ProofOrder | None:
+        root = self._root
+        for index, thread in enumerate(self.threads):
+            if self._loaded is not bounds.costs:
+                load_frame(thread, root, bounds.costs)
+            start_pass(thread, at_root=index == 0)
+        self._loaded = bounds.costs
+        bounds.begin_proof(root.node.log[: root.scalars["forced"]])
+        return ProofOrder(bounds.proof, self.threads) if bounds.proof else None
 
-    def _balance(self) -> None:
-        for index, taker in enumerate(self.workers):
+    def _slice(self, bounds: Bounds, target: int, most_work: float) -> int:
+        """Let each busy thread search for a while, and return their work."""
+        busy = [thread for thread in self.threads if _busy(thread)]
+        # While some thread is idle, meet again soon.
+        work = int(min(most_work, SLICE_WORK if len(busy) == len(self.threads) else SLICE_WORK // 8))
+        nodes = max(1, int(min(bounds.nodes_left, INFINITE) // len(busy)))
+        for thread in busy:
+            set_cutoff(thread.cutoff, target, bounds.upper, bounds.costs.step)
+            thread.scalars["nodes"] = thread.scalars["work"] = 0
+        _advance_together([(thread, work, nodes) for thread in busy])
+        for thread in busy:
+            bounds.nodes += int(thread.scalars["nodes"])
+            if (solution := take_solution(thread.cutoff)) is not None:
+                bounds.offer(solution)
+        return sum(int(thread.scalars["work"]) for thread in busy)
+
+    def _balance(self, order: ProofOrder | None) -> None:
+        for index, taker in enumerate(self.threads if len(self.threads) > 1 else []):
             if not _busy(taker):
-                open_nodes = [(worker.lanes["depth"] - worker.lanes["floor"]).sum() for worker in self.workers]
+                open_nodes = [(thread.lanes["depth"] - thread.lanes["floor"]).sum() for thread in self.threads]
                 giver = open_nodes.index(max(open_nodes))
-                if (source := share(self.workers[giver], taker)) >= 0 and self._transcript:
-                    self._transcript.moved(giver, source, index, 0)
-
-    def new_solutions(self) -> list[BitArray]:
-        return [solution for worker in self.workers if (solution := take_solution(worker.goal)) is not None]
-
-    def total(self, counter: str) -> int:
-        return sum(int(worker.at[counter]) for worker in self.workers)
-
-    def least(self) -> int:
-        """Return the least bound over the leaves of a complete pass."""
-        return min(int(worker.at["least"]) for worker in self.workers)
+                if (source := steal_node(self.threads[giver], taker)) >= 0 and order:
+                    order.moved(giver, source, index, 0)

@@ -30,7 +30,7 @@ from ldpc_bpc import (
     load_code,
     verify,
 )
-from ldpc_bpc.search import worker
+from ldpc_bpc.search import thread_state
 from ldpc_bpc.search.enumeration import Enumeration
 
 
@@ -151,7 +151,7 @@ def test_it_agrees_on_a_frame_proven_at_the_root(tmp_path):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("log_words", [0, 2**14])
 def test_a_large_tree_is_written_in_order(tmp_path, monkeypatch, no_enumeration, threads, log_words):
-    monkeypatch.setattr(worker, "LOG_WORDS", log_words)
+    monkeypatch.setattr(thread_state, "LOG_WORDS", log_words)
     code, _, llr = noisy_frame(150, 1.5, 1, "ebn0_db")
     certificate = Certificate(tmp_path / "proof", code, threads=threads, llr=llr)
     assert certificate.result.nodes > 1000 and certificate.verify().status == "optimal"
@@ -262,8 +262,16 @@ def test_a_truncated_or_extended_file_is_refused(tree):
 
 
 @pytest.mark.parametrize("proof", ["tree", "enumeration"])
-def test_random_damage_is_refused_or_leaves_the_claim_true(request, proof):
+@pytest.mark.parametrize("worse_word", [False, True])
+def test_random_damage_is_refused_or_leaves_the_claim_true(request, proof, worse_word):
+    """With a worse word the claim is false to start with, so that damage which weakens the check would show."""
     certificate, random, refused = request.getfixturevalue(proof), np.random.default_rng(1), 0
+    best = certificate.result.objective
+    if worse_word:
+        word = certificate.result.codeword ^ certificate.code.encode(np.ones(certificate.code.k))
+        certificate.claim["word"] = np.packbits(word).tobytes().hex()
+        certificate.claim["objective"] = distance(word, certificate.frame["llr"])
+        certificate.refused("is optimal, but proves only")
     data = certificate.path.read_bytes()
     for _ in range(300):
         damaged = bytearray(data)
@@ -271,10 +279,10 @@ def test_random_damage_is_refused_or_leaves_the_claim_true(request, proof):
         certificate.path.write_bytes(damaged)
         try:
             verdict = verify(certificate.path, certificate.code, **certificate.frame)[0]
-            assert verdict.lower_bound <= certificate.result.objective * (1 + 1e-14)
+            assert verdict.lower_bound <= best * (1 + 1e-14) and verdict.objective == pytest.approx(best, rel=1e-13)
         except CertificateError:
             refused += 1
-    assert refused > 150
+    assert refused == 300 if worse_word else 150 < refused < 300
 
 
 def test_at_the_size_limit_the_word_is_still_decoded_and_the_file_is_valid(tree):
@@ -300,5 +308,5 @@ def test_verifying_loads_no_solver_and_no_search(tree):
     program = "import sys, numpy, ldpc_bpc; ldpc_bpc.verify('proof', numpy.load('h.npy'), llr=numpy.load('llr.npy'))"
     modules = subprocess.check_output([sys.executable, "-c", f"{program}; print(*sys.modules)"], cwd=tree.path.parent)
     ours = {name.split(".")[1] for name in modules.decode().split() if name.startswith("ldpc_bpc.")}
-    assert ours == {"arrays", "budget", "errors", "compiled", "codes", "certificates", "formats", "limits", "processes"}
+    assert "certificates" in ours and not ours & {"decoders", "search", "heuristics", "relaxation", "experiments"}
     assert b"pyscipopt" not in modules and b"highspy" not in modules

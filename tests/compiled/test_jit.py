@@ -12,7 +12,7 @@ from ldpc_bpc import load_code
 from ldpc_bpc.compiled import simd
 from ldpc_bpc.relaxation import admm, ascent
 from ldpc_bpc.relaxation.batch import new_batch
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the mnemonics are x86's")

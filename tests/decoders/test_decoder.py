@@ -1,3 +1,5 @@
+import ast
+import inspect
 import json
 import pickle
 import threading
@@ -16,7 +18,10 @@ WORD = [1, 1, 1, 0, 0, 0, 1]
 
 
 def test_every_public_name_resolves_and_is_documented():
-    assert all(getattr(ldpc_bpc, name).__doc__ for name in ldpc_bpc.__all__)
+    """A dataclass makes up a docstring, so the source is what counts."""
+    for name in ldpc_bpc.__all__:
+        (definition,) = ast.parse(inspect.getsource(getattr(ldpc_bpc, name))).body
+        assert ast.get_docstring(definition), name
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -115,7 +115,11 @@ def test_a_hopeless_frame_ends_at_the_limit_with_a_codeword_and_a_true_gap(name)
     code, sent, llr = noisy_frame(1200, 0.10)
     result = prepared(code, name, time_limit=1).decode(bits=llr < 0)
     assert result.status == "feasible" and not code.syndrome(result.codeword).any()
-    assert result.lower_bound < distance(sent, llr)
+    assert result.seconds >= 0.98  # nothing but the limit ended it
+    assert result.objective == distance(result.codeword, llr) and result.lower_bound < distance(sent, llr)
+    assert result.gap == pytest.approx(1 - result.lower_bound / result.objective)
+    if not name.startswith(("emd", "literal")):
+        assert result.lower_bound >= 0.98 * decode(code, bits=llr < 0, method="lp").lower_bound
 
 
 def test_the_root_bound_at_n_1200_is_the_published_lp_bound():

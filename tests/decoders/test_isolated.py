@@ -24,7 +24,9 @@ def job(**limits):
 
 def test_a_solver_that_ignores_a_stop_is_killed_and_its_last_report_stands():
     reports, work = [], job(stop=StopAfter(10**9))
-    work.report = lambda outcome: reports.append(outcome) or setattr(work.budget.stop, "looks", 0)
+    work.report = lambda outcome: (
+        reports.append(outcome) or setattr(work.budget.stop, "looks", 0 if outcome.nodes else 9)
+    )
     outcome = isolated.Isolated(Misbehaving, CODE, "hang").solve(work)
     assert outcome is reports[-1] and (outcome.lower_bound, outcome.error.sum()) == (1, 1)
     with pytest.raises(ProcessLookupError):

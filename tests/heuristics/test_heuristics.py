@@ -11,7 +11,7 @@ from ldpc_bpc.codes.frame import Incumbent, make_frame
 from ldpc_bpc.heuristics.primal import Primal
 from ldpc_bpc.heuristics.reencoding import InformationSet, systematic_for
 from ldpc_bpc.heuristics.sum_product import SumProduct
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 
 
 def plain_sum_product(H, llr, syndrome, iterations):

@@ -6,7 +6,7 @@ from support import callable_kernel, full_lp, noisy_frame, random_matrix, seeds
 
 from ldpc_bpc import Code, decode
 from ldpc_bpc.relaxation import admm
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 
 
 def project(point, parity):
@@ -28,7 +28,12 @@ def test_the_kernel_settles_at_a_fixed_point_of_plain_admm(random):
     code, n = Code(H), H.shape[1]
     graph, parity, weight = build_graph(code), H @ random.integers(0, 2, n) % 2, random.uniform(0.1, 3, n)
     state = admm.new_admm(graph)
-    state.weight[:], state.weight[:n], state.parity[graph.check_lane], state.level[:] = admm.PINNED, weight, parity, 0.5
+    state.weight[:], state.weight[:n], state.parity[graph.check_place], state.level[:] = (
+        admm.PINNED,
+        weight,
+        parity,
+        0.5,
+    )
     padding = np.flatnonzero(graph.slot_bit[:-16] == n)
     state.v[padding], state.reflection[padding] = -admm.FAR, admm.FAR
     callable_kernel(admm.iterate)(graph, state, 20_000)

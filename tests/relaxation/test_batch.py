@@ -9,7 +9,7 @@ from ldpc_bpc import Code
 from ldpc_bpc.relaxation.ascent import ascend, new_ascent, set_costs
 from ldpc_bpc.relaxation.batch import WIDTH, cut_bounds, new_batch
 from ldpc_bpc.relaxation.bound import multiplier_limit
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 
 
 def prepared(code, cost):
@@ -41,7 +41,7 @@ def test_any_contents_of_a_batch_give_a_true_bound(random):
     callable_kernel(cut_bounds)(checks, batch)
 
     words, edges = np.array(list(itertools.product((0, 1), repeat=n))), np.arange(code.ones)
-    strength = np.clip(strength, 0, batch.at["strongest"]).astype(object) << int(batch.at["shift"])
+    strength = np.clip(strength, 0, batch.scalars["strongest"]).astype(object) << int(batch.scalars["shift"])
     sets = batch.sets.reshape(-1, WIDTH)[edges // 16] >> edges[:, None] % 16 & 1
     for lane, bound in enumerate(batch.bound.tolist()):
         assert bound == plain_bound(H, cost, ~fixed[:, lane], odd[:, lane], strength[:, lane], sets[:, lane])

@@ -10,7 +10,7 @@ from ldpc_bpc import Code
 from ldpc_bpc.codes.frame import make_frame
 from ldpc_bpc.relaxation.bound import FREE, INFINITE, lagrangian_bound
 from ldpc_bpc.relaxation.costs import Quantiser
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 
 
 def bound_by_enumeration(H, syndrome, cost, value, tau):

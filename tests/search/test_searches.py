@@ -11,24 +11,27 @@ from support import LLR_KINDS, brute_force, force_window, noisy_frame, random_ll
 from ldpc_bpc import Code, decode, load_code
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.frame import Incumbent, make_frame
+from ldpc_bpc.decoders.driver import Driver
 from ldpc_bpc.decoders.protocol import Job
-from ldpc_bpc.decoders.root import RootStage
-from ldpc_bpc.search import worker
+from ldpc_bpc.search import thread_state
+from ldpc_bpc.search.enumeration_pass import Enumerator, refute
 from ldpc_bpc.search.lp import Effort
 
 
-def search(code, llr, route, threads=1):
-    frame = make_frame(code, llr=llr)
-    prover = RootStage(code, threads).prover(Job(frame, Budget(), 0), Incumbent(frame))
+def search(code, llr, route, threads=1, each_slice=lambda tree: None):
+    job, driver = Job(make_frame(code, llr=llr), Budget(), 0), Driver(code, threads)
+    bounds = driver.stage.new_bounds(job, Incumbent(job.frame))
+    enumerator = Enumerator(code, bounds, job.budget)
     if route == "tree":
-        prover.solve_root(Effort(0.1, 2), warm=False)
-        assert prover.closed or prover.by_tree(prover.best, math.inf, lambda: None)
-    elif prover.enumeration_work(prover.best) < math.inf:
-        prover.by_enumeration(prover.best, lambda: None)
+        driver.stage.solve_lp(job, bounds, Effort(0.1, 2), warm=False)
+        for _ in () if bounds.closed else driver.tree.prove(bounds, bounds.upper, math.inf):
+            each_slice(driver.tree)
+    elif enumerator.estimate(bounds.upper) < math.inf:
+        list(enumerator.prove(bounds.upper))
     else:
-        prover.refute()
-    assert prover.closed
-    return prover
+        refute(code, bounds, job.budget)
+    assert bounds.closed
+    return bounds
 
 
 @pytest.mark.parametrize("route", ["tree", "enumeration"])
@@ -38,9 +41,9 @@ def test_each_search_equals_brute_force(monkeypatch, route, random, kind):
     force_window(monkeypatch, int(random.integers(6)))
     H = random_matrix(random)
     llr = random_llr(random, H.shape[1], kind)
-    prover, best = search(Code(H), llr, route), brute_force(H, llr)
-    assert prover.incumbent.cost == pytest.approx(best, abs=1e-7)
-    assert best - 1e-7 <= prover.costs.real(prover.bound) <= best * (1 + 1e-14)
+    bounds, best = search(Code(H), llr, route), brute_force(H, llr)
+    assert bounds.incumbent.cost == pytest.approx(best, abs=1e-7)
+    assert best - 1e-7 <= bounds.costs.real(bounds.lower) <= best * (1 + 1e-14)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -64,22 +67,28 @@ def test_the_enumeration_agrees_with_viterbi_whatever_its_window(monkeypatch, wi
 def test_a_tree_deeper_than_its_snapshots_is_still_exact(monkeypatch, threads):
     code, _, llr = noisy_frame(70, 0.12, 3)
     expected = decode(code, llr=llr).objective
-    monkeypatch.setattr(worker, "SNAPSHOT_BYTES", 1)
-    prover = search(code, llr, "tree", threads)
-    assert prover.forest.workers[0].snapshots.shape[1] == 1
-    assert prover.incumbent.cost == expected
+    monkeypatch.setattr(thread_state, "SNAPSHOT_BYTES", 1)
+    levels = set()
+    bounds = search(code, llr, "tree", threads, lambda tree: levels.add(tree.threads[0].snapshots.shape[1]))
+    assert levels == {1} and bounds.incumbent.cost == expected
 
 
 def test_every_thread_takes_part_and_the_search_repeats_exactly():
     code, _, llr = noisy_frame(70, 0.12, 3)
-    provers = [search(code, llr, "tree", threads) for threads in (1, 3, 3)]
-    nodes = [[int(each.at["nodes"]) for each in prover.forest.workers] for prover in provers]
-    assert len({prover.incumbent.cost for prover in provers}) == 1
-    assert nodes[1] == nodes[2] and min(nodes[1]) > 0
+
+    def run(threads):
+        nodes = []
+        bounds = search(
+            code, llr, "tree", threads, lambda tree: nodes.append([t.scalars["nodes"] for t in tree.threads])
+        )
+        return bounds.incumbent.cost, np.sum(nodes, axis=0).tolist()
+
+    alone, first, second = map(run, (1, 3, 3))
+    assert first == second and first[0] == alone[0] and min(first[1]) > 0
 
 
 def test_the_node_that_holds_the_optimum_closes_without_fixing_each_error():
     code, frames = load_code("tanner-155"), np.random.default_rng(3).normal(2.6, 2.28, (20, 155))
-    provers = [search(code, llr, "tree") for llr in frames]
-    assert sum(prover.nodes > 0 for prover in provers) > 5
-    assert np.median([prover.nodes / prover.incumbent.error.sum() for prover in provers]) < 0.5
+    searches = [search(code, llr, "tree") for llr in frames]
+    assert sum(bounds.nodes > 0 for bounds in searches) > 5
+    assert np.median([bounds.nodes / bounds.incumbent.error.sum() for bounds in searches]) < 0.5

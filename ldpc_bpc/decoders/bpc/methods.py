@@ -13,12 +13,12 @@ from ldpc_bpc.decoders.bpc.engine import Engine, branch_price_and_cut
 from ldpc_bpc.decoders.mip import solve_program
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.decoders.random_sum import RandomSumOptions
-from ldpc_bpc.decoders.root import RootStage, outcome_of, warm_up
+from ldpc_bpc.decoders.root_stage import RootStage, outcome_of, warm_up
 from ldpc_bpc.heuristics import random_sum, start
 from ldpc_bpc.heuristics.primal import Primal
 from ldpc_bpc.relaxation.costs import Quantiser
 from ldpc_bpc.relaxation.cuts import odd_set_cuts
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 from ldpc_bpc.search.lp import DecodingLp
 from ldpc_bpc.search.probing import load_probing_kernels
 
@@ -101,11 +101,13 @@ class Bpc(Bp):
         if self._stage is None:
             return super().solve(job)
         primal = self._stage.find_word(job)
-        prover = self._stage.bound(job, primal)
-        if not prover.closed and not primal.converged:
-            job.report(outcome_of(prover))
+        bounds = self._stage.bound(job, primal)
+        if not bounds.closed and not primal.converged:
+            job.report(outcome_of(bounds))
             primal.improve(_FIRST_SEARCH * min(self._code.n, 1000) ** 2)
-        outcome = outcome_of(prover)
+            if primal.incumbent.error is not None:
+                bounds.offer(primal.incumbent.error)
+        outcome = outcome_of(bounds)
         if outcome.proven or outcome.lower_bound == math.inf or job.budget.spent():
             return outcome
         engine = dataclasses.replace(self._engine, search_words=functools.partial(_search_words, primal))

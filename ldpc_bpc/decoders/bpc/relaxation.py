@@ -14,7 +14,7 @@ from ldpc_bpc.codes.code import Code, Ones, checks_of
 from ldpc_bpc.decoders.mip import Program
 from ldpc_bpc.relaxation.bound import FREE
 from ldpc_bpc.relaxation.cuts import Cut
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
 from ldpc_bpc.relaxation.local import cheap_local_codewords
 from ldpc_bpc.search.lp import DecodingLp, Effort
 
@@ -53,13 +53,13 @@ class Relaxation:
 
     def rounded_word(self) -> BitArray | None:
         """Return the codeword that the LP's solution rounds to, if there is one and it beats the incumbent."""
-        goal = self.lp.root.goal
-        return goal.solution ^ self._program.hard if goal.at["found"] else None
+        cutoff = self.lp.root.cutoff
+        return cutoff.solution ^ self._program.hard if cutoff.scalars["found"] else None
 
     def is_tight(self) -> bool:
         """Whether the bound proves `rounded_word` to be the node's best."""
-        goal = self.lp.root.goal
-        return bool(goal.at["found"] and self.bound >= goal.at["wanted"])
+        cutoff = self.lp.root.cutoff
+        return bool(cutoff.scalars["found"] and self.bound >= cutoff.scalars["prune_at"])
 
     def columns(self) -> Iterator[tuple[int, BitArray]]:
         """Yield the local codewords that the LP's solution is likely a mixture of, each with its check.

@@ -17,9 +17,10 @@ from ldpc_bpc.decoders.mip import Program, solve_program
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.heuristics.start import offer_any_solution
 from ldpc_bpc.relaxation.costs import Quantiser
-from ldpc_bpc.relaxation.lanes import build_graph
+from ldpc_bpc.relaxation.layout import build_graph
+from ldpc_bpc.search.enumeration import Enumeration
 from ldpc_bpc.search.lp import DecodingLp
-from ldpc_bpc.search.prover import Prover
+from ldpc_bpc.search.tree import Tree
 
 both_pricings = pytest.mark.parametrize("pricing", ["stabilised", "simplex"])
 PROBING = {"cuts": True, "redundant_checks": True, "search_words": lambda work: None}
@@ -155,7 +156,8 @@ def test_bps_word_comes_from_its_master(monkeypatch):
 def test_probing_fixes_prunes_and_branches_in_scips_own_tree(monkeypatch):
     code, _, llr = noisy_frame(120, 0.09, 2)
     best = decode(code, llr=llr)
-    monkeypatch.delattr(Prover, "__init__")
+    monkeypatch.delattr(Tree, "prove")
+    monkeypatch.delattr(Enumeration, "advance")
     outcome, plugins = solve(code, llr, "stabilised", word=best.codeword, **PROBING)
     assert outcome.proven and cost(outcome, llr) == best.objective
     assert min(plugins.propagator.fixed, plugins.propagator.pruned, plugins.branching.branchings) > 0

@@ -1,0 +1,96 @@
+"""The tuned numbers of the exact search. They change its speed, and never what it proves.
+
+Work is counted in units of about a nanosecond. A typical cost is the unit of a frame's costs: see `IntegerCosts`.
+"""
+
+# Finding the first word
+
+SUM_PRODUCT_ITERATIONS = 20, 10, 200
+"""The first run gets 20 iterations, and one more for every 10 bits, up to 200: long words converge later."""
+OSD_ITERATIONS = 4, 100
+"""Ordered statistics re-encodes the posterior after 4 iterations, and one more for every 100 bits."""
+OSD_TRUST = 0.9
+"""Tempers the checks' messages in those iterations, since short cycles make them overconfident."""
+GREATEST_MEDIAN_LLR = 8
+"""Costs with a greater median cannot be the LLRs of a frame on which sum-product fails."""
+MOST_DOUBT = 1.3
+"""Nor can costs that leave more bits of entropy than this for each check."""
+RESCALED_DOUBT = 0.85
+"""Such costs are scaled to leave this much: a hard frame leaves a little less than the checks can settle."""
+FALLBACK_MEDIAN_LLR = 2.5
+"""Or to this median, if no scale does that."""
+
+# The primal search
+
+RESTART_ITERATIONS = 3, 25
+"""A restart runs sum-product for a number of iterations in this range. Short and long runs fail differently."""
+RESTART_NOISE = 0.2, 0.6
+"""The range of the standard deviation of the noise that it adds to the LLRs."""
+RESTART_GAIN = 1.0, 1.3
+"""And of the factor by which it multiplies them."""
+COLLISION_WINDOW = 12
+"""The most pivots that a collision search matches. Its lists have 2**12 patterns, and stay in the cache."""
+SURPRISE_BITS = 5
+"""A word stands out if chance gives one as near with a probability below 2**-5."""
+
+# The primal search's work over the proof's
+
+SHARE_IF_LIKELY_BEST = 0.06
+"""The incumbent stands out, or the pass under way would prove it."""
+SHARE_IF_DOUBTFUL = 1.5
+SHARE_IF_OUT_OF_REACH = 6.0
+"""The incumbent is doubtful, and no proof is in sight, so a better word is all that can be had."""
+OUT_OF_REACH_WORK = 1e11
+"""A proof is out of reach if it should take more than this: a few minutes."""
+PATIENCE_WORK = 2e8
+"""Until the proof has had this much, it is as likely to meet the best word as the primal search is."""
+
+RESCALE_RATIO = 64
+"""Start again with finer costs once the incumbent is this many times cheaper than the dearest bit in use."""
+
+# Iterative deepening
+
+PASS_GROWTH = 6.0
+"""The aim for one pass's work over the last one's. The passes before the last then add a fifth to it."""
+LEAP = 100.0
+"""Go for the incumbent at once if that should take at most this many times the last pass."""
+FIRST_GROWTH_RATE = 2.0
+"""The growth of log(work) for each typical cost of target, until two passes have been measured."""
+LEAST_TREE_WORK = 300_000
+"""Less than this takes the tree only a few levels down, so the enumeration goes ahead."""
+TREE_TRIAL = 0.1
+"""The tree's share of a pass that the enumeration should win. Without it, a wrong estimate would never be corrected."""
+
+# ADMM, at the root
+
+PENALTY = 0.3
+"""In typical costs. It is low because the multipliers, not x, are what must converge."""
+OVER_RELAXATION = 1.8
+ADMM_ROUND = 8
+"""Iterations between two estimates of the bound, each of which takes as long as one iteration."""
+ROOT_ACCURACY = 0.1
+"""In typical costs. The tree goes on from the root's multipliers, so they need not have converged."""
+ROOT_ROUNDS = 12, 8
+"""The root gets 12 rounds, and one more for every 8 bits."""
+
+# The ascent, in the tree
+
+PULL = 0.5
+"""The weight of the quadratic pull toward the centre, in typical costs."""
+CENTRE_OVERSHOOT = 0.3
+"""The centre moves this much further than to the solution."""
+SWEEPS_PER_ROUND = 5
+"""Between two looks at the bounds, which take about as long as five sweeps."""
+MOST_ROUNDS = 10
+"""At one node."""
+ROUND_GAIN = 0.006
+"""What one more round may add to a bound, in typical costs, over the square root of the length."""
+ROUNDABLE = 0.4
+"""Try rounding a node's solution once every bit is this far from the middle, as a fraction of the way."""
+
+# Branching
+
+DECIDED = 0.96
+"""A bit this far from the middle, as a fraction of the way, is no candidate while others are."""
+ERROR_PREFERENCE = 4.0
+"""A bit's score has the factor 4 - x, with x from -1 (in error) to 1: a bit in error is the better one to branch on."""
