@@ -42,7 +42,8 @@ class Verdict:
 
 def _redundant_check(code: Code, frame: Frame, rows: IntArray) -> tuple[BitArray, int]:
     """Return the sum of these rows of H, and of their syndrome bits."""
-    checks, chosen = checks_of(code), np.bincount(rows, minlength=code.m) % 2
+    checks = checks_of(code)
+    chosen = np.bincount(rows, minlength=code.m) % 2
     total = np.bincount(checks.members[np.repeat(chosen == 1, checks.degrees())], minlength=code.n) % 2
     return total.astype(np.uint8), int(chosen @ frame.syndrome) % 2
 
@@ -51,7 +52,8 @@ def _proven_bound(
     code: Code, frame: Frame, proof: Proof, steps: Iterator[IntArray], pause: Callable[[], None]
 ) -> Fraction | float:
     """Return the bound that the proof gives, in the frame's own costs."""
-    usable, limit = frame.cost <= proof.cap, 2**60 // (code.ones + code.n)
+    usable = frame.cost <= proof.cap
+    limit = 2**60 // (code.ones + code.n)
     with np.errstate(over="ignore", under="ignore"):
         scaled = np.floor(np.ldexp(np.where(usable, frame.cost, 0.0), -proof.exponent))  # exact: only the point moves
     require(float(scaled.max()) <= limit, "a cost is too large")
@@ -66,11 +68,13 @@ def _proven_bound(
     else:
         bound = tree_bound(code, frame, cost, usable, limit, steps, pause)
     # Every total is a multiple of the costs' divisor, and a redundant check may fix that multiple's parity.
-    step, offset = max(1, int(np.gcd.reduce(cost))), 0
+    step = max(1, int(np.gcd.reduce(cost)))
+    offset = 0
     if proof.parity is not None:
         check, parity = _redundant_check(code, frame, proof.parity)
         require(np.array_equal(check[usable], cost[usable] // step % 2), "the redundant check does not fix the parity")
-        step, offset = 2 * step, parity * step
+        offset = parity * step
+        step *= 2
     bound += (offset - bound) % step
     among_usable = math.inf if bound > int(cost.sum()) else bound * Fraction(2) ** proof.exponent
     return min(among_usable, float(frame.cost[~usable].min(initial=math.inf)))

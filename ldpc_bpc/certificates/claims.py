@@ -71,7 +71,8 @@ def _word(text: Any, n: int) -> BitArray:
 def _enumeration(fields: Any, code: Code) -> Enumeration:
     require(type(fields) is dict, "enumeration is not an object")
     require(code.m * code.n <= MAX_ENUMERATED, "H is too large for a proof by enumeration")
-    pivots, checks = _indices(fields.get("pivots"), "pivots", code.n), fields.get("checks")
+    pivots = _indices(fields.get("pivots"), "pivots", code.n)
+    checks = fields.get("checks")
     require(type(checks) is list and len(checks) == len(pivots) <= code.m, "the pivots do not have one check each")
     return Enumeration(
         pivots,

@@ -37,7 +37,9 @@ class _Sets(NamedTuple):
 def _look_ahead(sets: _Sets, states: int) -> None:
     """Fill `ahead` from its last row: each bit is either left or taken."""
     for bit in range(len(sets.cost) - 1, -1, -1):
-        here, later, price = sets.ahead[bit], sets.ahead[bit + 1], sets.cost[bit] // sets.unit
+        here = sets.ahead[bit]
+        later = sets.ahead[bit + 1]
+        price = sets.cost[bit] // sets.unit
         key = np.uint64(sets.keys[bit])
         for state in range(states):
             here[state] = min(later[state], later[np.uint64(state) ^ key] + price)
@@ -46,11 +48,19 @@ def _look_ahead(sets: _Sets, states: int) -> None:
 @kernel
 def _walk(sets: _Sets, level: int, steps: int) -> int:
     """Try non-empty sets. Return the level reached, -1 when all are tried, or -2 if one beats the allowance."""
-    cost, columns, sums, path, ahead = sets.cost, sets.columns, sets.sums, sets.path, sets.ahead
+    cost = sets.cost
+    columns = sets.columns
+    sums = sets.sums
+    path = sets.path
+    ahead = sets.ahead
     for _ in range(steps):
-        bit, allowance, window, down = path[level, NEXT_BIT], path[level, ALLOWANCE], path[level, WINDOW], False
+        bit = path[level, NEXT_BIT]
+        allowance = path[level, ALLOWANCE]
+        window = path[level, WINDOW]
+        down = False
         while not down and bit < len(cost) and max(cost[bit], sets.unit * ahead[bit, window]) < allowance:
-            left, ones = allowance - cost[bit], 0
+            left = allowance - cost[bit]
+            ones = 0
             if sets.unit * ahead[bit + 1, window ^ sets.keys[bit]] < left:
                 down = bit + 1 < len(cost) and cost[bit + 1] < left
                 for word in range(columns.shape[1]):
@@ -67,7 +77,8 @@ def _walk(sets: _Sets, level: int, steps: int) -> int:
             bit += 1
         if down:
             path[level, NEXT_BIT] = path[level + 1, NEXT_BIT] = bit
-            path[level + 1, ALLOWANCE], path[level + 1, WINDOW] = allowance - cost[bit - 1], window ^ sets.keys[bit - 1]
+            path[level + 1, ALLOWANCE] = allowance - cost[bit - 1]
+            path[level + 1, WINDOW] = window ^ sets.keys[bit - 1]
         level += 1 if down else -1
         if level < 0:
             break
@@ -78,7 +89,8 @@ def enumeration_bound(
     code: Code, frame: Frame, cost: IntArray, usable: Any, proof: Enumeration, pause: Callable[[], None]
 ) -> int:
     """Return the proof's target, if no solution of its redundant checks costs less."""
-    pivots, target = proof.pivots, proof.target
+    pivots = proof.pivots
+    target = proof.target
     augmented = packed_checks(code, np.arange(code.n), 1)
     augmented[:, code.n >> 6] |= frame.syndrome.astype(np.uint64) << np.uint64(code.n & 63)
     sums = [np.bitwise_xor.reduce(augmented[rows]) for rows in proof.checks]
@@ -90,13 +102,16 @@ def enumeration_bound(
     flips = checks[:, [*others, code.n]].T  # the last row is the pivots' values when no other bit is 1
     window = min(proof.window, (_MAX_TABLE_BYTES // len(flips)).bit_length() - 1)  # any window is sound
     keys = flips[:, len(pivots) - window :] @ (1 << np.arange(window))
-    unit, ahead = max(target, 0) // 255 + 1, np.zeros((len(flips), 2**window + 64), np.uint8)
+    unit = max(target, 0) // 255 + 1
+    ahead = np.zeros((len(flips), 2**window + 64), np.uint8)
     for place, price in enumerate(cost[pivots[len(pivots) - window :]] // unit):
         ahead[-1, 2**place : 2 ** (place + 1)] = np.minimum(ahead[-1, : 2**place] + price, 255)
 
-    columns, path = gf2.pack(np.pad(flips, ((0, 0), (0, 1)))), np.zeros((len(flips), 3), np.int64)
+    columns = gf2.pack(np.pad(flips, ((0, 0), (0, 1))))
+    path = np.zeros((len(flips), 3), np.int64)
     path[0] = 0, target, keys[-1]
-    least, start = np.concatenate([[0], np.sort(cost[pivots]).cumsum()]), np.repeat(columns[-1:], len(flips), axis=0)
+    least = np.concatenate([[0], np.sort(cost[pivots]).cumsum()])
+    start = np.repeat(columns[-1:], len(flips), axis=0)
     sets = _Sets(cost[others], columns, keys, cost[pivots], least, unit, ahead, start, path)
     _look_ahead(sets, 2**window)
     require(int(cost[pivots] @ flips[-1]) >= target, "the enumeration finds a word below its target: the pivots' own")

@@ -19,7 +19,9 @@ INFINITE = 2**62  # a bound that no solution meets
 TOLERANCE = 1e-9
 """`optimal` means that no codeword is nearer by more than this fraction of the objective."""
 
-CLAIM, STEPS, END = b"C", b"S", b"E"
+CLAIM = b"C"
+STEPS = b"S"
+END = b"E"
 
 # The steps of a tree, in depth-first order. Each is three 16-bit words: the step, and a 32-bit argument.
 BRANCH = 1  # on a bit: first the subtree where it is 1, then the one where it is 0

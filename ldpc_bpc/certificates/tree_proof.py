@@ -35,12 +35,15 @@ class _Walk(NamedTuple):
 @inner_kernel
 def _leaf_bound(walk: _Walk, words: IntArray, at: int, width: int, shift: int) -> tuple[int, int]:
     """Split each free bit's cost among its checks as the file says, and add up each check's cheapest local word."""
-    total, value, largest = 0, walk.value, walk.limit >> shift
+    total = 0
+    value = walk.value
+    largest = walk.limit >> shift
     for bit in range(len(value)):
         walk.rest[bit] = walk.cost[bit]
         total += walk.cost[bit] * (value[bit] == 1)
     for check in range(len(walk.syndrome) if width else 0):
-        wrong, least = walk.syndrome[check] == 1, INFINITE
+        wrong = walk.syndrome[check] == 1
+        least = INFINITE
         for edge in range(walk.checks.start[check], walk.checks.start[check + 1]):
             bit = walk.checks.members[edge]
             if value[bit] != FREE:
@@ -53,9 +56,12 @@ def _leaf_bound(walk: _Walk, words: IntArray, at: int, width: int, shift: int) -
                 multiplier = int64(words[at]) if width == 1 else int64(words[at + 1]) << 16 | words[at] & 0xFFFF
                 if abs(multiplier) > largest:
                     raise CertificateError("a multiplier is too large")
-                multiplier, at = multiplier << shift, at + width
+                multiplier = multiplier << shift
+                at += width
             walk.rest[bit] -= multiplier
-            total, wrong, least = total + min(multiplier, 0), wrong ^ (multiplier < 0), min(least, abs(multiplier))
+            total = total + min(multiplier, 0)
+            wrong = wrong ^ (multiplier < 0)
+            least = min(least, abs(multiplier))
         total += least * (wrong & (least < INFINITE))
     return total, at
 
@@ -63,15 +69,23 @@ def _leaf_bound(walk: _Walk, words: IntArray, at: int, width: int, shift: int) -
 @inner_kernel
 def _cut_bound(walk: _Walk, words: IntArray, at: int, shift: int) -> tuple[int, int]:
     """Take each check's cut, times its multiplier, from the costs, and give each free bit its cheaper value."""
-    start, members, value, rest, m = walk.checks.start, walk.checks.members, walk.value, walk.rest, len(walk.syndrome)
-    end, total, largest = at + m + (len(members) + 15) // 16, 0, walk.limit >> shift
+    start = walk.checks.start
+    members = walk.checks.members
+    value = walk.value
+    rest = walk.rest
+    m = len(walk.syndrome)
+    end = at + m + (len(members) + 15) // 16
+    total = 0
+    largest = walk.limit >> shift
     if end > len(words):
         raise CertificateError("a leaf's multipliers are cut off")
     sets = words[at + m : end]
     for bit in range(len(value)):
         rest[bit] = walk.cost[bit]
     for check in range(m):
-        multiplier, size, ones = int64(words[at + check]), 0, int64(walk.syndrome[check])
+        multiplier = int64(words[at + check])
+        size = 0
+        ones = int64(walk.syndrome[check])
         if multiplier == 0:
             continue
         if multiplier < 0:
@@ -80,9 +94,11 @@ def _cut_bound(walk: _Walk, words: IntArray, at: int, shift: int) -> tuple[int, 
             raise CertificateError("a cut's multiplier is too large")
         multiplier <<= shift
         for edge in range(start[check], start[check + 1]):
-            bit, inside = int64(np.uint32(members[np.uint32(edge)])), sets[np.uint32(edge >> 4)] >> (edge & 15) & 1
+            bit = int64(np.uint32(members[np.uint32(edge)]))
+            inside = sets[np.uint32(edge >> 4)] >> (edge & 15) & 1
             rest[bit] += multiplier * (2 * inside - 1)
-            size, ones = size + inside, ones + value[bit]  # FREE is even
+            size += inside
+            ones += value[bit]  # FREE is even
         if (size + ones) % 2 == 0:
             raise CertificateError("a cut's set satisfies its check")
         total += multiplier * (1 - size)
@@ -96,7 +112,9 @@ def _read_check(walk: _Walk, check: int) -> tuple[int, int, int]:
     """Return how many free bits a check has, the last of them, and what they must sum to."""
     if check >= len(walk.syndrome):
         raise CertificateError("a step names no check of H")
-    free, last, needed = 0, 0, int64(walk.syndrome[check])
+    free = 0
+    last = 0
+    needed = int64(walk.syndrome[check])
     for bit in walk.checks.members[walk.checks.start[check] : walk.checks.start[check + 1]]:
         if walk.value[bit] == FREE:
             free += 1
@@ -137,7 +155,8 @@ def _follow(walk: _Walk, words: IntArray, at: int, steps: int) -> int:
             raise CertificateError("steps follow the end of the tree")
         if at + 3 > len(words):
             raise CertificateError("a step is cut off")
-        step, argument = words[at], int64(words[at + 2] & 0xFFFF) << 16 | words[at + 1] & 0xFFFF
+        step = words[at]
+        argument = int64(words[at + 2] & 0xFFFF) << 16 | words[at + 1] & 0xFFFF
         at += 3
         if step == BRANCH:
             if argument >= len(walk.value) or walk.value[argument] != FREE:
@@ -181,7 +200,8 @@ def tree_bound(
     bits = bits_of(code)
     last_check = np.concatenate([[-1], bits.members])[bits.start[1:]]
     trail, branches, rest = np.zeros((3, code.n), np.int64)
-    value, counts = usable.astype(np.uint8) * FREE, np.array([0, 0, INFINITE])
+    value = usable.astype(np.uint8) * FREE
+    counts = np.array([0, 0, INFINITE])
     walk = _Walk(checks_of(code), last_check, frame.syndrome, cost, limit, value, trail, branches, rest, counts)
     for words in steps:
         at = 0

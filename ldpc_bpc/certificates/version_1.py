@@ -23,7 +23,8 @@ def possible_frames(code: Code, syndrome: Any, error_rate: Any) -> Iterator[Fram
     rates = np.asarray(error_rate, np.float64)
     rates = np.full(code.n, rates) if rates.ndim == 0 else rates
     with np.errstate(divide="ignore"):
-        rights, wrongs = np.log1p(-rates), np.log(rates)
+        rights = np.log1p(-rates)
+        wrongs = np.log(rates)
     for right, wrong in itertools.product(_neighbours(rights), _neighbours(wrongs)):
         yield make_frame(code, llr=right - wrong, syndrome=syndrome)
     # Without vector instructions, NumPy uses the C library's.

@@ -34,7 +34,8 @@ class Steps:
     def clear(self) -> None:
         self._spool.seek(0)
         self._spool.truncate()
-        self._pieces, self.size = [], 0
+        self._pieces = []
+        self.size = 0
 
     def add(self, words: IntArray, place: Place) -> None:
         self._spool.write(words.astype("<i2", copy=False).data)
@@ -60,9 +61,12 @@ class Proof:
     """The best complete proof of one frame's bound so far, and a draft of the next."""
 
     def __init__(self, room: int) -> None:
-        self.room, self.fault = room, ""
-        self.bound, self.argument = 0.0, dict[str, Any]()
-        self.steps, self._draft = Steps(), Steps()
+        self.room = room
+        self.fault = ""
+        self.bound = 0.0
+        self.argument = dict[str, Any]()
+        self.steps = Steps()
+        self._draft = Steps()
 
     def begin(self) -> None:
         self._draft.clear()
@@ -82,7 +86,8 @@ class Proof:
     def commit(self, bound: float, argument: dict[str, Any]) -> None:
         """Make the draft the frame's proof, unless part of it was lost or it proves less."""
         if not self.fault and bound >= self.bound:
-            self.bound, self.argument = bound, argument
+            self.bound = bound
+            self.argument = argument
             self.steps, self._draft = self._draft, self.steps
 
     def close(self) -> None:
@@ -98,8 +103,12 @@ class CertificateWriter:
     """
 
     def __init__(self, path: str | os.PathLike[str], code: Any, limit: int = DEFAULT_LIMIT) -> None:
-        self.path, self.code, self.limit = os.fspath(path), as_code(code), limit
-        self._frames, self._fault, self._broken = 0, "", False
+        self.path = os.fspath(path)
+        self.code = as_code(code)
+        self.limit = limit
+        self._frames = 0
+        self._fault = ""
+        self._broken = False
         try:
             self._file = open(self.path, "wb")  # noqa: SIM115 - closed by __exit__
             self._file.write(HEADER.pack(MAGIC, VERSION, fingerprint(self.code)))
@@ -136,7 +145,8 @@ class CertificateWriter:
                     self._size += CHUNK.size
                 self._file.write(CHUNK.pack(END, 0))
         except OSError as error:
-            self._fault, self._broken = f"writing failed at frame {self._frames} ({error.strerror})", True
+            self._fault = f"writing failed at frame {self._frames} ({error.strerror})"
+            self._broken = True
         finally:
             proof.close()
 

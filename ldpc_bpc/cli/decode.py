@@ -85,7 +85,8 @@ def command(
     if message and words.syndrome is not None:
         raise click.UsageError("An error pattern has no message, so --message does not go with --syndrome.")
     code, frames, total = words.load(source)
-    options, stop = _parse_options(pairs) | ({"threads": threads} if threads else {}), threading.Event()
+    options = _parse_options(pairs) | ({"threads": threads} if threads else {})
+    stop = threading.Event()
     decoder = Decoder(code, method, time_limit=time_limit, node_limit=node_limit, options=options, stop=stop)
     with contextlib.ExitStack() as stack:
         writer = None

@@ -20,7 +20,8 @@ def command(source: inputs.CodeSource, time_limit: float | None, threads: int | 
     """Find the minimum distance with a witness, or both bounds at the time limit."""
     from ldpc_bpc import minimum_distance
 
-    code, stop = source.load(), threading.Event()
+    code = source.load()
+    stop = threading.Event()
     with stopping_on_interrupt(stop), StatusLine() as line:
         show = functools.partial(show_search, line, "")
         result = minimum_distance(code, time_limit=time_limit, threads=threads or 1, stop=stop, progress=show)

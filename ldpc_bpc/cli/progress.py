@@ -21,12 +21,16 @@ def showing_progress(backlogs: "list[Backlog]") -> Iterator[Callable[[], None]]:
     def fraction() -> float:
         return sum(backlog.fraction for backlog in backlogs) / len(backlogs)
 
-    started, shown, resumed = time.monotonic(), time.monotonic(), fraction()
+    started = time.monotonic()
+    shown = time.monotonic()
+    resumed = fraction()
 
     def status() -> str:
-        elapsed, done = time.monotonic() - started, fraction()
+        elapsed = time.monotonic() - started
+        done = fraction()
         left = f"about {duration(elapsed * (1 - done) / (done - resumed))} left" if done > resumed else "starting"
-        cells, frames = sum(backlog.finished for backlog in backlogs), sum(backlog.done for backlog in backlogs)
+        cells = sum(backlog.finished for backlog in backlogs)
+        frames = sum(backlog.done for backlog in backlogs)
         return f"{done:4.0%}, {cells} of {len(backlogs)} cells, {frames:,} frames, {duration(elapsed)} so far, {left}"
 
     def every(seconds: float, show: Callable[[], None]) -> Callable[[], None]:

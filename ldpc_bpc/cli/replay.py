@@ -38,7 +38,8 @@ def command(
     from ldpc_bpc.experiments.plan import load_plan
     from ldpc_bpc.experiments.worker import decode_frame, make_decoder, sent_distances
 
-    plan, stop = load_plan(config, profile), threading.Event()
+    plan = load_plan(config, profile)
+    stop = threading.Event()
     chosen = [s for s in plan.series if n in (None, s.n) and point in (None, s.point) and method in (None, s.name)]
     if len({(series.n, series.point) for series in chosen}) != 1:
         grid = f"n in {[code.n for code in plan.codes.values()]}, {plan.config.axis} in {plan.config.points}"

@@ -41,7 +41,8 @@ def command(folder: Path, plots: bool) -> int:
     """Rebuild the tables and plots in DIR from its stores. A run may still be going on."""
     from ldpc_bpc.experiments.store import SUFFIX, open_store
 
-    paths, status = sorted(folder.glob(f"*{SUFFIX}")), 0
+    paths = sorted(folder.glob(f"*{SUFFIX}"))
+    status = 0
     if not paths:
         raise InputError(f"{folder} holds no result store (*{SUFFIX}); `ldpc-bpc run --out DIR` makes one")
     for path in paths:

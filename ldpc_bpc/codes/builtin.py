@@ -39,7 +39,8 @@ def builtin_code(name: str) -> Code | None:
     match = re.fullmatch(r"([a-z]+)((?:-\d{1,20})*)", name.lower())
     if not match or match[1] not in FAMILIES:
         return None
-    family, numbers = FAMILIES[match[1]], [int(number) for number in match[2].split("-")[1:]]
+    family = FAMILIES[match[1]]
+    numbers = [int(number) for number in match[2].split("-")[1:]]
     if family.numbers == 1 and len(numbers) == 2:
         code = family.build(numbers[0])
         if code.k != numbers[1]:

@@ -73,7 +73,9 @@ def ones_of(matrix: Any) -> Ones:
         entries = matrix.tocoo().astype(np.float64)
         entries.sum_duplicates()
         entries.eliminate_zeros()
-        rows, columns, values = entries.row, entries.col, entries.data
+        rows = entries.row
+        columns = entries.col
+        values = entries.data
     if (wrong := np.flatnonzero(values != 1)).size:
         at = wrong[0]
         raise InputError(f"H is not binary: row {rows[at] + 1}, column {columns[at] + 1} holds {values[at]:g}")
@@ -108,7 +110,9 @@ class Code:
         check_size(ones.m, ones.n, len(ones.rows))
         if ones.n < 1:
             raise InputError("H has no columns")
-        self.m, self.n, self.ones = int(ones.m), int(ones.n), len(ones.rows)
+        self.m = int(ones.m)
+        self.n = int(ones.n)
+        self.ones = len(ones.rows)
         self._checks = _compress(self.m, ones.rows, ones.columns)
         self._bits = _compress(self.n, ones.columns, ones.rows)
         positions = np.unique(punctured)

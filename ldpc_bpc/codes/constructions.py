@@ -29,7 +29,8 @@ def lift(shape: tuple[int, int], size: int, blocks: Iterable[tuple[int, int, int
     triples = np.array(list(blocks), np.int64).reshape(-1, 3, 1)
     check_size(shape[0] * size, shape[1] * size, len(triples) * size)
     steps = np.arange(size)
-    rows, columns = triples[:, 0] * size + steps, triples[:, 1] * size + (steps + triples[:, 2]) % size
+    rows = triples[:, 0] * size + steps
+    columns = triples[:, 1] * size + (steps + triples[:, 2]) % size
     return Ones(shape[0] * size, shape[1] * size, rows.ravel(), columns.ravel())
 
 
@@ -63,10 +64,12 @@ def hamming_code(n: int) -> Code:
 
 def _cyclic_checks(n: int, generator: int) -> np.ndarray:
     """Return H of a cyclic code: the shifts of the reversed quotient of x**n + 1 by the generator polynomial."""
-    remainder, quotient = 1 << n | 1, 0
+    remainder = 1 << n | 1
+    quotient = 0
     while remainder:
         shift = remainder.bit_length() - generator.bit_length()
-        remainder, quotient = remainder ^ generator << shift, quotient | 1 << shift
+        remainder = remainder ^ generator << shift
+        quotient = quotient | 1 << shift
     first = np.array([int(digit) for digit in f"{quotient:b}".ljust(n, "0")], np.uint8)
     return np.array([np.roll(first, shift) for shift in range(generator.bit_length() - 1)])
 

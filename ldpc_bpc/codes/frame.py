@@ -46,13 +46,15 @@ class Incumbent:
     def offer(self, error: BitArray) -> None:
         cost = self.frame.cost_of(error)
         if cost < self.cost:
-            self.error, self.cost = error.copy(), cost
+            self.error = error.copy()
+            self.cost = cost
 
 
 @kernel
 def _weigh(cost: FloatArray, error: BitArray) -> float:
     """Sum with Kahan's compensation, so that a long word's cost is right to the last digit or two."""
-    total, lost = 0.0, 0.0
+    total = 0.0
+    lost = 0.0
     for bit in range(len(cost)):
         if error[bit]:
             if cost[bit] == math.inf:
@@ -67,7 +69,8 @@ def _weigh(cost: FloatArray, error: BitArray) -> float:
 def _split(checks: Sparse, llr: FloatArray, hard: BitArray, cost: FloatArray, syndrome: BitArray) -> int:
     """Fill the frame's arrays. Return the position of an LLR that is not valid, or -1."""
     for bit in range(len(llr)):
-        hard[bit], cost[bit] = llr[bit] < 0, abs(llr[bit])
+        hard[bit] = llr[bit] < 0
+        cost[bit] = abs(llr[bit])
         if not (cost[bit] <= MAX_LLR or cost[bit] == math.inf):
             return bit
     multiply(checks, hard, syndrome)

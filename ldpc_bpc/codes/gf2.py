@@ -10,7 +10,8 @@ from ldpc_bpc.errors import LimitError
 from ldpc_bpc.limits import MAX_DENSE_BITS
 
 _WORDS_PER_SLICE = 2_000_000
-_TABLES_FROM, _TABLE_WORDS = 200, 48  # rows; and words, so that the tables stay in the second-level cache
+_TABLES_FROM = 200  # rows
+_TABLE_WORDS = 48  # so that the tables stay in the second-level cache
 _ONE = np.uint64(1)
 
 
@@ -58,7 +59,8 @@ def scatter_rows(row_start: IntArray, row_bits: IntArray, position: IntArray, ro
 
 @inner_kernel
 def _add_row(rows: WordArray, source: int, target: int, start: int) -> None:
-    added, changed = rows[source, start:], rows[target, start:]
+    added = rows[source, start:]
+    changed = rows[target, start:]
     for word in range(len(added)):
         changed[word] ^= added[word]
 
@@ -79,20 +81,24 @@ def _find_pivots(rows: WordArray, word: int, wanted: np.uint64, rank: int, holde
     for row in range(rank, len(rows)):
         if found == wanted:
             break
-        ones, left = rows[row, word] & found, rows[row, word] & wanted
+        ones = rows[row, word] & found
+        left = rows[row, word] & wanted
         while ones:
             left ^= rows[holders[lowest_one(ones)], word] & wanted
             ones &= ones - _ONE
         if left:
             _clear_row(rows, row, word, found, holders)
-            column, others, count = lowest_one(left), found, 0
+            column = lowest_one(left)
+            others = found
+            count = 0
             while others:  # listed without a branch: whether a row holds the column is a coin toss
                 holders[64 + count] = holders[lowest_one(others)]
                 count += entry(rows, holders[64 + count], 64 * word + column)
                 others &= others - _ONE
             for index in range(count):
                 _add_row(rows, row, holders[64 + index], word)
-            holders[column], found = row, found | _ONE << np.uint64(column)
+            holders[column] = row
+            found = found | _ONE << np.uint64(column)
     return found
 
 
@@ -106,16 +112,22 @@ def _clear_by_tables(
         size = min(span, rows.shape[1] - start)
         for column in range(64):
             if found >> np.uint64(column) & _ONE:
-                table, step, added = tables[column >> 3], 1 << (column & 7), rows[holders[column], start:]
+                table = tables[column >> 3]
+                step = 1 << (column & 7)
+                added = rows[holders[column], start:]
                 for subset in range(step):
-                    without, within = table[subset], table[subset + step]
+                    without = table[subset]
+                    within = table[subset + step]
                     for place in range(size):
                         within[place] = without[place] ^ added[place]
         for row in range(len(rows)):
-            ones, changed = int64(rows[row, word] & found), rows[row, start:]
+            ones = int64(rows[row, word] & found)
+            changed = rows[row, start:]
             for byte in range(0, 8 if ones and not first <= row < last else 0, 4):
-                a, b = tables[byte, ones >> 8 * byte & 255], tables[byte + 1, ones >> 8 * byte + 8 & 255]
-                c, d = tables[byte + 2, ones >> 8 * byte + 16 & 255], tables[byte + 3, ones >> 8 * byte + 24 & 255]
+                a = tables[byte, ones >> 8 * byte & 255]
+                b = tables[byte + 1, ones >> 8 * byte + 8 & 255]
+                c = tables[byte + 2, ones >> 8 * byte + 16 & 255]
+                d = tables[byte + 3, ones >> 8 * byte + 24 & 255]
                 for place in range(size):
                     changed[place] ^= a[place] ^ b[place] ^ c[place] ^ d[place]
 
@@ -130,7 +142,8 @@ def _pivot_on_columns(
     """
     for word in range(first >> 6, (last + 63) >> 6):
         wanted = ~np.uint64(0) >> np.uint64(max(0, 64 * word + 64 - last))
-        found, before = _find_pivots(rows, word, wanted, rank, holders), rank
+        found = _find_pivots(rows, word, wanted, rank, holders)
+        before = rank
         for column in range(64):
             if found >> np.uint64(column) & _ONE:
                 row = holders[column]
@@ -138,7 +151,8 @@ def _pivot_on_columns(
                     holders[other] = row if holders[other] == rank else holders[other]
                 for place in range(word, rows.shape[1]):
                     rows[rank, place], rows[row, place] = rows[row, place], rows[rank, place]
-                holders[column], pivots[rank] = rank, 64 * word + column
+                holders[column] = rank
+                pivots[rank] = 64 * word + column
                 rank += 1
         if found and len(tables):
             _clear_by_tables(rows, word, found, holders, before, rank, tables)
@@ -154,7 +168,9 @@ def eliminate(rows: WordArray, columns: int, budget: Budget | None = None) -> In
 
     Later columns, such as a syndrome, are carried along. Returns None if the budget runs out first.
     """
-    pivots, holders, rank = np.empty(len(rows), np.int64), np.empty(128, np.int64), 0
+    pivots = np.empty(len(rows), np.int64)
+    holders = np.empty(128, np.int64)
+    rank = 0
     tables = np.zeros((8 * (len(rows) >= _TABLES_FROM), 256, min(rows.shape[1], _TABLE_WORDS)), np.uint64)
     stride = 64 * max(1, _WORDS_PER_SLICE // max(1, rows.size))
     for first in range(0, columns, stride):
@@ -170,7 +186,8 @@ def combine(selectors: BitArray, rows: WordArray, sums: WordArray) -> None:
     for index in range(len(selectors)):
         target = sums[index]
         for row in range(len(rows)):
-            source, mask = rows[row], np.uint64(0) - np.uint64(selectors[index, row])
+            source = rows[row]
+            mask = np.uint64(0) - np.uint64(selectors[index, row])
             for word in range(len(source)):
                 target[word] ^= source[word] & mask
 

@@ -44,7 +44,8 @@ class Systematic:
 
     def solution(self, flipped: IntArray, columns: WordArray) -> BitArray:
         """Return the solution whose information bits are 1 at these places in `information`."""
-        error, rank = np.zeros(self.n, np.uint8), len(self.pivots)
+        error = np.zeros(self.n, np.uint8)
+        rank = len(self.pivots)
         error[self.information[flipped]] = 1
         error[self.pivots] = self.syndrome[:rank] ^ gf2.unpack(np.bitwise_xor.reduce(columns[flipped]), rank)
         return error

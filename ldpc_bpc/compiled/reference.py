@@ -51,8 +51,10 @@ def _words(value: Any) -> list[int]:
 class _Pinned:
     def __init__(self, tuples: Sequence[Any]) -> None:
         vars(self).update(tuples[0]._asdict())
-        self._tuples, self._memory = tuples, np.array(_words(tuple(tuples)), np.uintp)
-        self.address, self._numba_type_ = self._memory.ctypes.data, _Reference(typeof(tuples[0]))
+        self._tuples = tuples
+        self._memory = np.array(_words(tuple(tuples)), np.uintp)
+        self.address = self._memory.ctypes.data
+        self._numba_type_ = _Reference(typeof(tuples[0]))
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("pinned arrays cannot be copied or pickled")

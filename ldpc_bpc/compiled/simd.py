@@ -21,7 +21,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 LANES = 16
 INTEGER_LANES = 32
 
-_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_I32 = ir.IntType(32)
+_I64 = ir.IntType(64)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(_I32, LANES)
 
@@ -30,7 +31,8 @@ class _Vector(types.Type):
     """A mask is a vector of booleans."""
 
     def __init__(self, dtype: Any, lanes: int) -> None:
-        self.dtype, self.lanes = dtype, lanes
+        self.dtype = dtype
+        self.lanes = lanes
         super().__init__(f"{dtype}x{lanes}")
 
 
@@ -55,7 +57,8 @@ def _shuffle(builder: Any, value: Any, order: list[int]) -> Any:
 def _broadcast(context: Any, builder: Any, value: Any, kind: Any, vector: _Vector) -> Any:
     if isinstance(kind, _Vector):
         return value
-    scalar, empty = context.cast(builder, value, kind, vector.dtype), context.get_value_type(vector)(ir.Undefined)
+    scalar = context.cast(builder, value, kind, vector.dtype)
+    empty = context.get_value_type(vector)(ir.Undefined)
     return _shuffle(builder, builder.insert_element(empty, scalar, _I32(0)), [0] * vector.lanes)
 
 
@@ -77,7 +80,8 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     """Lower a function of vectors, in which a scalar stands for a vector of the other operands' type."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, pairs = _vector_among(*signature.args) or signature.return_type, zip(args, signature.args, strict=True)
+        vector = _vector_among(*signature.args) or signature.return_type
+        pairs = zip(args, signature.args, strict=True)
         return emit(builder, *(_broadcast(context, builder, *pair, vector) for pair in pairs))
 
     return lower
@@ -173,7 +177,8 @@ def _gather_at_once(builder: Any, data: Any, places: Any) -> Any:
 
 
 def _gather_by_lane(builder: Any, data: Any, places: Any) -> Any:
-    vector, pairs = _FLOATS(ir.Undefined), builder.bitcast(places, _I64.as_pointer())
+    vector = _FLOATS(ir.Undefined)
+    pairs = builder.bitcast(places, _I64.as_pointer())
     for pair in range(LANES // 2):
         both = builder.load(builder.gep(pairs, [_I32(pair)]), align=4)
         for lane, place in enumerate([builder.and_(both, _I64(2**32 - 1)), builder.lshr(both, _I64(32))], 2 * pair):

@@ -26,10 +26,14 @@ from ldpc_bpc.formats.matrices import as_code
 
 def _checked(code: Code, frame: Frame, outcome: Outcome, budget: Budget) -> Result:
     """Work out the status from the word itself. A bound above a real codeword is a fault, and is never passed on."""
-    error, bound, word, objective = outcome.error, outcome.lower_bound, None, math.inf
+    error = outcome.error
+    bound = outcome.lower_bound
+    word = None
+    objective = math.inf
     status: Status = "infeasible" if bound == math.inf else "failed"
     if error is not None:
-        word, objective = frame.hard ^ error, frame.cost_of(error)
+        word = frame.hard ^ error
+        objective = frame.cost_of(error)
         if objective < math.inf and syndrome_of(code, error).tobytes() == frame.syndrome.tobytes():
             if bound > objective * (1 + 1e-12):
                 raise SolverError(f"the bound {bound!r} is above a codeword at {objective!r}; please report this")
@@ -68,7 +72,8 @@ class Decoder:
         self.stop = threading.Event() if stop is None else stop
         self._limits = checked_limit("time_limit", time_limit), checked_limit("node_limit", node_limit)
         self._options = dict(options or {})
-        kind, settings = method_class(method), make_options(method, self._options)
+        kind = method_class(method)
+        settings = make_options(method, self._options)
         self._method = Isolated(kind, self.code, settings) if METHODS[method].isolated else kind(self.code, settings)
         # Load the kernels that every frame passes through, so that the first frame's time holds no compilation.
         frame = make_frame(self.code, llr=np.full(self.code.n, 0.25), soft="probability")

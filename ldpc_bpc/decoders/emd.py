@@ -46,10 +46,14 @@ def _succeed(status: Any, action: str) -> None:
 def _on_highs(program: Program) -> None:
     import highspy
 
-    code, checks, solver = program.code, checks_of(program.code), highspy.Highs()
+    code = program.code
+    checks = checks_of(program.code)
+    solver = highspy.Highs()
     solver.silent()
     model = highspy.HighsLp()
-    model.num_col_, model.num_row_, model.offset_ = code.n + code.m, code.m, program.offset
+    model.num_col_ = code.n + code.m
+    model.num_row_ = code.m
+    model.offset_ = program.offset
     model.col_cost_ = np.concatenate([program.gamma, np.zeros(code.m)])
     model.col_lower_ = np.concatenate([program.lower, np.zeros(code.m)])
     model.col_upper_ = np.concatenate([program.upper, checks.degrees() // 2]).astype(float)

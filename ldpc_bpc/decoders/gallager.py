@@ -21,13 +21,15 @@ class GallagerOptions:
 def flip_bits(bits: Sparse, cost: FloatArray, unsatisfied: BitArray, error: BitArray, iterations: int) -> bool:
     """Flip the first bit with the most unsatisfied checks, while they are most of its checks. True if stuck or done."""
     for _ in range(iterations):
-        worst, most = 0, 0
+        worst = 0
+        most = 0
         for bit in range(len(error)):
             count = 0
             for edge in range(bits.start[bit], bits.start[bit + 1]):
                 count += unsatisfied[bits.members[edge]]
             if count > most and cost[bit] < math.inf:
-                worst, most = bit, count
+                worst = bit
+                most = count
         if 2 * most <= bits.start[worst + 1] - bits.start[worst]:
             return True
         error[worst] ^= 1
@@ -40,12 +42,15 @@ class GallagerA:
     Options = GallagerOptions
 
     def __init__(self, code: Code, options: GallagerOptions) -> None:
-        self._code, self._iterations = code, options.iterations
+        self._code = code
+        self._iterations = options.iterations
         flip_bits(bits_of(code), np.ones(code.n), np.zeros(code.m, np.uint8), np.zeros(code.n, np.uint8), 0)
 
     def solve(self, job: Job) -> Outcome:
-        code, left = self._code, self._iterations
-        error, unsatisfied = np.zeros(code.n, np.uint8), job.frame.syndrome.copy()
+        code = self._code
+        left = self._iterations
+        error = np.zeros(code.n, np.uint8)
+        unsatisfied = job.frame.syndrome.copy()
         while left > 0:
             now = min(left, 1 + SLICE_WORK // (code.ones + code.n))
             if flip_bits(bits_of(code), job.frame.cost, unsatisfied, error, now) or job.budget.spent():

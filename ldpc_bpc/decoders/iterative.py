@@ -25,7 +25,9 @@ class BeliefPropagation:
 
     def __init__(self, code: Code, options: IterativeOptions) -> None:
         warm_up()
-        self._code, self._options, self._beliefs = code, options, SumProduct(build_graph(code))
+        self._code = code
+        self._options = options
+        self._beliefs = SumProduct(build_graph(code))
 
     def solve(self, job: Job) -> Outcome:
         primal = Primal(self._code, self._beliefs, Incumbent(job.frame), job.budget, job.seed)

@@ -48,7 +48,8 @@ def make_options(name: str, given: Mapping[str, Any]) -> Any:
     for key, value in given.items():
         if key not in fields:
             raise InputError(f"method {name} has no option {shown(key)}; it has {', '.join(fields) or 'none'}")
-        kind, choices = type(getattr(defaults, key)), fields[key].metadata.get("choices")
+        kind = type(getattr(defaults, key))
+        choices = fields[key].metadata.get("choices")
         most = fields[key].metadata.get("most", 10**12)
         if type(value) is not kind or (choices and value not in choices) or (kind is int and not 1 <= value <= most):
             kinds = {bool: "true or false", int: f"a whole number from 1 to {most:,}"}

@@ -32,14 +32,20 @@ class Program:
 
     def __init__(self, code: Code, incumbent: Incumbent, costs: IntegerCosts, job: Job, earlier: Outcome) -> None:
         frame = incumbent.frame
-        self.code, self.incumbent, self.costs, self.budget, self.hard = code, incumbent, costs, job.budget, frame.hard
-        divisor, largest = max(1, int(np.gcd.reduce(costs.units))), int(costs.units.max())
+        self.code = code
+        self.incumbent = incumbent
+        self.costs = costs
+        self.budget = job.budget
+        self.hard = frame.hard
+        divisor = max(1, int(np.gcd.reduce(costs.units)))
+        largest = int(costs.units.max())
         self.integral = largest <= _LARGEST_COST * divisor
         self.unit = divisor if self.integral else largest / _LARGEST_COST
         weights = costs.units // divisor if self.integral else costs.units / self.unit
         self.gamma = np.where(frame.hard, -1.0, 1.0) * weights
         self.offset = float(weights[frame.hard == 1].sum())
-        self.lower, self.upper = frame.hard & (1 - costs.usable), frame.hard | costs.usable
+        self.lower = frame.hard & (1 - costs.usable)
+        self.upper = frame.hard | costs.usable
         self.parity = frame.syndrome ^ syndrome_of(code, frame.hard)
 
         # In the units of `costs`. Rounding takes less than one unit off each bit, so this much carries over.
@@ -99,7 +105,8 @@ class Program:
 
     def outcome(self) -> Outcome:
         """Return what this solve has reached, on top of the earlier ones."""
-        error, earlier = self.incumbent.error, self._earlier
+        error = self.incumbent.error
+        earlier = self._earlier
         bound = max(earlier.lower_bound, self.costs.real(self.bound))
         proven = error is not None and bound >= self.incumbent.cost * (1 - TOLERANCE)
         if self.integral and error is not None:
@@ -109,7 +116,8 @@ class Program:
 
     def publish(self) -> None:
         """Pass on a better word or bound at once, and the counts now and then: the solver may be killed any time."""
-        now, reached = self.budget.elapsed(), (self.incumbent.cost, self.bound)
+        now = self.budget.elapsed()
+        reached = (self.incumbent.cost, self.bound)
         if reached != self._published or now > self._published_at + _PUBLISH_SECONDS:
             self._published = reached
             self._published_at = now

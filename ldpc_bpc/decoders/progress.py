@@ -43,7 +43,8 @@ class Reporter:
     def __call__(self, objective: float, lower_bound: float, nodes: int) -> None:
         if self._callback is None:
             return
-        last, seconds = self._last, self._budget.elapsed()
+        last = self._last
+        seconds = self._budget.elapsed()
         if (objective, lower_bound) != (last.objective, last.lower_bound) or seconds >= last.seconds + _SECONDS:
             self._last = Progress(objective, lower_bound, nodes, seconds)
             self._callback(self._last)

@@ -18,12 +18,14 @@ class RandomSum:
     Options = RandomSumOptions
 
     def __init__(self, code: Code, options: RandomSumOptions) -> None:
-        self._code, self._trials = code, options.t_max
+        self._code = code
+        self._trials = options.t_max
         start.prepare()
         random_sum.prepare(code)
 
     def solve(self, job: Job) -> Outcome:
-        origin, best = Incumbent(job.frame), Incumbent(job.frame)
+        origin = Incumbent(job.frame)
+        best = Incumbent(job.frame)
         if not start.offer_any_solution(self._code, origin, job.budget):
             return Outcome(None, math.inf)
         if origin.error is not None:

@@ -41,7 +41,8 @@ class RootStage:
 
     def solve_lp(self, job: Job, bounds: Bounds, effort: Effort, warm: bool) -> None:
         """Raise the lower bound to the LP's. If `warm`, ADMM starts from the incumbent."""
-        root, error = self.lp.root, bounds.incumbent.error
+        root = self.lp.root
+        error = bounds.incumbent.error
         start = error if warm and error is not None else np.zeros(self.code.n, np.uint8)
         self.lp.load(bounds.costs, job.frame.syndrome, bounds.costs.usable * FREE, start, job.proof is not None)
         bound = self.lp.solve(bounds.upper, effort, job.budget)

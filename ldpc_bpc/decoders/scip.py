@@ -16,7 +16,8 @@ class ScipRun:
     """A model of a `Program`, with its variables f."""
 
     def __init__(self, model: Any, program: Program) -> None:
-        self.model, self.program = model, program
+        self.model = model
+        self.program = program
         self.failure: Exception | None = None
         self.solving = False
         self._limit = math.inf
@@ -62,7 +63,8 @@ class ScipRun:
         self.program.report_bound(self.model.getDualbound())
 
     def optimize(self) -> None:
-        model, program = self.model, self.program
+        model = self.model
+        program = self.program
         model.includeEventhdlr(_Reporter(self), "reporter", "passes on each better word and bound")
         program.check_budget()
         model.setParam("limits/time", min(program.budget.seconds_left(), 1e20))
@@ -90,7 +92,8 @@ def guarded(callback: Callable[..., Any]) -> Callable[..., Any]:
         try:
             return callback(plugin, *args)
         except Exception as failure:
-            plugin.run.failure, plugin.run.solving = plugin.run.failure or failure, False
+            plugin.run.failure = plugin.run.failure or failure
+            plugin.run.solving = False
             plugin.run.model.interruptSolve()
             return {"result": SCIP_RESULT.DIDNOTRUN}
 

@@ -21,7 +21,8 @@ class Executor(NamedTuple):
 @contextmanager
 def local_executor(jobs: int) -> Iterator[Executor]:
     supervisors = [Supervisor() for _ in range(jobs)]
-    idle, own = supervisors.copy(), threading.local()
+    idle = supervisors.copy()
+    own = threading.local()
 
     def adopt() -> None:
         own.supervisor = idle.pop()

@@ -122,11 +122,14 @@ def load_plan(path: Path, profile: str | None = None) -> Plan:
         config = configs[profile]
         variants = _variants(config)
         codes = {identity(code): code for code in _codes(config, path.parent)}
-    series, works = [], {}
+    series = []
+    works = {}
     for point, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):
-        channel, known = Channel(config.axis, point), METHODS[entry.method]
+        channel = Channel(config.axis, point)
+        known = METHODS[entry.method]
         work = Work(code_key, channel, config.seed, entry.method, options, config.time_limit, config.node_limit)
         works[work.key] = work
-        name, label = entry.label or entry.method, entry.label or known.label
+        name = entry.label or entry.method
+        label = entry.label or known.label
         series.append(Series(work.key, name, label, entry.method, known.exact, code.n, point, t_max))
     return Plan(path.stem, config, series, works, codes, profiles)

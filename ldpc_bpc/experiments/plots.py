@@ -43,7 +43,8 @@ def _error_rates(title: str, config: Config, summary: pd.DataFrame) -> Figure:
     for label, own, style in _groups(summary):
         for (n, rows), dash in zip(own.groupby("n"), itertools.cycle(_DASHES)):
             rows = rows.sort_values(config.axis)
-            seen, unseen = rows[rows["fer"] > 0], rows[rows["fer"] == 0]
+            seen = rows[rows["fer"] > 0]
+            unseen = rows[rows["fer"] == 0]
             name = label if summary["n"].nunique() == 1 else f"{label}, n = {n}"
             axes.plot(seen[config.axis], seen["fer"], linestyle=dash, label=name, **style)
             axes.vlines(seen[config.axis], seen["fer_low"], seen["fer_high"], color=style["color"])
@@ -74,7 +75,8 @@ def _gaps(title: str, config: Config, summary: pd.DataFrame) -> Figure:
     figure, axes = _figure(title, "Length $n$", "Mean gap (%)")
     for label, own, style in _groups(summary):
         for (point, rows), dash in zip(own[own["exact"]].groupby(config.axis), itertools.cycle(_DASHES)):
-            rows, at = rows.sort_values("n"), f"p = {point:g}" if config.axis == "p" else f"{point:g} dB"
+            rows = rows.sort_values("n")
+            at = f"p = {point:g}" if config.axis == "p" else f"{point:g} dB"
             axes.plot(rows["n"], 100 * rows["gap"], linestyle=dash, label=f"{label}, {at}", **style)
     lengths = sorted(summary["n"].unique())
     axes.set(xscale="log", ylim=(-3, 103))
@@ -86,7 +88,8 @@ def _gaps(title: str, config: Config, summary: pd.DataFrame) -> Figure:
 
 def plots_of(title: str, config: Config, summary: pd.DataFrame) -> dict[str, Figure]:
     """Return the plots that this experiment has data for."""
-    plots, exact = {}, summary[summary["exact"]]
+    plots = {}
+    exact = summary[summary["exact"]]
     if len(config.points) > 1 and summary["n"].nunique() <= len(_DASHES) and summary["frames"].any():
         plots["fer"] = _error_rates(title, config, summary)
     if exact["opt"].any():

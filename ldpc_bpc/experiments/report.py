@@ -52,7 +52,8 @@ def _write_frames(store: Store, run: Run) -> None:
     with replacing(store.path.with_name(f"{store.path.stem}-frames.csv")) as stream:
         stream.write(f"{','.join(_identity(run, run.series[0]))},{_FRAME_COLUMNS}\n".encode())
         for series in run.series:
-            cells, first = io.StringIO(), 0
+            cells = io.StringIO()
+            first = 0
             csv.writer(cells).writerow(_identity(run, series).values())
             prefix = cells.getvalue().rstrip("\r\n")
             for block in store.blocks(series.key, run.config.frames, run.config.max_errors):
@@ -64,8 +65,11 @@ def _write_frames(store: Store, run: Run) -> None:
 
 def write_report(store: Store, plots: bool = True) -> Report:
     """Write the latest run's tables and plots beside the store, from the frames that it has so far."""
-    run, rows, faults = store.latest_run(), [], []
-    config, path = run.config, store.path
+    run = store.latest_run()
+    rows = []
+    faults = []
+    config = run.config
+    path = store.path
     other_releases: set[str] = set()
     for series in run.series:
         figures = summarise(series, store.blocks(series.key, config.frames, config.max_errors), config.time_limit)
@@ -100,7 +104,8 @@ def _write_plots(store: Path, title: str, config: Config, summary: pd.DataFrame)
     """Draw the plots for which the grid has the data, and return the paths of the others."""
     from ldpc_bpc.experiments.plots import plots_of
 
-    figures, others = plots_of(title, config, summary), []
+    figures = plots_of(title, config, summary)
+    others = []
     for name, path in zip(_PLOTS, _plot_paths(store), strict=True):
         if name in figures:
             with replacing(path) as stream:
@@ -112,7 +117,8 @@ def _write_plots(store: Path, title: str, config: Config, summary: pd.DataFrame)
 
 def _covers(plan: Plan, run: Run) -> bool:
     """Whether the plan's table will hold all that this earlier run's does."""
-    new, old = plan.config, run.config
+    new = plan.config
+    old = run.config
     as_long = new.frames >= old.frames and (new.max_errors or math.inf) >= (old.max_errors or math.inf)
     return as_long and new.table == old.table and set(run.series) <= set(plan.series)
 

@@ -19,14 +19,18 @@ class Backlog:
     """The frames of one series that are still to do."""
 
     def __init__(self, key: str, frames: int, max_errors: int | None, most: int) -> None:
-        self.key, self.frames, self.max_errors, self._most = key, frames, max_errors, most
+        self.key = key
+        self.frames = frames
+        self.max_errors = max_errors
+        self._most = most
         self.done = self.errors = 0  # in the unbroken run of frames from 0
         self._ahead: dict[int, tuple[int, int]] = {}  # finished batches beyond a gap
         self._gaps = [(0, frames)]  # neither finished nor handed out
         self._size = 1
 
     def restore(self, spans: list[tuple[int, int, int]]) -> None:
-        self._gaps, start = [], 0
+        self._gaps = []
+        start = 0
         for first, count, errors in [*spans, (self.frames, 0, 0)]:
             if start < min(first, self.frames):
                 self._gaps.append((start, min(first, self.frames)))
@@ -38,7 +42,8 @@ class Backlog:
         self._ahead[first] = count, errors
         while self.done in self._ahead:
             count, errors = self._ahead.pop(self.done)
-            self.done, self.errors = self.done + count, self.errors + errors
+            self.done = self.done + count
+            self.errors = self.errors + errors
 
     @property
     def finished(self) -> bool:

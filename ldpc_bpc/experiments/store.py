@@ -48,7 +48,9 @@ class Store:
     """Every write is one transaction, so a run that dies leaves whole batches only."""
 
     def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
-        self.path, self._db, self._run = path, connection, 0
+        self.path = path
+        self._db = connection
+        self._run = 0
 
     def begin_run(self, plan: Plan, provenance: dict[str, Any]) -> None:
         series = json.dumps([dataclasses.asdict(series) for series in plan.series])
@@ -115,13 +117,16 @@ class Store:
         Blocks have a fixed length, so that even the rounding of sums cannot depend on how the work was batched.
         """
         query = "SELECT records FROM batches WHERE work = ? AND first = ?"
-        held, done, errors_left = b"", 0, max_errors or frames
+        held = b""
+        done = 0
+        errors_left = max_errors or frames
         while done < frames and errors_left and (row := self._db.execute(query, (key, done)).fetchone()):
             records = np.frombuffer(row[0], RECORD)[: frames - done]
             errors = frame_errors(records).nonzero()[0][:errors_left]
             errors_left -= len(errors)
             records = records if errors_left else records[: errors[-1] + 1]
-            held, done = held + records.tobytes(), done + len(records)
+            held = held + records.tobytes()
+            done = done + len(records)
             while len(held) >= _BLOCK * RECORD.itemsize:
                 yield np.frombuffer(held, RECORD, _BLOCK)
                 held = held[_BLOCK * RECORD.itemsize :]

@@ -24,8 +24,12 @@ def clopper_pearson(fewest: int, most: int, frames: int) -> tuple[float, float]:
 
 def _sums(block: np.ndarray, time_limit: float | None) -> dict[str, Any]:
     records = block[block["status"] != ERROR]
-    proven, found, wrong = records["status"] == OPTIMAL, records["status"] <= FEASIBLE, frame_errors(records)
-    objective, bound, worded = records["objective"], records["lower_bound"], np.isfinite(records["objective"])
+    proven = records["status"] == OPTIMAL
+    found = records["status"] <= FEASIBLE
+    wrong = frame_errors(records)
+    objective = records["objective"]
+    bound = records["lower_bound"]
+    worded = np.isfinite(records["objective"])
     gaps = np.divide(objective - bound, objective, np.zeros(len(records)), where=found & (objective > 0))
     nearer = found & (objective < records["sent_distance"] * (1 - 1e-9))
     return {
@@ -60,7 +64,9 @@ def summarise(series: Series, blocks: Iterable[np.ndarray], time_limit: float | 
     def mean(name: str, over: str = "decoded") -> float:
         return total[name] / total[over] if total[over] else math.nan
 
-    frames, errors, faults = total["frames"], total["errors"], total["frames"] - total["decoded"]
+    frames = total["frames"]
+    errors = total["errors"]
+    faults = total["frames"] - total["decoded"]
     fewest, most = (total["ml_wrong"], frames - total["ml_right"]) if series.exact else (errors, errors + faults)
     low, high = clopper_pearson(fewest, most, frames)
     return {

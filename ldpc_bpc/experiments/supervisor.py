@@ -44,7 +44,8 @@ class Supervisor:
                 self._child.kill()
 
     def _ask(self, task: Task) -> Batch:
-        child, limit = self._started(), task.work.time_limit
+        child = self._started()
+        limit = task.work.time_limit
         reply = None
         try:
             child.send(task)
@@ -67,7 +68,8 @@ class Supervisor:
             if task.count == 1:
                 return Batch(task.first, error_record(), str(lost))
         # Go through the frames singly, to find the one to blame.
-        parts, deadline = [], time.monotonic() + 30 * SLICE_SECONDS
+        parts = []
+        deadline = time.monotonic() + 30 * SLICE_SECONDS
         for frame in range(task.first, task.first + task.count):
             parts.append(self.run(dataclasses.replace(task, first=frame, count=1)))
             if parts[-1].fault or time.monotonic() > deadline:

@@ -12,7 +12,8 @@ from tabulate import tabulate
 from ldpc_bpc.experiments.config import Config
 from ldpc_bpc.experiments.summary import clopper_pearson
 
-TIME, ERROR = "time", "error"
+TIME = "time"
+ERROR = "error"
 
 
 class Heading(NamedTuple):
@@ -75,7 +76,8 @@ class Layout:
 
 
 def _columns_for(config: Config, rows: pd.DataFrame) -> list[str]:
-    exact, cuts = rows["exact"].iloc[0], rows["algorithm"].iloc[0] == "bpc"
+    exact = rows["exact"].iloc[0]
+    cuts = rows["algorithm"].iloc[0] == "bpc"
     if config.table.columns:
         names: list[str] = list(config.table.columns)
     elif config.axis == "ebn0_db" or config.max_errors:
@@ -115,7 +117,8 @@ def lay_out(name: str, config: Config, summary: pd.DataFrame) -> Layout:
     axes = ["n"] if config.table.average_over_p else [config.axis, "n"]
     columns = {label: _columns_for(config, rows) for label, rows in summary.groupby("group", sort=False)}
     decimals = max(len(f"{point:.10f}".rstrip("0").partition(".")[2]) for point in config.points)
-    rows, above = [], None
+    rows = []
+    above = None
     for values, cell in summary.groupby(axes, sort=False):
         rows.append([str(values[-1])])
         if len(axes) == 2:
@@ -170,7 +173,10 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 def as_latex(layout: Layout) -> str:
     """Return a table environment. It needs the packages booktabs and graphicx."""
     headings = layout.axes + [heading for _, own in layout.groups for heading in own]
-    escape, banner, rules, column = str.maketrans(_LATEX), [""] * len(layout.axes), "", len(layout.axes) + 1
+    escape = str.maketrans(_LATEX)
+    banner = [""] * len(layout.axes)
+    rules = ""
+    column = len(layout.axes) + 1
     for label, own in layout.groups:
         banner.append(rf"\multicolumn{{{len(own)}}}{{c}}{{{label.translate(escape)}}}")
         rules += rf"\cmidrule(lr){{{column}-{column + len(own) - 1}}}"

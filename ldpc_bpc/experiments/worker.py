@@ -39,7 +39,8 @@ def make_decoder(code: Code, work: Work, stop: threading.Event | None = None) ->
 
 def decode_frame(decoder: Decoder, frames: Frames, index: int) -> Result:
     """The decoder gets the received word and a seed of its own, and nothing else."""
-    received, seed = frames.received[index], frames.decoder_seeds[index]
+    received = frames.received[index]
+    seed = frames.decoder_seeds[index]
     if received.dtype == np.uint8:
         return decoder.decode(bits=received, seed=seed)
     return decoder.decode(llr=received, seed=seed)
@@ -54,7 +55,9 @@ def sent_distances(code: Code, frames: Frames) -> np.ndarray:
 
 def decode_frames(decoder: Decoder, frames: Frames, first: int) -> Batch:
     """Decode frames until the slice of time is over, or one of them fails."""
-    rows, fault, deadline = [], "", time.perf_counter() + SLICE_SECONDS
+    rows = []
+    fault = ""
+    deadline = time.perf_counter() + SLICE_SECONDS
     words = 1 ^ frames.sent  # a frame that gets no word at all counts as wholly wrong
     for index, distance in enumerate(sent_distances(decoder.code, frames).tolist()):
         try:

@@ -29,7 +29,8 @@ def _read_full(text: Integers, m: int, n: int, start: int) -> Ones:
     degrees = text.values[start : start + n + m]
     if (wrong := np.flatnonzero((degrees < 0) | (degrees > np.repeat([m, n], [n, m])))).size:
         text.refuse(start + wrong[0], f"a {m} x {n} matrix cannot have the degree {degrees[wrong[0]]}")
-    ones, by_rows = int(degrees[:n].sum()), int(degrees[n:].sum())
+    ones = int(degrees[:n].sum())
+    by_rows = int(degrees[n:].sum())
     if ones != by_rows:
         text.refuse(start + n, f"the column degrees add up to {ones}, but the row degrees to {by_rows}")
     check_size(m, n, ones)
@@ -39,11 +40,13 @@ def _read_full(text: Integers, m: int, n: int, start: int) -> Ones:
         text.refuse(len(text), f"the file ends after {len(places)} of its {2 * ones} indices: {cause}")
     if len(places) > 2 * ones:
         text.refuse(places[2 * ones], f"the degrees call for {2 * ones} indices, but there are {len(places)}")
-    columns, rows = np.repeat(np.arange(n), degrees[:n]), np.repeat(np.arange(m), degrees[n:])
+    columns = np.repeat(np.arange(n), degrees[:n])
+    rows = np.repeat(np.arange(m), degrees[n:])
     rows_of_columns = _entries(text, places[:ones], columns, m, "column", "row")
     columns_of_rows = _entries(text, places[ones:], rows, n, "row", "column")
     if (lone := np.flatnonzero(~np.isin(rows * n + columns_of_rows, rows_of_columns * n + columns))).size:
-        row, column = rows[lone[0]] + 1, columns_of_rows[lone[0]] + 1
+        row = rows[lone[0]] + 1
+        column = columns_of_rows[lone[0]] + 1
         text.refuse(places[ones + lone[0]], f"the halves disagree: row {row} names column {column}, but not conversely")
     return Ones(m, n, rows_of_columns, columns)
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ldpc_bpc.errors import InputError
 
-PACKED, HEX = "packed", "hex"
+PACKED = "packed"
+HEX = "hex"
 
 
 def dump_type(dtype: Any) -> np.dtype:

@@ -34,10 +34,12 @@ class Input:
     """A file, or `-` for standard input, gunzipped if need be. `FILE:NAME` names one of the file's variables."""
 
     def __init__(self, source: Source, may_be_gzip: bool = True) -> None:
-        self.path, self.variable = os.fspath(source), None
+        self.path = os.fspath(source)
+        self.variable = None
         path, _, variable = self.path.rpartition(":")
         if not os.path.exists(self.path) and os.path.isfile(path):
-            self.path, self.variable = path, variable
+            self.path = path
+            self.variable = variable
         self.is_file = self.path != "-" and os.path.isfile(self.path)
         self._may_be_gzip = may_be_gzip
         self._pipe = self._read()

@@ -37,9 +37,13 @@ def _read_coordinates(table: IntArray) -> Ones | None:
     shape = []
     values = table[:, 2] if table.shape[1] == 3 else np.ones(len(table), np.int64)
     if values[0] == len(table) - 1 > 1:
-        shape, table, values = table[0, :2].tolist(), table[1:], values[1:]
+        shape = table[0, :2].tolist()
+        table = table[1:]
+        values = values[1:]
     elif values[-1] == 0:
-        shape, table, values = table[-1, :2].tolist(), table[:-1], values[:-1]
+        shape = table[-1, :2].tolist()
+        table = table[:-1]
+        values = values[:-1]
     places = table[:, :2]
     first = int(places.min())
     # Any table of two columns has this form. A true list leaves out no row and no column.

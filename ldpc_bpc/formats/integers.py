@@ -19,7 +19,8 @@ def _written_out(number: re.Match[str]) -> str:
 class Integers:
     def __init__(self, lines: list[Line]) -> None:
         cells: list[str] = []
-        self.line_numbers, counts = [number for number, _ in lines], []
+        self.line_numbers = [number for number, _ in lines]
+        counts = []
         for number, text in lines:
             text = _SCIENTIFIC.sub(_written_out, re.sub(r'[,;"]', " ", text))
             if not _INTEGERS.fullmatch(text):
@@ -28,7 +29,8 @@ class Integers:
             own = re.sub(r"\.0*", "", text).split()
             cells += own
             counts.append(len(own))
-        self.values, self.counts = np.array(cells, np.int64), np.array(counts)
+        self.values = np.array(cells, np.int64)
+        self.counts = np.array(counts)
 
     def __len__(self) -> int:
         return len(self.values)

@@ -65,7 +65,8 @@ def _lines_in(text: str) -> int:
 
 def outline(text: str, line: int) -> tuple[str, list[Group]]:
     """Return the text with GROUP in place of each outermost pair of brackets, and those pairs."""
-    outside, groups = [], []
+    outside = []
+    groups = []
     expected: list[str] = []  # the closing brackets
     start = 0
     for match in re.finditer(r"[\[\](){}]", text):
@@ -88,7 +89,8 @@ def outline(text: str, line: int) -> tuple[str, list[Group]]:
 
 def split_outline(sketch: str, groups: list[Group], separator: str) -> list[tuple[str, list[Group]]]:
     """Split an outline, and give each part that is not blank its own groups."""
-    parts, used = [], 0
+    parts = []
+    used = 0
     for part in re.split(separator, sketch):
         count = part.count(GROUP)
         if part.strip():
@@ -129,7 +131,8 @@ class _Reader(NamedTuple):
 
     def innermost(self, group: Group, alone: bool) -> Table:
         """`;` ends a row. A line break does so only in MATLAB's matrix, which has no other brackets around it."""
-        rows, line = [], group.line
+        rows = []
+        line = group.line
         for piece in group.text.split(";"):
             parts = []
             for text in piece.split("\n"):

@@ -153,7 +153,8 @@ def _serialise(code: Code, suffix: str) -> bytes:
 
 def save_code(code: Any, path: Source) -> None:
     """Write H in the format that the file's suffix names, gzipped if `.gz` follows it."""
-    code, target = as_code(code), Path(path)
+    code = as_code(code)
+    target = Path(path)
     suffix = target.name.lower().removesuffix(".gz").rpartition(".")[2]
     if suffix not in _SUFFIXES:
         raise InputError(f"{target}: the name must end in one of .{', .'.join(_SUFFIXES)}, and then maybe .gz")

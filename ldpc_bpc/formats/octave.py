@@ -41,9 +41,12 @@ def _load(kind: str, body: str, line: int, sizes: dict[str, int], shape: tuple[i
 
 def octave_variables(text: str) -> list[Variable]:
     """Return the matrices. A struct's fields follow it as variables of their own."""
-    starts, variables = list(_START.finditer(text)), []
+    starts = list(_START.finditer(text))
+    variables = []
     for start, end in zip(starts, [match.start() for match in starts[1:]] + [len(text)], strict=True):
-        name, kind, body = start[1].strip(), start[2].strip(), text[start.end() : end]
+        name = start[1].strip()
+        kind = start[2].strip()
+        body = text[start.end() : end]
         sizes = {key: int(value) for key, value in re.findall(r"^# (\w+): (\d{1,18})\s*$", body, re.M)}
         dimensions = re.search(r"^# ndims: \d+\s*\n((?: *\d{1,18}\b){1,8})", body, re.M)
         shape = (

@@ -15,7 +15,9 @@ def read_pchk(data: bytes) -> Ones:
     words = np.frombuffer(data, "<i4", len(data) // 4).astype(np.int64)
     if len(data) % 4 or len(words) < 4 or words[-1] != 0:
         raise InputError("the .pchk file is truncated: it does not end with 0")
-    m, n, body = int(words[1]), int(words[2]), words[3:-1]
+    m = int(words[1])
+    n = int(words[2])
+    body = words[3:-1]
     check_size(m, n)
     if m < 0 or n < 1 or (len(body) and body[0] > 0):
         raise InputError(f"the .pchk file is damaged: it claims {m} rows and {n} columns, or starts with no row")

@@ -18,7 +18,8 @@ def read_positions(positions: Any, n: int) -> IntArray:
             match = re.fullmatch(r"(\d{1,18})(?:\s*[-–]\s*(\d{1,18}))?", text)
             if not match:
                 raise InputError(f"punctured bits are numbers from 0, or ranges, as in 0-15,40; not {shown(text)}")
-            first, last = int(match[1]), int(match[2] or match[1])
+            first = int(match[1])
+            last = int(match[2] or match[1])
             if not first <= last < n:
                 raise InputError(f"the punctured bits {text} are not in rising order from 0 to {n - 1}")
             marked[first : last + 1] = True

@@ -39,15 +39,21 @@ def stated_shape(titles: list[Line]) -> list[int]:
 def read_wrapped(lines: list[Line]) -> list[Row]:
     """Join the blocks of columns, or the lines of R's vector, into whole rows."""
     rows: list[Row] = []
-    scale, place, width, first_block = None, 0, None, True
+    scale = None
+    place = 0
+    width = None
+    first_block = True
     for number, text in lines:
         if match := _SCALE.fullmatch(text):
             scale = float(match[1])
         elif match := _COLUMNS.fullmatch(text):
-            first, last = int(match[1] or match[3]), int(match[match.lastindex or 0])
+            first = int(match[1] or match[3])
+            last = int(match[match.lastindex or 0])
             if first != 1 + (len(rows[0].cells) if rows else 0) or place != len(rows):
                 raise InputError(f"line {number}: the block of columns before column {first} is missing or cut short")
-            place, width, first_block = 0, last - first + 1, not rows
+            place = 0
+            width = last - first + 1
+            first_block = not rows
         else:
             label = _R_ROW.match(text)
             cells = text[label.end() if label else 0 :].split()

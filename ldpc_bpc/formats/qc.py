@@ -68,7 +68,8 @@ def read_qc(lines: list[Line]) -> tuple[Ones, IntArray]:
         text.refuse(len(text), f"the header calls for {expected}, but {len(text) - 3} numbers follow it")
     if rows > columns and set(text.counts[1:].tolist()) != {columns}:
         text.refuse(0, "the header has more rows than columns, and may be reversed; give each block row a line")
-    shifts, flags = text.values[3:end], text.values[end:]
+    shifts = text.values[3:end]
+    flags = text.values[end:]
     if (wrong := np.flatnonzero(shifts < -1)).size:
         text.refuse(3 + wrong[0], f"a shift is -1 for an empty block, or at least 0; not {shifts[wrong[0]]}")
     if (wrong := np.flatnonzero((flags < 0) | (flags > 1))).size:

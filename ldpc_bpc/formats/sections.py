@@ -109,7 +109,9 @@ def statements(lines: Iterable[Line], lengths: Collection[int] | None) -> Iterat
 
 def _code(number: int, text: str, lines: Iterator[Line], lengths: Collection[int] | None) -> Iterator[Title | Literal]:
     """Read on to where the brackets close, and yield the statements up to there."""
-    pieces, depth, last = [text], _depth(text), number
+    pieces = [text]
+    depth = _depth(text)
+    last = number
     while depth > 0 and (line := next(lines, None)):
         pieces.append("\n" * (line[0] - last) + re.sub(r"^\s*\.{3,4}:? (?=\s*\[)", "", line[1]))
         depth += _depth(line[1])
@@ -174,7 +176,9 @@ def sections(stream: Iterable[Title | Literal | Line]) -> list[Section]:
         own_name = statement.name if isinstance(statement, Literal) else ""
         if titles or closed or not _continues(found[-1], statement):
             found.append(Section(own_name) if own_name else Section(name_from(titles), titles))
-        section, titles, closed = found[-1], [], bool(own_name)
+        section = found[-1]
+        titles = []
+        closed = bool(own_name)
         if not isinstance(statement, Literal):
             section.lines.append(statement)
         elif isinstance(statement.table, InputError):

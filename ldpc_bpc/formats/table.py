@@ -96,7 +96,8 @@ def plain_rows(lines: Iterable[Line], heading: Line | None, lengths: Collection[
     numbered = _names_columns(numbers[1:], 1) if numbers[:1] == [""] else _names_columns(numbers, 4)
     if numbered and (below := list(itertools.islice(lines, 1))):
         notify(f"line {top[0][0]} was taken for column numbers and skipped")
-        header, top = numbers, below
+        header = numbers
+        top = below
         pairs_are_rows |= header[0] == ""
     labelled = None
     for number, text in itertools.chain(top, lines):

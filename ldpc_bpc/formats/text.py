@@ -63,7 +63,8 @@ def _decoded(chunks: Iterable[bytes]) -> Iterator[str]:
 def raw_lines(chunks: Iterable[bytes]) -> Iterator[str]:
     """Yield each line as soon as it is whole, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
     pieces: list[str] = []
-    size, returns = 0, ""
+    size = 0
+    returns = ""
     for text in _decoded(chunks):
         text = returns + text
         body = text.rstrip("\r")
@@ -72,7 +73,8 @@ def raw_lines(chunks: Iterable[bytes]) -> Iterator[str]:
         if ended:
             yield "".join([*pieces, ended[0]])
             yield from ended[1:]
-            pieces, size = [], 0
+            pieces = []
+            size = 0
         pieces.append(rest)
         size += len(rest)
         if size > MAX_FILE_BYTES:

@@ -39,7 +39,8 @@ def _refuse_two_matrices(rows: list[Row], ones: Ones) -> None:
     if len(gaps) == 1 and ones.m == ones.n:
         dense = np.zeros((ones.m, ones.n), np.float32)
         dense[ones.rows, ones.columns] = 1
-        upper, lower = dense[: gaps[0]], dense[gaps[0] :]
+        upper = dense[: gaps[0]]
+        lower = dense[gaps[0] :]
         if not np.any(upper @ lower.T % 2):
             raise InputError(f"line {rows[gaps[0]].line}: a second matrix starts here, the first's dual; keep only one")
 
@@ -49,7 +50,8 @@ def _read_dense(rows: list[Row]) -> Ones:
         raise InputError("it holds no numbers")
     rows = _without_dots(rows)
     packed = all(is_packed(row) for row in rows)
-    width, columns = 0, []
+    width = 0
+    columns = []
     for row in rows:
         values = unpacked(row) if packed else numbers_of(row)
         width = width or len(values)

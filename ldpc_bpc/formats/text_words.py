@@ -86,7 +86,8 @@ def _hex_row(row: Row, lengths: Collection[int], first: bool) -> np.ndarray:
         if len({len(cell) for cell in row.cells}) > 1:
             raise InputError(f"line {row.line}: the hex numbers differ in length; write each with all its digits")
         return hex_bits(digits, lengths, row.line)
-    length, bits = min(lengths), np.trim_zeros(hex_bits(digits, (), row.line), "f")
+    length = min(lengths)
+    bits = np.trim_zeros(hex_bits(digits, (), row.line), "f")
     if first and len(bits) <= length:
         notify(f"each hex word was read as a number of {length} bits; if its zeros pad the end, give --dtype hex")
     return np.pad(bits, (max(0, length - len(bits)), 0))

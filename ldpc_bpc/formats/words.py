@@ -68,8 +68,12 @@ class _Reading:
     """One pass over a file, for frames that have one of `lengths`. A refusal ends with `expected`."""
 
     def __init__(self, file: "WordFile", lengths: Collection[int], expected: str, again: bool) -> None:
-        self._input, self._role, self._dtype = file.input, file.role, file.dtype
-        self._lengths, self._expected, self._again = lengths, expected, again
+        self._input = file.input
+        self._role = file.role
+        self._dtype = file.dtype
+        self._lengths = lengths
+        self._expected = expected
+        self._again = again
 
     def _chunks(self) -> Iterator[bytes]:
         return self._input.chunks(self._again)
@@ -127,7 +131,8 @@ class _Reading:
             raise InputError(f"the .npy file is truncated or overlong: it has {count} frames, and the shape {shape}")
 
     def _from_dump(self) -> Iterator[np.ndarray]:
-        dtype, packed = dumps.dump_type(self._dtype), self._dtype == dumps.PACKED
+        dtype = dumps.dump_type(self._dtype)
+        packed = self._dtype == dumps.PACKED
         dumps.refuse_text(self._input.head())
 
         def size(length: int) -> int:
@@ -191,7 +196,9 @@ class _Reading:
             raise InputError(f"line {top.line} has length {len(first)}, but {self._expected}")
 
     def frames(self) -> Iterator[np.ndarray]:
-        head, role, wanted = self._input.head(), self._role, self._input.variable
+        head = self._input.head()
+        role = self._role
+        wanted = self._input.variable
         if self._dtype is not None and head.startswith(_MARKS):
             raise InputError("this file names its own type; leave out --dtype")
         if self._dtype is not None and self._dtype != dumps.HEX:
@@ -215,7 +222,9 @@ class WordFile:
     """Frames are read as they are needed. A file, unlike a pipe, is checked to its end before the first is given."""
 
     def __init__(self, source: Source, role: Role, dtype: Any = None) -> None:
-        self.source, self.role, self.dtype = source, role, dtype
+        self.source = source
+        self.role = role
+        self.dtype = dtype
         self.input = Input(source, may_be_gzip=dtype is None or str(source).lower().endswith(".gz"))
         self.count: int | None = None  # of the frames, once it is known
         if dtype in (dumps.PACKED, dumps.HEX) and role in ("llr", "error_rate"):

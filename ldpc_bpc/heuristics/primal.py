@@ -34,7 +34,10 @@ class Primal:
     """Improves one frame's incumbent."""
 
     def __init__(self, code: Code, beliefs: SumProduct, incumbent: Incumbent, budget: Budget, seed: int) -> None:
-        self.code, self.beliefs, self.incumbent, self.budget = code, beliefs, incumbent, budget
+        self.code = code
+        self.beliefs = beliefs
+        self.incumbent = incumbent
+        self.budget = budget
         self.llr = beliefs.channel_llr(incumbent.frame)
         self.converged = False  # whether plain sum-product found a solution
         self.infeasible = False  # whether elimination showed that there is none
@@ -106,7 +109,9 @@ class Primal:
 
     def restart(self) -> BitArray | None:
         """Run sum-product on perturbed LLRs, and re-encode its posterior. Return the solution, if it is the best."""
-        random, code, before = self._random, self.code, self.incumbent.cost
+        random = self._random
+        code = self.code
+        before = self.incumbent.cost
         # Beyond elimination's reach only convergence helps, and that takes longer.
         iterations = int(random.integers(*tuning.RESTART_ITERATIONS)) * (1 if affordable(code) else 10)
         noise = random.uniform(*tuning.RESTART_NOISE) * random.standard_normal(code.n)
@@ -133,7 +138,8 @@ class Primal:
 
         Chernoff's bound counts the patterns that cost no more, and each has the syndrome with probability 2**-m.
         """
-        best, cost = self.incumbent.cost, self.incumbent.frame.cost
+        best = self.incumbent.cost
+        cost = self.incumbent.frame.cost
         if 0 < best < math.inf and best not in self._verdicts:
             fractions = cost[cost <= best] / best
             tilts = _TILTS * len(fractions)

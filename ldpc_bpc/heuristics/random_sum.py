@@ -16,7 +16,8 @@ from ldpc_bpc.compiled.simd import lowest_one
 @kernel
 def cheapest_row(patterns: WordArray, cost: FloatArray) -> int:
     """Return which of these packed error patterns costs least."""
-    best, least = 0, math.inf
+    best = 0
+    least = math.inf
     for index in range(len(patterns)):
         total = 0.0
         for word in range(patterns.shape[1]):
@@ -25,13 +26,15 @@ def cheapest_row(patterns: WordArray, cost: FloatArray) -> int:
                 total += cost[64 * word + lowest_one(ones)]
                 ones &= ones - np.uint64(1)
         if total < least:
-            best, least = index, total
+            best = index
+            least = total
     return best
 
 
 def random_sum(code: Code, start: BitArray, incumbent: Incumbent, trials: int, seed: int, budget: Budget) -> None:
     """Offer the best of `trials` solutions, each the solution `start` plus a random sum of generator rows."""
-    generator, random = generator_of(code), np.random.default_rng(seed)
+    generator = generator_of(code)
+    random = np.random.default_rng(seed)
     batch = 1 + 8 * SLICE_WORK // (generator.size + 16 * code.n)
     for done in range(0, trials, batch):
         messages = random.integers(0, 2, (min(batch, trials - done), code.k), np.uint8)

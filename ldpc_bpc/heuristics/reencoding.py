@@ -83,10 +83,12 @@ def _list_patterns(basis: Basis, items: IntArray, doubt: FloatArray, keys: IntAr
 
     Items come in rising doubt. One past the last flippable bit is an error in the window, and changes only the key.
     """
-    count, radius = 1, 0.0
+    count = 1
+    radius = 0.0
     patterns.untried[0] = 0
     while count < len(patterns.key) and radius < math.inf:
-        index, nearest = 0, math.inf
+        index = 0
+        nearest = math.inf
         while index < count:
             while patterns.untried[index] < len(items) and count < len(patterns.key):
                 item = items[patterns.untried[index]]
@@ -96,8 +98,10 @@ def _list_patterns(basis: Basis, items: IntArray, doubt: FloatArray, keys: IntAr
                     break
                 patterns.untried[index] += 1
                 flips = item < len(basis.change)
-                patterns.parent[count], patterns.item[count] = index, item
-                patterns.untried[count], patterns.doubt[count] = patterns.untried[index], total
+                patterns.parent[count] = index
+                patterns.item[count] = item
+                patterns.untried[count] = patterns.untried[index]
+                patterns.doubt[count] = total
                 patterns.key[count] = patterns.key[index] ^ keys[item]
                 patterns.change[count] = patterns.change[index] + (basis.change[item] if flips else 0.0)
                 for word in range(len(basis.base)):
@@ -114,11 +118,13 @@ def _best_collision(
     basis: Basis, left: Patterns, lefts: int, right: Patterns, rights: int, heads: IntArray, allowed: float
 ) -> tuple[float, int, int]:
     """Return the least cost below `allowed` of a left and a right pattern with equal keys, and the two."""
-    best, following = (allowed, -1, -1), left.untried
+    best = (allowed, -1, -1)
+    following = left.untried
     for key in range(len(heads)):
         heads[key] = -1
     for first in range(lefts):
-        following[first], heads[left.key[first]] = heads[left.key[first]], first
+        following[first] = heads[left.key[first]]
+        heads[left.key[first]] = first
     pairs_left = 8 * len(heads)  # keys that cluster must not make this quadratic
     for second in range(rights):
         first = int64(heads[right.key[second]])
@@ -136,7 +142,10 @@ def _new_patterns(size: int, key: int, vector: WordArray) -> Patterns:
     parent, item, untried, keys = np.empty((4, size), np.int32)
     doubt, change = np.empty((2, size))
     vectors = np.empty((size, len(vector)), np.uint64)
-    keys[0], doubt[0], change[0], vectors[0] = key, 0, 0, vector
+    keys[0] = key
+    doubt[0] = 0
+    change[0] = 0
+    vectors[0] = vector
     return Patterns(parent, item, untried, keys, doubt, change, vectors)
 
 
@@ -152,9 +161,12 @@ class InformationSet:
     """The most reliable independent bits, under posterior LLRs of "no error"."""
 
     def __init__(self, form: Systematic, posterior: FloatArray, incumbent: Incumbent) -> None:
-        self.form, self.incumbent, self.reliability = form, incumbent, np.abs(posterior)
+        self.form = form
+        self.incumbent = incumbent
+        self.reliability = np.abs(posterior)
         self.guess = (posterior < 0).view(np.uint8)
-        cost, rank = incumbent.frame.cost, len(form.pivots)
+        cost = incumbent.frame.cost
+        rank = len(form.pivots)
         columns = form.columns(MAX_COLUMNS)
         flippable = form.information[: len(columns)]
         pivot_cost = cost[form.pivots]
@@ -178,7 +190,9 @@ class InformationSet:
 
     def collision_search(self, window: int, size: int) -> None:
         """Offer the best word from two lists of `size` patterns, matched on `window` reliable pivots."""
-        form, basis, rank = self.form, self.basis, len(self.form.pivots)
+        form = self.form
+        basis = self.basis
+        rank = len(self.form.pivots)
         # The very last pivots depend on few of the likely flips, so they would hardly tell the patterns apart.
         flips = gf2.unpack(basis.columns, rank)
         places = (flips[:32].sum(axis=0) >= 10).nonzero()[0][-window:]
@@ -190,7 +204,8 @@ class InformationSet:
         right = _new_patterns(size, 0, np.zeros_like(basis.base))
         lefts = _list_patterns(basis, items[0::2].copy(), doubt, keys, left)
         rights = _list_patterns(basis, items[1::2].copy(), doubt, keys, right)
-        allowed, heads = self.incumbent.cost - self.guess_cost, np.empty(1 << window, np.int32)
+        allowed = self.incumbent.cost - self.guess_cost
+        heads = np.empty(1 << window, np.int32)
         cost, first, second = _best_collision(basis, left, lefts, right, rights, heads, allowed)
         if cost < allowed:
             self._offer(_items_of(left, first) + _items_of(right, second))

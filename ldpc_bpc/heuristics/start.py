@@ -20,7 +20,8 @@ def offer_any_solution(code: Code, incumbent: Incumbent, budget: Budget) -> bool
     offer_zero_word(code, incumbent)
     if incumbent.error is None and affordable(code):
         cost = incumbent.frame.cost
-        order, usable = np.argsort(cost, kind="stable"), int(np.isfinite(cost).sum())
+        order = np.argsort(cost, kind="stable")
+        usable = int(np.isfinite(cost).sum())
         if (form := make_systematic(code, incumbent.frame.syndrome, order, usable, budget)) is not None:
             if len(form.contradictions()):
                 return False

@@ -13,7 +13,8 @@ from ldpc_bpc.compiled.simd import gather, lane_sum, load, maximum, minimum, spl
 from ldpc_bpc.relaxation.layout import Graph, per_bit, per_check, per_slot, rounds_per_slice
 
 _BELOW_ONE = 1 - 1e-6  # keeps a message between 5e-7 and 2e6
-_TINY, _HUGE = 1e-30, 1e30
+_TINY = 1e-30
+_HUGE = 1e30
 
 
 class Beliefs(NamedTuple):
@@ -40,15 +41,18 @@ def _start(graph: Graph, beliefs: Beliefs, llr: FloatArray, syndrome: BitArray) 
 @entry_kernel
 def _propagate(graph: Graph, beliefs: Beliefs, iterations: int, trust: float) -> int:
     """Flood messages. Return after how many rounds the posterior satisfied every check, or -1 if it never did."""
-    message, bias = beliefs.message, beliefs.bias
+    message = beliefs.message
+    bias = beliefs.bias
     for done in range(iterations):
         violated = splat(0.0)
         for block in range(len(graph.check_rows) - 1):
-            first, last = graph.check_rows[block], graph.check_rows[block + 1]
+            first = graph.check_rows[block]
+            last = graph.check_rows[block + 1]
             odd = load(beliefs.parity, block) > 0.5
             before = where(odd, -trust, trust)
             for row in range(first, last):
-                ratio, own = gather(beliefs.posterior, graph.slot_bit, row), load(message, row)
+                ratio = gather(beliefs.posterior, graph.slot_bit, row)
+                own = load(message, row)
                 odd ^= ratio > 1.0
                 incoming = (own - ratio) / (own + ratio)
                 store(bias, row, incoming)
@@ -75,7 +79,8 @@ class SumProduct:
     """Belief propagation on one code."""
 
     def __init__(self, graph: Graph) -> None:
-        self.graph, self.n = graph, len(graph.bits.start) - 1
+        self.graph = graph
+        self.n = len(graph.bits.start) - 1
         self._beliefs = Beliefs(per_bit(graph), per_bit(graph), per_slot(graph), per_slot(graph), per_check(graph))
         self._slice = rounds_per_slice(graph)
 
@@ -103,7 +108,8 @@ class SumProduct:
         """Return the frame's costs as LLRs. For hard bits, estimate the crossover from the syndrome's weight."""
         if frame.soft:
             return frame.cost
-        m, edges = max(1, len(frame.syndrome)), max(1, len(self.graph.edge_slot))
+        m = max(1, len(frame.syndrome))
+        edges = max(1, len(self.graph.edge_slot))
         agreement = max(0.0, 1 - 2 * np.count_nonzero(frame.syndrome) / m)
         p = min(max((1 - agreement ** (m / edges)) / 2, 0.01), 0.09)
         return frame.cost * math.log((1 - p) / p)

@@ -34,11 +34,15 @@ class Admm(NamedTuple):
 
 
 def new_admm(graph: Graph) -> Admm:
-    parity, level, inverse_degree = per_check(graph), per_check(graph), per_bit(graph)
+    parity = per_check(graph)
+    level = per_check(graph)
+    inverse_degree = per_bit(graph)
     degrees = graph.bits.degrees()
     inverse_degree[:] = 1
     inverse_degree[: len(degrees)] = 1 / np.maximum(degrees, 1)
-    x, weight, spread = per_bit(graph), per_bit(graph), per_bit(graph)
+    x = per_bit(graph)
+    weight = per_bit(graph)
+    spread = per_bit(graph)
     return Admm(per_slot(graph), per_slot(graph), level, per_slot(graph), parity, x, weight, spread, inverse_degree)
 
 
@@ -46,7 +50,8 @@ def new_admm(graph: Graph) -> Admm:
 def start_at_x(graph: Graph, admm: Admm) -> None:
     """Start from the point in `admm.x`, with zero multipliers."""
     for row in range(graph.check_rows[-1]):
-        x, pinned = gather(admm.x, graph.slot_bit, row), gather(admm.weight, graph.slot_bit, row) > 0.5 * PINNED
+        x = gather(admm.x, graph.slot_bit, row)
+        pinned = gather(admm.weight, graph.slot_bit, row) > 0.5 * PINNED
         store(admm.v, row, where(pinned, -FAR, x))
         store(admm.reflection, row, where(pinned, FAR, x))
     for block in range(len(graph.check_rows) - 1):
@@ -66,7 +71,9 @@ def newton_step(level: Any, below: Any, count: Any, least: Any, nearest: Any) ->
 @inner_kernel
 def iterate(graph: Graph, admm: Admm, iterations: int) -> None:
     """Run ADMM. A projection is two Newton steps from the check's last water level, without a branch or a sort."""
-    v, reflection, x = admm.v, admm.reflection, admm.x
+    v = admm.v
+    reflection = admm.reflection
+    x = admm.x
     for _ in range(iterations):
         for block in range(len(graph.bit_rows) - 1):
             pull = 0.0 - load(admm.weight, block)
@@ -75,9 +82,13 @@ def iterate(graph: Graph, admm: Admm, iterations: int) -> None:
             store(x, block, minimum(maximum(pull * load(admm.inverse_degree, block), -0.5), 0.5))
 
         for block in range(len(graph.check_rows) - 1):
-            first, last = graph.check_rows[block], graph.check_rows[block + 1]
-            level, satisfied = load(admm.level, block), load(admm.parity, block) < 0.5
-            least, below, count = splat(FAR), splat(0.0), splat(0.0)
+            first = graph.check_rows[block]
+            last = graph.check_rows[block + 1]
+            level = load(admm.level, block)
+            satisfied = load(admm.parity, block) < 0.5
+            least = splat(FAR)
+            below = splat(0.0)
+            count = splat(0.0)
             for row in range(first, last):
                 z = 0.5 * (load(v, row) + load(reflection, row))
                 moved = load(v, row) + tuning.OVER_RELAXATION * (gather(x, graph.slot_bit, row) - z)
@@ -85,18 +96,22 @@ def iterate(graph: Graph, admm: Admm, iterations: int) -> None:
                 size = abs(moved)
                 satisfied ^= moved > 0.0
                 least = minimum(least, size)
-                below, count = where(size < level, below + size, below), where(size < level, count + 1.0, count)
+                below = where(size < level, below + size, below)
+                count = where(size < level, count + 1.0, count)
             # Only the facet that cuts off the nearest vertex of the wrong parity can be violated. If rounding
             # satisfies the check, that vertex lies across the least decided edge.
             nearest = where(satisfied, 0.0 - least, least)
             level = newton_step(level, below, count, least, nearest)
-            below, count = splat(0.0), splat(0.0)
+            below = splat(0.0)
+            count = splat(0.0)
             for row in range(first, last):
                 size = abs(load(v, row))
-                below, count = where(size < level, below + size, below), where(size < level, count + 1.0, count)
+                below = where(size < level, below + size, below)
+                count = where(size < level, count + 1.0, count)
             level = newton_step(level, below, count, least, nearest)
             store(admm.level, block, level)
-            shift, crossing = level - 0.5, where(satisfied, least, -1.0)
+            shift = level - 0.5
+            crossing = where(satisfied, least, -1.0)
             for row in range(first, last):
                 point = load(v, row)
                 z = where((point > 0.0) ^ (abs(point) > crossing), point + shift, point - shift)
@@ -107,7 +122,9 @@ def iterate(graph: Graph, admm: Admm, iterations: int) -> None:
 @inner_kernel
 def cheapest_local_costs(tau: FloatArray, first: int, last: int, parity: Any) -> Any:
     """Return the cost of the cheapest local codeword for each of the 16 checks in rows first..last-1."""
-    total, wrong, least = splat(0.0), parity > 0.5, splat(FAR)
+    total = splat(0.0)
+    wrong = parity > 0.5
+    least = splat(FAR)
     for row in range(first, last):
         multiplier = load(tau, row)
         wrong ^= multiplier < 0.0
@@ -123,9 +140,12 @@ def estimate(graph: Graph, admm: Admm) -> tuple[float, float]:
     Each bit's reduced cost is spread over its edges. That never lowers the bound, and about halves its error.
     The second guess is the Lagrangian at the current x: its error is of second order, so it settles much sooner.
     """
-    tau, value, bound = admm.tau, splat(0.0), splat(0.0)
+    tau = admm.tau
+    value = splat(0.0)
+    bound = splat(0.0)
     for block in range(len(graph.check_rows) - 1):
-        first, last = graph.check_rows[block], graph.check_rows[block + 1]
+        first = graph.check_rows[block]
+        last = graph.check_rows[block + 1]
         for row in range(first, last):
             store(tau, row, 0.5 * (load(admm.reflection, row) - load(admm.v, row)))
         value += cheapest_local_costs(tau, first, last, load(admm.parity, block))
@@ -136,7 +156,8 @@ def estimate(graph: Graph, admm: Admm) -> tuple[float, float]:
         value += reduced * (load(admm.x, block) + 0.5)
         store(admm.spread, block, minimum(reduced * load(admm.inverse_degree, block), FAR))
     for block in range(len(graph.check_rows) - 1):
-        first, last = graph.check_rows[block], graph.check_rows[block + 1]
+        first = graph.check_rows[block]
+        last = graph.check_rows[block + 1]
         for row in range(first, last):
             store(tau, row, load(tau, row) + gather(admm.spread, graph.slot_bit, row))
         bound += cheapest_local_costs(tau, first, last, load(admm.parity, block))

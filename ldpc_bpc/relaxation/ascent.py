@@ -44,12 +44,11 @@ def set_costs(graph: Graph, batch: NodeBatch, ascent: Ascent, cost: IntArray, ty
     """`typical` is the mean cost, and `step` the least difference between the costs of two solutions."""
     shift = max(0, math.frexp(typical)[1] - _TYPICAL_BITS)
     limit = multiplier_limit(len(graph.edge_slot), len(cost)) >> shift
-    batch.scalars["shift"], batch.scalars["strongest"] = (
-        shift,
-        min(LARGEST, limit, 2**31 // (len(graph.check_place) + 1)),
-    )
+    batch.scalars["shift"] = shift
+    batch.scalars["strongest"] = min(LARGEST, limit, 2**31 // (len(graph.check_place) + 1))
     half = max(2 * _MARGIN + 1, round(0.5 * tuning.PULL * typical / 2**shift))
-    ascent.scalars["half"], ascent.scalars["margin"] = half, _MARGIN * 2**16 // half if step >> shift < _MARGIN else 0
+    ascent.scalars["half"] = half
+    ascent.scalars["margin"] = _MARGIN * 2**16 // half if step >> shift < _MARGIN else 0
     batch.cost[:] = cost
     ascent.weight[:] = np.minimum(cost >> shift, _PINNED)
 
@@ -63,7 +62,8 @@ def _unpack(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
     for check in range(len(checks.start) - 1):
         strength = load(batch.strength, check)
         for edge in range(*span(checks, check)):
-            bit, flow = checks.members[edge], where(in_set(batch.sets, edge), 0 - strength, strength)
+            bit = checks.members[edge]
+            flow = where(in_set(batch.sets, edge), 0 - strength, strength)
             store(ascent.flow, edge, flow)
             store(lean, bit, load(lean, bit) - flow)
 
@@ -88,17 +88,24 @@ def _sweep(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
 
     The water level is the least of the running means of 1 + nearest and the other sizes, in rising order.
     """
-    lean, flow, half = ascent.lean, ascent.flow, ascent.scalars.half
+    lean = ascent.lean
+    flow = ascent.flow
+    half = ascent.scalars.half
     for check in range(len(checks.start) - 1):
-        (first, last), signs = span(checks, check), load(batch.odd, check)
+        first, last = span(checks, check)
+        signs = load(batch.odd, check)
         a = b = c = d = e = f = splat(np.int16(LARGEST))
         for edge in range(first, last):
             point = load(lean, checks.members[edge]) + load(flow, edge)
             store(flow, edge, point)
             signs ^= point
             size = abs(point)
-            f, e, d = minimum(f, maximum(e, size)), minimum(e, maximum(d, size)), minimum(d, maximum(c, size))
-            c, b, a = minimum(c, maximum(b, size)), minimum(b, maximum(a, size)), minimum(a, size)
+            f = minimum(f, maximum(e, size))
+            e = minimum(e, maximum(d, size))
+            d = minimum(d, maximum(c, size))
+            c = minimum(c, maximum(b, size))
+            b = minimum(b, maximum(a, size))
+            a = minimum(a, size)
         nearest = where(signs < 0, a, 0 - a)
         one = nearest + 2 * half
         two = one + b
@@ -107,7 +114,8 @@ def _sweep(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
         five = four + e
         level = minimum(minimum(one, two >> 1), minimum(scaled(three, 2**16 // 3 + 1), four >> 2))
         level = minimum(level, minimum(scaled(five, 2**16 // 5 + 1), scaled(five + f, 2**16 // 6 + 1)))
-        strength, crossing = maximum(level - half, 0), 0 - nearest
+        strength = maximum(level - half, 0)
+        crossing = 0 - nearest
         for edge in range(first, last):
             point = load(flow, edge)
             sent = where((point < 0) ^ (abs(point) > crossing), strength, 0 - strength)
@@ -118,12 +126,15 @@ def _sweep(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
 @inner_kernel
 def _polish(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
     """Drop the centre, offer each check half of its bits' reduced costs, and keep its best cut."""
-    reduced, flow, word = ascent.spare, ascent.flow, splat(np.int16(0))
+    reduced = ascent.spare
+    flow = ascent.flow
+    word = splat(np.int16(0))
     for bit in range(len(batch.cost)):
         store(reduced, bit, load(ascent.lean, bit) - load(ascent.centre, bit))
     for check in range(len(checks.start) - 1):
         first, last = span(checks, check)
-        signs, least = load(batch.odd, check), splat(np.int16(LARGEST))
+        signs = load(batch.odd, check)
+        least = splat(np.int16(LARGEST))
         for edge in range(first, last):
             share = load(flow, edge) + (load(reduced, checks.members[edge]) >> 1)
             signs ^= share
@@ -131,7 +142,8 @@ def _polish(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
         strength = where(signs < 0, least, 0)
         store(batch.strength, check, strength)
         for edge in range(first, last):
-            bit, place = checks.members[edge], 1 << (edge & 15)
+            bit = checks.members[edge]
+            place = 1 << (edge & 15)
             inside = load(flow, edge) + (load(reduced, bit) >> 1) < 0
             store(reduced, bit, load(reduced, bit) + load(flow, edge) - where(inside, 0 - strength, strength))
             word = where(inside, word | place, word & ~place)

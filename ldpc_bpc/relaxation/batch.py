@@ -41,7 +41,8 @@ def rows(count: int, dtype: type = np.int16) -> IntArray:
 
 
 def new_batch(checks: Sparse, n: int) -> NodeBatch:
-    m, scalars = len(checks.start) - 1, record(np.dtype([("shift", "i8"), ("strongest", "i8")]))
+    m = len(checks.start) - 1
+    scalars = record(np.dtype([("shift", "i8"), ("strongest", "i8")]))
     sets = rows(-(-len(checks.members) // 16))
     return NodeBatch(
         scalars, np.zeros(n, np.int64), rows(n), rows(m), rows(m), sets, rows(n, np.int32), rows(1, np.int64)
@@ -62,11 +63,13 @@ def in_set(sets: IntArray, edge: int) -> Any:
 @inner_kernel
 def cut_bounds(checks: Sparse, batch: NodeBatch) -> None:
     """Fill `batch.bound`, in integers that cannot overflow. A set that is no cut loses its strength."""
-    taken, total = batch.taken, splat(np.int64(0))
+    taken = batch.taken
+    total = splat(np.int64(0))
     for bit in range(len(batch.cost)):
         store(taken, bit, 0)
     for check in range(len(checks.start) - 1):
-        (first, last), size = span(checks, check), splat(np.int16(0))
+        first, last = span(checks, check)
+        size = splat(np.int16(0))
         for edge in range(first, last):
             size = where(in_set(batch.sets, edge), size + 1, size)
         is_cut = (((size ^ load(batch.odd, check)) & 1) != 0) & (size < LARGEST)

@@ -28,15 +28,18 @@ def lagrangian_bound(
     `cost`, `value` and the scratch array `rest` are (n,), and `tau` is (edges,). A bit's last edge ignores `tau`
     and takes the rest of its cost, so the split is exact whatever `tau` holds.
     """
-    checks, total = graph.checks, 0
+    checks = graph.checks
+    total = 0
     for bit in range(len(cost)):
         rest[bit] = cost[bit]
         total += cost[bit] * (value[bit] == 1)
     for check in range(len(syndrome)):
-        wrong, least = syndrome[check] != 0, INFINITE
+        wrong = syndrome[check] != 0
+        least = INFINITE
         for edge in range(checks.start[check], checks.start[check + 1]):
             bit = checks.members[edge]
-            free, last = value[bit] == FREE, graph.last_edge[edge] != 0
+            free = value[bit] == FREE
+            last = graph.last_edge[edge] != 0
             multiplier = (tau[edge] + last * (rest[bit] - tau[edge])) * free
             rest[bit] -= multiplier
             total += min(multiplier, 0)

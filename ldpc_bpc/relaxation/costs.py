@@ -57,7 +57,8 @@ def _quantise(
 ) -> tuple[int, float, float, float, int, bool]:
     """Fill `units` and `usable`. Return the exponent, the cheapest cost left out, the largest in use, the mean
     positive unit count, their greatest common divisor, and whether all bits cost the same."""
-    largest, left_out = 0.0, math.inf
+    largest = 0.0
+    left_out = math.inf
     for bit in range(len(cost)):
         usable[bit] = cost[bit] <= cap
         if usable[bit]:
@@ -65,7 +66,10 @@ def _quantise(
         else:
             left_out = min(left_out, cost[bit])
     exponent = max(math.frexp(largest)[1] - math.frexp(limit / _HEADROOM)[1] + 1, -1000)
-    scale, total, positive, step = math.ldexp(1.0, -exponent), 0, 0, 0
+    scale = math.ldexp(1.0, -exponent)
+    total = 0
+    positive = 0
+    step = 0
     for bit in range(len(cost)):
         units[bit] = int(cost[bit] * scale) if usable[bit] else 0
         total += units[bit]
@@ -80,13 +84,15 @@ class Quantiser:
     """Turns the frames of one code into integer costs. With `use_parity`, it looks for a doubled step."""
 
     def __init__(self, code: Code, use_parity: bool = True) -> None:
-        self.code, self.limit = code, multiplier_limit(code.ones, code.n)
+        self.code = code
+        self.limit = multiplier_limit(code.ones, code.n)
         self.even_weight_rows = self._all_one_check() if use_parity else None
         _quantise(np.ones(1), 1.0, self.limit, np.empty(1, np.int64), np.empty(1, np.uint8))  # loads the kernel
 
     def _all_one_check(self) -> IntArray | None:
         """Return rows of H that sum to the all-one check, which fixes the parity of every solution's weight."""
-        code, bits = self.code, bits_of(self.code)
+        code = self.code
+        bits = bits_of(self.code)
         if np.all(bits.degrees() % 2):
             return np.arange(code.m)
         if code.m * code.n > _MAX_PARITY_SEARCH or not code.m:
@@ -98,11 +104,13 @@ class Quantiser:
 
     def __call__(self, frame: Frame, cap: float) -> IntegerCosts:
         """Round the costs as finely as overflow allows. `cap` is a cost that the optimum does not exceed."""
-        units, usable = np.empty(self.code.n, np.int64), np.empty(self.code.n, np.uint8)
+        units = np.empty(self.code.n, np.int64)
+        usable = np.empty(self.code.n, np.uint8)
         cap = min(cap, MAX_LLR)
         exponent, left_out, largest, typical, step, equal = _quantise(frame.cost, cap, self.limit, units, usable)
         costs = IntegerCosts(units, usable, float(cap), exponent, left_out, largest, typical, step)
         if equal and (rows := self.even_weight_rows) is not None:
-            costs.step, costs.parity_rows = 2 * step, rows
+            costs.step = 2 * step
+            costs.parity_rows = rows
             costs.offset = step * (int(np.count_nonzero(frame.syndrome[rows])) % 2)
         return costs

@@ -28,7 +28,8 @@ def odd_set_cuts(checks: Sparse, parity: BitArray, f: FloatArray) -> list[Cut]:
 
     The most violated set is the vertex of the wrong parity that is nearest to f, so this is the pricing problem.
     """
-    inside, costs = np.empty(len(checks.members), np.uint8), np.empty(len(parity))
+    inside = np.empty(len(checks.members), np.uint8)
+    costs = np.empty(len(parity))
     on_edges = f[checks.members]
     cheapest_local_codewords(
         checks, parity ^ np.uint8(1), 1 - 2 * on_edges, np.full(len(f), FREE, np.uint8), inside, costs

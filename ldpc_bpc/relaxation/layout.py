@@ -42,7 +42,8 @@ def _places(ones: Sparse, lane: IntArray, block_rows: IntArray) -> IntArray:
 
 
 def build_graph(code: Code) -> Graph:
-    checks, bits = checks_of(code), bits_of(code)
+    checks = checks_of(code)
+    bits = bits_of(code)
     order = np.argsort(-checks.degrees(), kind="stable")
     check_place = np.argsort(order).astype(np.int32)
     check_rows = _rows_of_blocks(checks.degrees()[order], -(-code.m // LANES))
@@ -52,7 +53,8 @@ def build_graph(code: Code) -> Graph:
 
     bit_rows = _rows_of_blocks(bits.degrees(), code.n // LANES + 1)
     bit_slots = np.full(bit_rows[-1] * LANES, len(slot_bit) - 1, np.int32)
-    by_bit, last_edge = np.argsort(checks.members, kind="stable"), np.zeros(len(edge_slot), np.uint8)
+    by_bit = np.argsort(checks.members, kind="stable")
+    last_edge = np.zeros(len(edge_slot), np.uint8)
     bit_slots[_places(bits, np.arange(code.n), bit_rows)] = edge_slot[by_bit]
     last_edge[by_bit[bits.start[1:][bits.degrees() > 0] - 1]] = 1
     return Graph(checks, bits, check_rows, slot_bit, bit_rows, bit_slots, check_place, edge_slot, last_edge)

@@ -24,14 +24,18 @@ def cheapest_local_codewords(
     `chosen` (edges,) gets the subsets and `costs` (m,) their sums, inf if `value` (n,) allows none.
     """
     for check in range(len(parity)):
-        total, wrong, least, weakest = 0.0, parity[check] != 0, math.inf, -1
+        total = 0.0
+        wrong = parity[check] != 0
+        least = math.inf
+        weakest = -1
         for edge in range(checks.start[check], checks.start[check + 1]):
             fixed = value[checks.members[edge]]
             chosen[edge] = tau[edge] < 0 if fixed == FREE else fixed
             total += tau[edge] * chosen[edge]
             wrong ^= chosen[edge] != 0
             if fixed == FREE and abs(tau[edge]) < least:
-                least, weakest = abs(tau[edge]), edge
+                least = abs(tau[edge])
+                weakest = edge
         if wrong and weakest >= 0:
             chosen[weakest] ^= 1
         costs[check] = total + least if wrong else total

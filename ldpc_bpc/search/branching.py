@@ -27,12 +27,15 @@ def new_choice(n: int) -> Choice:
 @inner_kernel
 def _stiffness(checks: Sparse, batch: NodeBatch, ascent: Ascent, choice: Choice) -> None:
     """Guess what it costs to move each bit. A check resists if its cut is strong and few of its bits give way."""
-    half, give, stiffness = ascent.scalars.half, choice.give, choice.stiffness
+    half = ascent.scalars.half
+    give = choice.give
+    stiffness = choice.stiffness
     for bit in range(len(batch.cost)):
         store(give, bit, minimum(maximum(2 * half - abs(load(ascent.lean, bit)), 0), half))
         store(stiffness, bit, 0)
     for check in range(len(checks.start) - 1):
-        (first, last), slack = span(checks, check), splat(np.int16(2 * half))
+        first, last = span(checks, check)
+        slack = splat(np.int16(2 * half))
         for edge in range(first, last):
             slack += load(give, checks.members[edge])
         force = convert(minimum(load(batch.strength, check), half) + half, np.float32)
@@ -45,7 +48,8 @@ def _stiffness(checks: Sparse, batch: NodeBatch, ascent: Ascent, choice: Choice)
 def choose(checks: Sparse, batch: NodeBatch, ascent: Ascent, choice: Choice) -> None:
     """Choose the free bit with the greatest product of its children's expected gains. Some bit must be free."""
     _stiffness(checks, batch, ascent, choice)
-    chosen, decided = splat(np.int32(0)), splat(np.int16(ascent.scalars.half))
+    chosen = splat(np.int32(0))
+    decided = splat(np.int16(ascent.scalars.half))
     best = convert(chosen, np.float32) - 1
     for bit in range(len(batch.cost)):
         point = solution(ascent, bit)
@@ -57,7 +61,8 @@ def choose(checks: Sparse, batch: NodeBatch, ascent: Ascent, choice: Choice) -> 
             * stiffness
         )
         score = where(load(batch.fixed, bit) > 0, -1, score)
-        chosen, best = where(score > best, bit, chosen), maximum(score, best)
+        chosen = where(score > best, bit, chosen)
+        best = maximum(score, best)
         decided = minimum(decided, abs(point))
     store(choice.bit, 0, chosen)
     store(choice.decided, 0, decided)

@@ -31,23 +31,24 @@ def new_cutoff(n: int) -> Cutoff:
 
 
 def set_cutoff(cutoff: Cutoff, target: int, best: int, step: int) -> None:
-    cutoff.scalars["prune_at"], cutoff.scalars["best"], cutoff.scalars["step"] = (
-        min(target, best) - step + 1,
-        best,
-        step,
-    )
+    cutoff.scalars["prune_at"] = min(target, best) - step + 1
+    cutoff.scalars["best"] = best
+    cutoff.scalars["step"] = step
 
 
 def take_solution(cutoff: Cutoff) -> BitArray | None:
     """Return the best solution, if it is new."""
-    found, cutoff.scalars["found"] = cutoff.scalars["found"], 0
+    found = cutoff.scalars["found"]
+    cutoff.scalars["found"] = 0
     return cutoff.solution if found else None
 
 
 @inner_kernel
 def try_guess(graph: Graph, node: Node, cutoff: Cutoff) -> None:
     """Keep the node with its free bits as guessed, if that solves H e = s and is the best so far."""
-    scalars, guess, total = cutoff.scalars, cutoff.guess, node.scalars.fixed_cost
+    scalars = cutoff.scalars
+    guess = cutoff.guess
+    total = node.scalars.fixed_cost
     for bit in range(len(guess)):
         guess[bit] &= node.value[bit] == FREE
         total += node.cost[bit] * guess[bit]
@@ -61,4 +62,6 @@ def try_guess(graph: Graph, node: Node, cutoff: Cutoff) -> None:
             return
     for bit in range(len(guess)):
         cutoff.solution[bit] = guess[bit] | (node.value[bit] == 1)
-    scalars.best, scalars.found, scalars.prune_at = total, 1, min(scalars.prune_at, total - scalars.step + 1)
+    scalars.best = total
+    scalars.found = 1
+    scalars.prune_at = min(scalars.prune_at, total - scalars.step + 1)

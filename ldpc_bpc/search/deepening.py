@@ -57,7 +57,9 @@ class Deepening:
 
     def _target_within(self, work: float, last_target: int) -> int:
         """Return the highest target that one of the searches should prove with this much work."""
-        bounds, costs, estimate = self._bounds, self._bounds.costs, self._enumerator.estimate
+        bounds = self._bounds
+        costs = self._bounds.costs
+        estimate = self._enumerator.estimate
         by_tree = int(min(max(self._growth.target_for(work) - costs.step, 0), last_target))
         low = min(costs.round_up(max(by_tree, bounds.lower) + 1), last_target)
         high = last_target

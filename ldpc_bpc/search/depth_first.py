@@ -24,11 +24,13 @@ _WORK_PER_EDGE = 40  # of one round
 def _arrive(thread: ThreadState, node: Node, lane: int) -> None:
     """Start on a node, and close it at once if its fixed bits cost enough."""
     state = thread.lanes[lane]
-    state.next, state.rounds = SOLVE, 0
+    state.next = SOLVE
+    state.rounds = 0
     if node.scalars.fixed == len(node.value):
         try_guess(thread.graph, node, thread.cutoff)
     if node.scalars.fixed_cost >= thread.cutoff.scalars.prune_at:
-        state.next, thread.scalars.least = BACKTRACK, min(thread.scalars.least, node.scalars.fixed_cost)
+        state.next = BACKTRACK
+        thread.scalars.least = min(thread.scalars.least, node.scalars.fixed_cost)
         log_step(node, int64(FIXED), int64(0))
 
 
@@ -47,7 +49,8 @@ def _go_down(thread: ThreadState, node: Node, lane: int, bit: int, value: int) -
 @inner_kernel
 def _backtrack(thread: ThreadState, lane: int, node_limit: int) -> None:
     """Move a lane on to its next open node, unless the node limit or a full log stops it."""
-    state, node = thread.lanes[lane], thread.node[lane]
+    state = thread.lanes[lane]
+    node = thread.node[lane]
     while state.next == BACKTRACK and state.depth > state.floor:
         if thread.scalars.nodes >= node_limit or node.scalars.logged > thread.scalars.log_room:
             return
@@ -64,19 +67,24 @@ def _backtrack(thread: ThreadState, lane: int, node_limit: int) -> None:
 @inner_kernel
 def _richest_lane(thread: ThreadState) -> int:
     """Return the lane whose shallowest open node has the least bound, and so likely the largest subtree, or -1."""
-    richest, least = -1, INFINITE
+    richest = -1
+    least = INFINITE
     for lane in range(WIDTH):
         state = thread.lanes[lane]
         if state.depth > state.floor and thread.stacks[lane, state.floor].bound < least:
-            richest, least = lane, thread.stacks[lane, state.floor].bound
+            richest = lane
+            least = thread.stacks[lane, state.floor].bound
     return richest
 
 
 @inner_kernel
 def _give_away(giver: ThreadState, source: int, taker: ThreadState, lane: int) -> None:
     """Move the shallowest open node of the giver's lane `source` to an idle lane."""
-    graph, level = taker.graph, giver.lanes[source].floor
-    path, node, branch = giver.node[source], taker.node[lane], giver.stacks[source, level]
+    graph = taker.graph
+    level = giver.lanes[source].floor
+    path = giver.node[source]
+    node = taker.node[lane]
+    branch = giver.stacks[source, level]
     go_up(graph, taker.batch, node, lane, taker.scalars.root_fixed)
     for place in range(taker.scalars.root_fixed, branch.fixed):
         fix(graph, node, int64(path.trail[place]), int64(path.value[path.trail[place]]))
@@ -87,8 +95,11 @@ def _give_away(giver: ThreadState, source: int, taker: ThreadState, lane: int) -
             snapshot[row] = giver.snapshots[source, level, row]
     else:
         save(giver.batch, giver.ascent, source, snapshot)
-    state, taker.stacks[lane, 0] = taker.lanes[lane], branch
-    state.next, state.floor, state.depth = BACKTRACK, 0, 1
+    state = taker.lanes[lane]
+    taker.stacks[lane, 0] = branch
+    state.next = BACKTRACK
+    state.floor = 0
+    state.depth = 1
     giver.lanes[source].floor += 1
 
 
@@ -104,7 +115,8 @@ def steal_node(giver: ThreadState, taker: ThreadState) -> int:
 @inner_kernel
 def _fill_lanes(thread: ThreadState, node_limit: int) -> bool:
     """Find a node for as many lanes as can have one. Return whether a round may follow."""
-    scalars, busy = thread.scalars, False
+    scalars = thread.scalars
+    busy = False
     for lane in range(WIDTH):
         _backtrack(thread, lane, node_limit)
     for lane in range(WIDTH):
@@ -114,12 +126,10 @@ def _fill_lanes(thread: ThreadState, node_limit: int) -> bool:
             if scalars.moves == len(thread.moves):
                 return False
             move = thread.moves[scalars.moves]
-            move[0], move[1], move[2], scalars.moves = (
-                source,
-                lane,
-                node.scalars.logged,
-                scalars.moves + node.scalars.recording,
-            )
+            move[0] = source
+            move[1] = lane
+            move[2] = node.scalars.logged
+            scalars.moves = scalars.moves + node.scalars.recording
             _give_away(thread, source, thread, lane)
             _backtrack(thread, lane, node_limit)
         if node.scalars.logged > scalars.log_room:
@@ -131,8 +141,11 @@ def _fill_lanes(thread: ThreadState, node_limit: int) -> bool:
 @inner_kernel
 def _decide(thread: ThreadState, lane: int, node_limit: int) -> None:
     """After a round, close a lane's node, or leave it for another round if that may close it, or branch."""
-    scalars, batch, ascent = thread.scalars, thread.batch, thread.ascent
-    state, node = thread.lanes[lane], thread.node[lane]
+    scalars = thread.scalars
+    batch = thread.batch
+    ascent = thread.ascent
+    state = thread.lanes[lane]
+    node = thread.node[lane]
     bound = node.scalars.fixed_cost + batch.bound[lane]
     if bound < thread.cutoff.scalars.prune_at and thread.choice.decided[lane] > tuning.ROUNDABLE * ascent.scalars.half:
         for bit in range(len(node.value)):
@@ -140,18 +153,22 @@ def _decide(thread: ThreadState, lane: int, node_limit: int) -> None:
         try_guess(thread.graph, node, thread.cutoff)
     short = thread.cutoff.scalars.prune_at - bound
     if short <= 0:
-        state.next, scalars.least = BACKTRACK, min(scalars.least, bound)
+        state.next = BACKTRACK
+        scalars.least = min(scalars.least, bound)
         if node.scalars.recording:
             log_step(node, int64(CUTS), batch.scalars.shift)
             for rows in batch.strength, batch.sets:
                 node.scalars.logged = read_lane(rows, lane, node.log, node.scalars.logged)
         return
     hopeful = short < scalars.near and (state.rounds == 0 or short <= bound - state.bound)
-    state.rounds, state.bound = state.rounds + 1, bound
+    state.rounds = state.rounds + 1
+    state.bound = bound
     if (hopeful and state.rounds < tuning.MOST_ROUNDS) or scalars.nodes >= node_limit:
         return
     branch = thread.stacks[lane, state.depth]
-    branch.bit, branch.fixed, branch.bound = thread.choice.bit[lane], node.scalars.fixed, bound
+    branch.bit = thread.choice.bit[lane]
+    branch.fixed = node.scalars.fixed
+    branch.bound = bound
     if state.depth < thread.snapshots.shape[1]:
         save(thread.batch, thread.ascent, lane, thread.snapshots[lane, state.depth])
     state.depth += 1
@@ -162,7 +179,9 @@ def _decide(thread: ThreadState, lane: int, node_limit: int) -> None:
 @entry_kernel
 def advance(thread: ThreadState, work: int, node_limit: int) -> None:
     """Search until the thread's counts reach this work or this many nodes, or the pass ends, or a log is full."""
-    checks, batch, ascent = dereference(thread.graph.checks), dereference(thread.batch), dereference(thread.ascent)
+    checks = dereference(thread.graph.checks)
+    batch = dereference(thread.batch)
+    ascent = dereference(thread.ascent)
     if thread.lanes[0].next == START:
         go_up(thread.graph, thread.batch, thread.node[0], int64(0), thread.scalars.root_fixed)
         restore(thread.batch, thread.ascent, int64(0), thread.root_snapshot)

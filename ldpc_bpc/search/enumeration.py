@@ -21,7 +21,8 @@ from ldpc_bpc.compiled.simd import lowest_one, popcount
 WORK_PER_NODE = 20_000
 """How much of this work counts as one node."""
 _MAX_TRELLIS_BYTES = 2**27
-_WORK_PER_STEP, _STEPS_PER_SET = 10, 22  # a step tries one bit; each set that passes the trellis takes several
+_WORK_PER_STEP = 10  # a step tries one bit
+_STEPS_PER_SET = 22  # for each set that passes the trellis
 _BINS = 96
 _SCALARS = np.dtype([("target", "i8"), ("unit", "i8"), ("depth", "i8"), ("found", "i8"), ("steps", "i8")])
 
@@ -44,7 +45,8 @@ class _Walk(NamedTuple):
 @inner_kernel
 def _add_item(counts: FloatArray, share: float) -> float:
     """Update the counts of sets, by their cost in bins, for an item with this share of the target. Return the sum."""
-    size, sets = int(min(share, 1.0) * _BINS + 0.5), 0.0
+    size = int(min(share, 1.0) * _BINS + 0.5)
+    sets = 0.0
     for total in range(_BINS - 1, size - 1, -1):
         counts[total] = min(counts[total] + counts[total - size], 1e30)
     for total in range(_BINS):
@@ -73,14 +75,19 @@ def _plan(cost: IntArray, pivot_cost: IntArray, target: int, counts: FloatArray)
 
 @kernel
 def _fill_trellis(walk: _Walk, window: int) -> None:
-    ahead, unit, k = walk.ahead, walk.scalars.unit, len(walk.cost)
+    ahead = walk.ahead
+    unit = walk.scalars.unit
+    k = len(walk.cost)
     ahead[k, 0] = 0
     for place in range(window):
         cost = walk.pivot_cost[len(walk.pivot_cost) - window + place] // unit
         for state in range(1 << place):
             ahead[k, state | 1 << place] = min(ahead[k, state] + cost, 255)
     for bit in range(k - 1, -1, -1):
-        here, later, key, cost = ahead[bit], ahead[bit + 1], np.uint64(walk.keys[bit]), walk.cost[bit] // unit
+        here = ahead[bit]
+        later = ahead[bit + 1]
+        key = np.uint64(walk.keys[bit])
+        cost = walk.cost[bit] // unit
         for state in range(1 << window):
             here[state] = min(later[state], later[np.uint64(state) ^ key] + cost)
 
@@ -88,21 +95,27 @@ def _fill_trellis(walk: _Walk, window: int) -> None:
 @kernel
 def _walk(walk: _Walk, steps: int) -> None:
     """Go on depth-first for about this many steps. `scalars.depth` is -1 once every set is tried."""
-    scalars, columns, cost, chosen, pivots, ahead = (
-        walk.scalars,
-        walk.columns,
-        walk.cost,
-        walk.chosen,
-        walk.pivots,
-        walk.ahead,
-    )
-    depth, target, unit, words, taken = scalars.depth, scalars.target, scalars.unit, columns.shape[1], 0
+    scalars = walk.scalars
+    columns = walk.columns
+    cost = walk.cost
+    chosen = walk.chosen
+    pivots = walk.pivots
+    ahead = walk.ahead
+    depth = scalars.depth
+    target = scalars.target
+    unit = scalars.unit
+    words = columns.shape[1]
+    taken = 0
     while depth >= 0 and taken < steps:
-        bit, spent, state, deeper = chosen[depth], walk.spent[depth], walk.state[depth], False
+        bit = chosen[depth]
+        spent = walk.spent[depth]
+        state = walk.state[depth]
+        deeper = False
         while not deeper and bit + 1 < len(cost) and spent + max(cost[bit + 1], unit * ahead[bit + 1, state]) < target:
             bit += 1
             taken += 1
-            total, count = spent + cost[bit], 0
+            total = spent + cost[bit]
+            count = 0
             if total + unit * ahead[bit + 1, state ^ walk.keys[bit]] >= target:
                 continue
             deeper = bit + 1 < len(cost) and total + cost[bit + 1] < target
@@ -115,16 +128,21 @@ def _walk(walk: _Walk, steps: int) -> None:
                         total += walk.pivot_cost[64 * word + lowest_one(ones)]
                         ones &= ones - np.uint64(1)
                 if total < target:
-                    target, scalars.found, chosen[depth] = total, depth + 1, bit
+                    target = total
+                    scalars.found = depth + 1
+                    chosen[depth] = bit
                     for level in range(depth + 1):
                         walk.best[level] = chosen[level]
         if deeper:
             chosen[depth] = chosen[depth + 1] = bit
-            walk.spent[depth + 1], walk.state[depth + 1] = spent + cost[bit], state ^ walk.keys[bit]
+            walk.spent[depth + 1] = spent + cost[bit]
+            walk.state[depth + 1] = state ^ walk.keys[bit]
             for word in range(words):
                 pivots[depth + 1, word] = pivots[depth, word] ^ columns[bit, word]
         depth += 1 if deeper else -1
-    scalars.depth, scalars.target, scalars.steps = depth, target, taken
+    scalars.depth = depth
+    scalars.target = target
+    scalars.steps = taken
 
 
 class Enumeration:
@@ -132,7 +150,8 @@ class Enumeration:
 
     def __init__(self, form: Systematic, units: IntArray) -> None:
         self.form = form
-        self._cost, self._pivot_cost = units[form.information], units[form.pivots]
+        self._cost = units[form.information]
+        self._pivot_cost = units[form.pivots]
         self.work = self.window = 0
 
     def _planned(self, target: int) -> tuple[float, int]:
@@ -143,14 +162,23 @@ class Enumeration:
         return self._planned(target)[0]
 
     def start(self, target: int) -> None:
-        form, k, rank = self.form, len(self._cost), len(self._pivot_cost)
-        columns, base = form.columns(k), form.syndrome[:rank]
-        scalars, base_cost = record(_SCALARS), int(self._pivot_cost @ base)
-        scalars["target"], scalars["found"] = min(target, base_cost), 0 if base_cost < target else -1
-        scalars["unit"], self.window = max(0, scalars["target"]) // 255 + 1, self._planned(min(target, base_cost))[1]
+        form = self.form
+        k = len(self._cost)
+        rank = len(self._pivot_cost)
+        columns = form.columns(k)
+        base = form.syndrome[:rank]
+        scalars = record(_SCALARS)
+        base_cost = int(self._pivot_cost @ base)
+        scalars["target"] = min(target, base_cost)
+        scalars["found"] = 0 if base_cost < target else -1
+        scalars["unit"] = max(0, scalars["target"]) // 255 + 1
+        self.window = self._planned(min(target, base_cost))[1]
         chosen, spent, state, best = np.zeros((4, k + 1), np.int64)
-        pivots, powers = np.empty((k + 1, columns.shape[1]), np.uint64), 1 << np.arange(self.window)
-        chosen[0], state[0], pivots[0] = -1, base[rank - self.window :] @ powers, form.packed(base)
+        pivots = np.empty((k + 1, columns.shape[1]), np.uint64)
+        powers = 1 << np.arange(self.window)
+        chosen[0] = -1
+        state[0] = base[rank - self.window :] @ powers
+        pivots[0] = form.packed(base)
         keys = gf2.unpack(columns, rank)[:, rank - self.window :] @ powers
         least = np.concatenate([[0], self._pivot_cost.cumsum()])
         ahead = np.empty((k + 1, 2**self.window + 64), np.uint8)  # the margin keeps the rows in different cache sets
@@ -165,7 +193,8 @@ class Enumeration:
         scalars = self._walk.scalars
         _walk(self._walk, max(1, work // _WORK_PER_STEP))
         self.work += _WORK_PER_STEP * int(scalars["steps"])
-        found, scalars["found"] = scalars["found"], -1
+        found = scalars["found"]
+        scalars["found"] = -1
         return self.form.solution(self._walk.best[:found], self._walk.columns) if found >= 0 else None
 
     def proven(self) -> int | None:

@@ -48,8 +48,10 @@ class DecodingLp:
     def solve(self, best: int, effort: Effort, budget: Budget) -> int:
         """Return the node's bound, as soon as it shows that nothing there costs less than `best`."""
         set_cutoff(self.root.cutoff, best, best, self._costs.step)
-        accuracy, rounds = effort.accuracy * self._costs.typical, effort.rounds
-        bound, settled = INFINITE, not self._consistent
+        accuracy = effort.accuracy * self._costs.typical
+        rounds = effort.rounds
+        bound = INFINITE
+        settled = not self._consistent
         while not settled:
             last = rounds <= self._rounds_per_slice or budget.spent()
             bound, settled = solve_root(self.root, min(self._rounds_per_slice, rounds), accuracy, last)

@@ -33,9 +33,12 @@ class Node(NamedTuple):
 
 
 def new_nodes(graph: Graph, count: int, cost: IntArray, log_size: int) -> Node:
-    n, m = len(cost), len(graph.check_place)
-    value, trail = np.zeros((count, n), np.uint8), np.zeros((count, n), np.int32)
-    odd, free_bits = np.zeros((count, m), np.uint8), np.zeros((count, m), np.int32)
+    n = len(cost)
+    m = len(graph.check_place)
+    value = np.zeros((count, n), np.uint8)
+    trail = np.zeros((count, n), np.int32)
+    odd = np.zeros((count, m), np.uint8)
+    free_bits = np.zeros((count, m), np.int32)
     return Node(np.zeros(count, _SCALARS), cost, value, trail, odd, free_bits, np.empty((count, log_size), np.int16))
 
 
@@ -48,7 +51,9 @@ def node_at(nodes: Node, index: int) -> Node:
 def log_step(node: Node, step: int, argument: int) -> None:
     if node.scalars.recording:
         start = node.scalars.logged
-        node.log[start], node.log[start + 1], node.log[start + 2] = step, argument & 0xFFFF, argument >> 16
+        node.log[start] = step
+        node.log[start + 1] = argument & 0xFFFF
+        node.log[start + 2] = argument >> 16
         node.scalars.logged += 3
 
 
@@ -64,7 +69,8 @@ def _count(graph: Graph, node: Node, bit: int, change: int) -> None:
 
 @inner_kernel
 def fix(graph: Graph, node: Node, bit: int, value: int) -> None:
-    node.value[bit], node.trail[node.scalars.fixed] = value, bit
+    node.value[bit] = value
+    node.trail[node.scalars.fixed] = bit
     node.scalars.fixed += 1
     _count(graph, node, bit, int64(-1))
 

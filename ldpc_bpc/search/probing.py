@@ -38,7 +38,9 @@ class _State(NamedTuple):
 @entry_kernel
 def _probe(state: _State, syndrome: BitArray, value: BitArray, snapshot: IntArray, probed: IntArray) -> int:
     """Bound the child with probed[k] = v in lane 2k + v, from the node's snapshot. Return the node's fixed cost."""
-    checks, batch, ascent = dereference(state.checks), dereference(state.batch), dereference(state.ascent)
+    checks = dereference(state.checks)
+    batch = dereference(state.batch)
+    ascent = dereference(state.ascent)
     restore_everywhere(batch, ascent, snapshot)
     fixed_cost = 0
     for bit in range(len(value)):

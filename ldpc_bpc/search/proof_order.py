@@ -15,7 +15,9 @@ class ProofOrder:
     """One pass's part of a proof."""
 
     def __init__(self, proof: Proof, threads: list[ThreadState]) -> None:
-        self._proof, self.threads, self._ticks = proof, threads, itertools.count(-1, -1)
+        self._proof = proof
+        self.threads = threads
+        self._ticks = itertools.count(-1, -1)
         self._places: list[list[Place]] = [[()] * WIDTH for _ in threads]
 
     def moved(self, giver: int, source: int, taker: int, lane: int) -> None:
@@ -24,7 +26,9 @@ class ProofOrder:
 
     def flush(self) -> None:
         for index, thread in enumerate(self.threads):
-            places, logs, written = self._places[index], thread.nodes.log, [0] * WIDTH
+            places = self._places[index]
+            logs = thread.nodes.log
+            written = [0] * WIDTH
             for source, lane, logged in thread.moves[: thread.scalars["moves"]].tolist():
                 self._proof.add(logs[lane, written[lane] : logged], places[lane])
                 written[lane] = logged

@@ -39,11 +39,15 @@ class Root(NamedTuple):
 
 
 def new_root(graph: Graph) -> Root:
-    n, m, edges = len(graph.bits.start) - 1, len(graph.check_place), len(graph.edge_slot)
-    scalars, (cost, scratch) = record(_SCALARS), np.zeros((2, n), np.int64)
+    n = len(graph.bits.start) - 1
+    m = len(graph.check_place)
+    edges = len(graph.edge_slot)
+    scalars = record(_SCALARS)
+    cost, scratch = np.zeros((2, n), np.int64)
     scalars["limit"] = 0.5 * multiplier_limit(edges, n)  # halved, so that its own rounding to a float cannot matter
     node = node_at(new_nodes(graph, 1, cost, log_size=2 * edges + 3 * n + 16), 0)
-    syndrome, tau = np.zeros(m, np.uint8), np.zeros(edges, np.int64)
+    syndrome = np.zeros(m, np.uint8)
+    tau = np.zeros(edges, np.int64)
     return pin(Root(scalars, graph, new_admm(graph), node, new_cutoff(n), syndrome, tau, scratch))
 
 
@@ -52,16 +56,20 @@ def load_root(
     root: Root, cost: IntArray, value: BitArray, syndrome: BitArray, start: BitArray, penalty: float, log: bool
 ) -> bool:
     """Fix the bits as in `value`, and put ADMM at the point `start`. Return False if propagation meets a conflict."""
-    graph, admm, node = root.graph, dereference(root.admm), root.node
+    graph = root.graph
+    admm = dereference(root.admm)
+    node = root.node
     node.scalars.fixed = node.scalars.fixed_cost = node.scalars.logged = root.scalars.work = (
         root.cutoff.scalars.found
     ) = 0
-    root.scalars.penalty, node.scalars.recording = penalty, log
+    root.scalars.penalty = penalty
+    node.scalars.recording = log
     for check in range(len(syndrome)):
         root.syndrome[check] = node.odd[check] = syndrome[check]
         node.free_bits[check] = graph.checks.start[check + 1] - graph.checks.start[check]
     for bit in range(len(cost)):
-        node.cost[bit], node.value[bit] = cost[bit], FREE
+        node.cost[bit] = cost[bit]
+        node.value[bit] = FREE
         if value[bit] != FREE:
             fix(graph, node, bit, int64(value[bit]))
     for check in range(len(syndrome)):
@@ -82,8 +90,10 @@ def load_root(
 @inner_kernel
 def _rounded_bound(root: Root, shift: int) -> int:
     """Round ADMM's multipliers to multiples of 2**shift, and return what they prove."""
-    graph, node = dereference(root.graph), root.node
-    scale, limit = root.scalars.penalty / (1 << shift), np.floor(root.scalars.limit / (1 << shift))
+    graph = dereference(root.graph)
+    node = root.node
+    scale = root.scalars.penalty / (1 << shift)
+    limit = np.floor(root.scalars.limit / (1 << shift))
     for edge in range(len(root.tau)):
         multiplier = root.admm.tau[graph.edge_slot[edge]] * scale
         root.tau[edge] = int64(np.rint(max(multiplier, -limit) if multiplier < limit else limit)) << shift  # NaN too
@@ -95,7 +105,8 @@ def _log_multipliers(graph: Graph, node: Node, tau: IntArray, shift: int, words:
     place = node.scalars.logged
     for edge in range(len(tau)):
         mantissa = tau[edge] >> shift
-        node.log[place], node.log[place + 1] = mantissa, mantissa >> 16
+        node.log[place] = mantissa
+        node.log[place + 1] = mantissa >> 16
         place += words * ((node.value[graph.checks.members[edge]] == FREE) & (graph.last_edge[edge] == 0))
     node.scalars.logged = place
 
@@ -103,7 +114,8 @@ def _log_multipliers(graph: Graph, node: Node, tau: IntArray, shift: int, words:
 @inner_kernel
 def _exact_bound(root: Root, prune_at: int) -> int:
     """Return the bound from the multipliers that `estimate` left. If it reaches `prune_at`, log the leaf."""
-    graph, node = root.graph, root.node
+    graph = root.graph
+    node = root.node
     if not node.scalars.recording:
         return _rounded_bound(root, int64(0))
     largest = 0.0
@@ -139,16 +151,17 @@ def solve_root(root: Root, rounds: int, accuracy: float, last: bool) -> tuple[in
     It is settled if it reaches `prune_at`, or cannot and is within `accuracy` cost units of the LP's value. The log
     then holds the root as a leaf.
     """
-    scalars, node, cutoff = root.scalars, root.node, root.cutoff.scalars
-    graph, admm = dereference(root.graph), dereference(root.admm)
+    scalars = root.scalars
+    node = root.node
+    cutoff = root.cutoff.scalars
+    graph = dereference(root.graph)
+    admm = dereference(root.admm)
     node.scalars.logged = scalars.forced
     for _ in range(rounds):
         iterate(graph, admm, int64(tuning.ADMM_ROUND))
         bound, value = estimate(graph, admm)
-        bound, scalars.value = (
-            node.scalars.fixed_cost + scalars.penalty * bound,
-            node.scalars.fixed_cost + scalars.penalty * value,
-        )
+        bound = node.scalars.fixed_cost + scalars.penalty * bound
+        scalars.value = node.scalars.fixed_cost + scalars.penalty * value
         scalars.work += (tuning.ADMM_ROUND + 1) * len(admm.v) + 500
         shortfall = abs(scalars.value - bound)
         if shortfall < max(accuracy, 0.01 * abs(bound)):

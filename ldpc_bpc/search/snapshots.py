@@ -49,7 +49,8 @@ def restore_everywhere(batch: NodeBatch, ascent: Ascent, snapshot: IntArray) -> 
 
 def snapshot_of_admm(root: Root, batch: NodeBatch, ascent: Ascent) -> IntArray:
     """Return ADMM's facets, with their multipliers, and its solution."""
-    graph, admm = root.graph, root.admm
+    graph = root.graph
+    admm = root.admm
     strength = (admm.level[graph.check_place] - 0.5) * (root.scalars["penalty"] / 2 ** int(batch.scalars["shift"]))
     sets = np.zeros(len(batch.sets) // WIDTH * 16, bool)
     sets[: len(graph.edge_slot)] = admm.tau[graph.edge_slot] < 0

@@ -69,16 +69,22 @@ class ThreadState(NamedTuple):
 
 
 def new_thread_state(graph: Graph) -> ThreadState:
-    n, scalars = len(graph.bits.start) - 1, record(_SCALARS)
-    batch, ascent = new_batch(graph.checks, n), new_ascent(graph.checks, n)
+    n = len(graph.bits.start) - 1
+    scalars = record(_SCALARS)
+    batch = new_batch(graph.checks, n)
+    ascent = new_ascent(graph.checks, n)
     rows = snapshot_size(batch, ascent)
     scalars["log_room"] = LOG_WORDS
     nodes = new_nodes(graph, WIDTH, batch.cost, scalars["log_room"] + rows + 3 * n + 16)
     levels = min(n, max(1, SNAPSHOT_BYTES // (2 * WIDTH * rows)))
-    lanes, stacks = np.zeros(WIDTH, _LANE), np.empty((WIDTH, n), _BRANCH)
-    snapshots, first = np.empty((WIDTH, levels, rows), np.int16), np.empty(rows, np.int16)
+    lanes = np.zeros(WIDTH, _LANE)
+    stacks = np.empty((WIDTH, n), _BRANCH)
+    snapshots = np.empty((WIDTH, levels, rows), np.int16)
+    first = np.empty(rows, np.int16)
     moves = np.empty((32 * WIDTH, 3), np.int64)
-    choice, cutoff, each = new_choice(n), new_cutoff(n), pin_all([node_at(nodes, lane) for lane in range(WIDTH)])
+    choice = new_choice(n)
+    cutoff = new_cutoff(n)
+    each = pin_all([node_at(nodes, lane) for lane in range(WIDTH)])
     return pin(
         ThreadState(scalars, graph, batch, ascent, choice, cutoff, nodes, each, lanes, stacks, snapshots, first, moves)
     )
@@ -105,14 +111,17 @@ def go_up(graph: Graph, batch: NodeBatch, node: Node, lane: int, fixed: int) -> 
 
 def load_frame(thread: ThreadState, root: Root, costs: IntegerCosts) -> None:
     """Put every lane at the solved root of a frame."""
-    nodes, batch, top = thread.nodes, thread.batch, root.node
+    nodes = thread.nodes
+    batch = thread.batch
+    top = root.node
     set_costs(thread.graph, batch, thread.ascent, top.cost, costs.typical, costs.step)
     thread.cutoff.scalars["found"] = 0
-    thread.scalars["root_fixed"], thread.scalars["near"] = (
-        top.scalars["fixed"],
-        tuning.ROUND_GAIN * math.sqrt(len(top.cost)) * costs.typical,
-    )
-    nodes.scalars[:], nodes.value[:], nodes.odd[:], nodes.free_bits[:] = top.scalars, top.value, top.odd, top.free_bits
+    thread.scalars["root_fixed"] = top.scalars["fixed"]
+    thread.scalars["near"] = tuning.ROUND_GAIN * math.sqrt(len(top.cost)) * costs.typical
+    nodes.scalars[:] = top.scalars
+    nodes.value[:] = top.value
+    nodes.odd[:] = top.odd
+    nodes.free_bits[:] = top.free_bits
     batch.fixed.reshape(-1, WIDTH)[:] = (top.value != FREE)[:, None]
     batch.odd.reshape(-1, WIDTH)[:] = -top.odd.astype(np.int16)[:, None]
     thread.root_snapshot[:] = snapshot_of_admm(root, batch, thread.ascent)
@@ -120,6 +129,8 @@ def load_frame(thread: ThreadState, root: Root, costs: IntegerCosts) -> None:
 
 def start_pass(thread: ThreadState, at_root: bool) -> None:
     """Drop every open node. With `at_root`, the first lane starts again from the root."""
-    thread.scalars["least"], thread.scalars["moves"], thread.nodes.scalars["logged"] = INFINITE, 0, 0
+    thread.scalars["least"] = INFINITE
+    thread.scalars["moves"] = 0
+    thread.nodes.scalars["logged"] = 0
     thread.lanes[:] = 0
     thread.lanes["next"][0] = START if at_root else IDLE

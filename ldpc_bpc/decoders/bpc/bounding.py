@@ -11,7 +11,9 @@ from ldpc_bpc.decoders.scip import guarded
 
 class LagrangianBound(Prop):
     def __init__(self, master: Master, relaxation: Relaxation) -> None:
-        self.master, self.run, self.relaxation = master, master.run, relaxation
+        self.master = master
+        self.run = master.run
+        self.relaxation = relaxation
         self.pruned = 0
 
     @guarded

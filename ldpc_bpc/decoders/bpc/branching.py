@@ -22,13 +22,16 @@ class BitBranching(Branchrule):
     """Branches on the bit that probing chose, or else on the most fractional one."""
 
     def __init__(self, master: Master, relaxation: Relaxation | None, probing: Probing | None) -> None:
-        self.master, self.run = master, master.run
-        self._relaxation, self._probing = relaxation, probing
+        self.master = master
+        self.run = master.run
+        self._relaxation = relaxation
+        self._probing = probing
         self.branchings = 0
 
     def _split(self, bit: int, children: list[_Child]) -> dict[str, Any]:
         """Make the children with f = 0 and f = 1. Algorithm 4 takes f = 1 first."""
-        model, program = self.model, self.run.program
+        model = self.model
+        program = self.run.program
         for value, (bound, estimate) in enumerate(children):
             node = model.createChild(value, program.in_solver_units(min(estimate, program.best)))
             (model.chgVarLbNode if value else model.chgVarUbNode)(node, self.master.f[bit], value)

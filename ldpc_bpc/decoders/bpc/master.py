@@ -18,7 +18,9 @@ class Master:
     """Rows: sum of w[j, S] = 1 for check j, and f[i] - sum of w[j, S] over the S that hold i = 0 for edge (i, j)."""
 
     def __init__(self, run: ScipRun) -> None:
-        self.run, self.model, self.checks = run, run.model, checks_of(run.program.code)
+        self.run = run
+        self.model = run.model
+        self.checks = checks_of(run.program.code)
         model = run.model
         # Each of these reasons about a model whose columns are all there.
         model.setPresolve(SCIP_PARAMSETTING.OFF)

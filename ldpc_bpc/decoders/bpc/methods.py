@@ -51,7 +51,8 @@ class Bp:
     Options: type = BpOptions
 
     def __init__(self, code: Code, options: BpOptions, trials: int = 0) -> None:
-        self._code, self._trials = code, trials
+        self._code = code
+        self._trials = trials
         self._quantiser = Quantiser(code, use_parity=False)
         self._engine = Engine(DecodingLp(build_graph(code)) if options.pricing == "stabilised" else None)
         warm_up()

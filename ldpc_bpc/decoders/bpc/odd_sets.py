@@ -21,7 +21,9 @@ _CUTS_PER_ROUND = 20
 
 class OddSetHandler(Conshdlr):
     def __init__(self, master: Master, redundant_checks: bool, relaxation: Relaxation | None) -> None:
-        self.master, self.run, self.relaxation = master, master.run, relaxation
+        self.master = master
+        self.run = master.run
+        self.relaxation = relaxation
         self.redundant_checks = redundant_checks and affordable(master.run.program.code)
 
     def _add(self, cut: Cut) -> bool:
@@ -38,7 +40,8 @@ class OddSetHandler(Conshdlr):
         return infeasible
 
     def _separate(self, redundant_checks: bool, otherwise: Any) -> dict[str, Any]:
-        program, f = self.run.program, self.run.values()
+        program = self.run.program
+        f = self.run.values()
         cuts = odd_set_cuts(self.master.checks, program.parity, f)
         if redundant_checks:
             cuts += redundant_check_cuts(program.code, program.parity, f, program.budget)
@@ -51,7 +54,8 @@ class OddSetHandler(Conshdlr):
         return {"result": SCIP_RESULT.SEPARATED if cuts else otherwise}
 
     def _judge(self, solution: Any) -> dict[str, Any]:
-        program, word = self.run.program, (self.run.values(solution) > 0.5).view(np.uint8)
+        program = self.run.program
+        word = (self.run.values(solution) > 0.5).view(np.uint8)
         holds = np.array_equal(syndrome_of(program.code, word), program.parity)
         return {"result": SCIP_RESULT.FEASIBLE if holds else SCIP_RESULT.INFEASIBLE}
 

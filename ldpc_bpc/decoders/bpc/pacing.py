@@ -19,7 +19,8 @@ _WORK_PER_ROW = 40  # of one pivot. A master takes about one pivot for each of i
 
 class SimplexPacing(Eventhdlr):
     def __init__(self, master: Master, probing: Probing) -> None:
-        self.run, self._probing = master.run, probing
+        self.run = master.run
+        self._probing = probing
         self._rows = len(master.convexity) + len(master.edges)
 
     def eventinit(self) -> None:

@@ -20,7 +20,9 @@ class LocalCodewordPricer(Pricer):
     """Adds each check's best local codeword. With a relaxation, a node's first round adds its columns instead."""
 
     def __init__(self, master: Master, relaxation: Relaxation | None) -> None:
-        self.master, self.run, self.relaxation = master, master.run, relaxation
+        self.master = master
+        self.run = master.run
+        self.relaxation = relaxation
         self.farkas_columns = self.early_stops = 0
 
     def pricerinit(self) -> None:
@@ -30,12 +32,14 @@ class LocalCodewordPricer(Pricer):
         """Return each check's least reduced cost, and the edges of the local codeword that has it."""
         master = self.master
         mu, tau = master.multipliers(of_row)
-        chosen, costs = np.empty(len(tau), np.uint8), np.empty(len(mu))
+        chosen = np.empty(len(tau), np.uint8)
+        costs = np.empty(len(mu))
         cheapest_local_codewords(master.checks, self.run.program.parity, tau, master.fixings(), chosen, costs)
         return costs - mu, chosen
 
     def _add(self, reduced: FloatArray, chosen: BitArray) -> int:
-        start, checks = self.master.checks.start, np.flatnonzero(reduced < _NEGATIVE).tolist()
+        start = self.master.checks.start
+        checks = np.flatnonzero(reduced < _NEGATIVE).tolist()
         return self.master.add_columns((check, chosen[start[check] : start[check + 1]]) for check in checks)
 
     def _relaxations_bound(self) -> int:
@@ -53,7 +57,9 @@ class LocalCodewordPricer(Pricer):
 
     @guarded
     def pricerredcost(self) -> dict[str, Any]:
-        model, run, program = self.model, self.run, self.run.program
+        model = self.model
+        run = self.run
+        program = self.run.program
         f = run.values()
         fractional = bool(np.any(np.minimum(f, 1 - f) > _FRACTIONAL))
         if self.relaxation and not fractional:

@@ -21,7 +21,9 @@ class Probing(Prop):
     """Bounds a node, and probes it if it stays open. `search_words` gets each node's work, to spend a share of it."""
 
     def __init__(self, master: Master, relaxation: Relaxation, search_words: Callable[[float], None]) -> None:
-        self.master, self.run, self.relaxation = master, master.run, relaxation
+        self.master = master
+        self.run = master.run
+        self.relaxation = relaxation
         self._search_words = search_words
         self._prober = Prober(relaxation.lp, self.run.program.costs)
         self._node = -1
@@ -29,7 +31,8 @@ class Probing(Prop):
         self.fixed = self.pruned = self.work = 0
 
     def _probe(self, fixings: BitArray) -> Probed:
-        program, relaxation = self.run.program, self.relaxation
+        program = self.run.program
+        relaxation = self.relaxation
         relaxation.drop_checks()  # they are dense, and cost the probes more than they add to the bounds
         bound = relaxation.solve(fixings, _BEFORE_PROBING)
         if (word := relaxation.rounded_word()) is not None:

@@ -67,14 +67,16 @@ class Relaxation:
         They are cheap under the multipliers, and near the solution, which breaks the many ties among those.
         """
         self.columns_due = False
-        program, checks = self._program, checks_of(self._program.code)
+        program = self._program
+        checks = checks_of(self._program.code)
         word = self.rounded_word() if self.is_tight() else None
         f = (np.abs(self.lp.solution() - program.hard) if word is None else word.astype(float))[checks.members]
         sign = 1.0 - 2.0 * program.hard[checks.members]  # from the error pattern's multipliers to the word's
         nearness = np.where(self.lp.root.node.value[checks.members] == FREE, 1.0, _FIXED)
         costs = sign * self.lp.multipliers()[: len(f)] + nearness * (0.5 - f)
         nearest = (f > 0.5).view(np.uint8)
-        owners, m = checks.owners(), program.code.m
+        owners = checks.owners()
+        m = program.code.m
         decided = np.bincount(owners, np.abs(f - nearest) > _INTEGRAL, m) == 0
         decided &= np.bincount(owners, nearest, m) % 2 == program.parity
         for check in range(m):
@@ -87,8 +89,10 @@ class Relaxation:
 
     def add_checks(self, cuts: list[Cut]) -> None:
         """Take in the redundant checks that these cuts came from, and drop those that no longer bind."""
-        program, code = self._program, self._program.code
-        start, strength = self.lp.root.graph.checks.start, np.abs(self.lp.multipliers())
+        program = self._program
+        code = self._program.code
+        start = self.lp.root.graph.checks.start
+        strength = np.abs(self.lp.multipliers())
         rows = enumerate(self._redundant, code.m)
         self._redundant = [cut for row, cut in rows if np.any(strength[start[row] : start[row + 1]] > _BINDING)] + cuts
         lengths = [len(cut.bits) for cut in self._redundant]
