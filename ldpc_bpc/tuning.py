@@ -50,6 +50,9 @@ RESCALE_RATIO = 64
 
 # Iterative deepening
 
+NEAR_GAP = 10.0
+AT_ONCE_WORK = 5e7
+"""If sum-product converged within this gap of the LP, in typical costs, the last pass is tried first with this work."""
 PASS_GROWTH = 6.0
 """The aim for one pass's work over the last one's. The passes before the last then add a fifth to it."""
 LEAP = 100.0
@@ -58,8 +61,23 @@ FIRST_GROWTH_RATE = 2.0
 """The growth of log(work) for each typical cost of target, until two passes have been measured."""
 LEAST_TREE_WORK = 300_000
 """Less than this takes the tree only a few levels down, so the enumeration goes ahead."""
+HOPELESS_WORK = 1e13
+"""An enumeration that would take this, some hours, is not prepared."""
 TREE_TRIAL = 0.1
 """The tree's share of a pass that the enumeration should win. Without it, a wrong estimate would never be corrected."""
+
+# Costs of two scales
+
+DEAREST_ON_ONE_SCALE = 8
+CHEAPEST_ON_ONE_SCALE = 1 / 8
+"""Costs have one scale if the greatest and the lower quartile lie between these multiples of the mean, as LLRs do."""
+COARSEN_ABOVE = 6
+REFINE_BELOW = 1.5
+"""Otherwise a node's unit doubles, or halves, when its strongest cut passes these, in halves of the pull."""
+SMALL_GAP = 4
+"""A node on a coarse scale whose bound is short by less, in halves of the pull, branches on a dear bit."""
+MOST_RESCALINGS = 24
+"""At one node: enough for costs ten million times apart, and an end to going back and forth."""
 
 # ADMM, at the root
 
@@ -70,6 +88,8 @@ ADMM_ROUND = 8
 """Iterations between two estimates of the bound, each of which takes as long as one iteration."""
 ROOT_ACCURACY = 0.1
 """In typical costs. The tree goes on from the root's multipliers, so they need not have converged."""
+ROOT_ACCURACY_IF_CONVERGED = 0.5
+"""After sum-product has converged, a proof is likely, and the root's own bound will not be the one reported."""
 ROOT_ROUNDS = 12, 8
 """The root gets 12 rounds, and one more for every 8 bits."""
 
@@ -83,14 +103,19 @@ SWEEPS_PER_ROUND = 5
 """Between two looks at the bounds, which take about as long as five sweeps."""
 MOST_ROUNDS = 10
 """At one node."""
-ROUND_GAIN = 0.006
+ROUND_GAIN = 0.008
 """What one more round may add to a bound, in typical costs, over the square root of the length."""
 ROUNDABLE = 0.4
 """Try rounding a node's solution once every bit is this far from the middle, as a fraction of the way."""
 
 # Branching
 
+SOFTNESS_EXPONENT = 1.15
+"""A bit gives way in inverse proportion to this power of its degree."""
+LEAST_FORCE = 1.4
+MOST_FORCE = 1.25
+"""A check pushes back with the first, plus its cut's strength up to the second, in halves of the pull."""
 DECIDED = 0.96
 """A bit this far from the middle, as a fraction of the way, is no candidate while others are."""
-ERROR_PREFERENCE = 4.0
-"""A bit's score has the factor 4 - x, with x from -1 (in error) to 1: a bit in error is the better one to branch on."""
+ERROR_PREFERENCE = 5.0
+"""A bit's score has the factor 5 - x, with x from -1 (in error) to 1: a bit in error is the better one to branch on."""

@@ -169,6 +169,33 @@ def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     return (types.void(array, types.intp, value), lower) if fits else None
 
 
+@intrinsic
+def transpose_tile(typing: Any, source: Any, first: Any, stride: Any, target: Any, to: Any, to_stride: Any) -> Any:
+    """Transpose 32 x 32 of int16. Row r starts at flat place first + r * stride, and column r goes to that in target."""
+    count = INTEGER_LANES
+    vector = ir.VectorType(ir.IntType(16), count)
+
+    def row_pointers(context: Any, builder: Any, kind: Any, array: Any, start: Any, step: Any) -> list[Any]:
+        data = context.make_array(kind)(context, builder, array).data
+        places = (builder.add(start, builder.mul(step, step.type(row))) for row in range(count))
+        return [builder.bitcast(builder.gep(data, [place]), vector.as_pointer()) for place in places]
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        rows = [builder.load(pointer, align=2) for pointer in row_pointers(context, builder, source, *args[:3])]
+        # Interleaving the upper rows with the lower ones rotates the ten digits of (row, column) by one place.
+        halves = [[start + lane // 2 + lane % 2 * count for lane in range(count)] for start in (0, count // 2)]
+        orders = [ir.Constant(ir.VectorType(_I32, count), half) for half in halves]
+        for _ in range(5):
+            pairs = zip(rows[: count // 2], rows[count // 2 :], strict=True)
+            rows = [builder.shuffle_vector(*pair, order) for pair in pairs for order in orders]
+        for row, pointer in zip(rows, row_pointers(context, builder, target, *args[3:]), strict=True):
+            builder.store(row, pointer, align=2)
+        return context.get_dummy_value()
+
+    fits = all(array.dtype == types.int16 and array.layout == "C" for array in (source, target))
+    return (types.void(source, types.intp, types.intp, target, types.intp, types.intp), lower) if fits else None
+
+
 def _gather_at_once(builder: Any, data: Any, places: Any) -> Any:
     pointers = builder.gep(data, [builder.load(places, align=4)], source_etype=ir.FloatType())
     pointers.type = ir.VectorType(data.type, LANES)  # llvmlite does not know that vector offsets give a vector

@@ -57,7 +57,7 @@ class Driver:
 
     def _close_gap(self, job: Job, primal: Primal, bounds: Bounds, enough: int, known: float) -> None:
         deepening = Deepening(bounds, self.stage.lp, self.tree, Enumerator(self.stage.code, bounds, job.budget))
-        slices = deepening.slices(enough)
+        slices = deepening.slices(enough, primal.converged)
         while bounds.lower < min(bounds.upper, enough) and not too_coarse(bounds):
             job.report(Outcome(bounds.incumbent.error, max(known, bounds.costs.real(bounds.lower)), nodes=bounds.nodes))
             if job.budget.spent():

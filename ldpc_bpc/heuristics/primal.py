@@ -148,7 +148,10 @@ class Primal:
         return self._verdicts.get(best, False)
 
     def warm_up(self) -> None:
-        """Touch every kernel."""
+        """Touch every kernel, and the parts of NumPy that it imports on first use."""
+        self.restart()
+        self.stands_out()
+        np.median(self.llr)
         if (information := self._reencode(self.llr)) is not None:
             information.ordered_statistics()
             information.collision_search(2, 4)

@@ -15,20 +15,30 @@ import numpy as np
 from ldpc_bpc import tuning
 from ldpc_bpc.arrays import IntArray, Record, record
 from ldpc_bpc.codes.code import Sparse
-from ldpc_bpc.compiled.jit import inner_kernel
+from ldpc_bpc.compiled.jit import inner_kernel, int64
 from ldpc_bpc.compiled.simd import load, maximum, minimum, scaled, splat, store, where
-from ldpc_bpc.relaxation.batch import LARGEST, NodeBatch, in_set, rows, span
+from ldpc_bpc.relaxation.batch import LARGEST, WIDTH, NodeBatch, in_set, rows, span
 from ldpc_bpc.relaxation.bound import multiplier_limit
 from ldpc_bpc.relaxation.layout import Graph
 
 _TYPICAL_BITS = 11  # a typical cost has this many binary digits, which leaves room for 16 times as much
 _MARGIN = 4  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
-_PINNED = 24_000  # the weight of a fixed bit, and the most that a free one has
+PINNED = 24_000
+"""The weight of a fixed bit, and the most that a free one has."""
+
+_SCALARS = np.dtype(
+    [
+        ("half", "i8"),  # of the pull
+        ("margin", "i8"),  # for each unit of a centre, in 65536ths
+        ("least_shift", "i8"),
+        ("most_shift", "i8"),
+    ]
+)
 
 
 class Ascent(NamedTuple):
-    scalars: Record  # `half`, and the `margin` for each unit of a centre, in 65536ths
-    weight: IntArray  # (n,) the costs in the batch's unit
+    scalars: Record
+    weight: IntArray  # per bit: its cost in the lane's unit
     centre: IntArray  # per bit
     lean: IntArray  # per bit: centre + cost - flows. Clipped, it is the LP's solution
     flow: IntArray  # per edge: the check's strength, negative inside its set
@@ -36,29 +46,45 @@ class Ascent(NamedTuple):
 
 
 def new_ascent(checks: Sparse, n: int) -> Ascent:
-    scalars = record(np.dtype([("half", "i8"), ("margin", "i8")]))
-    return Ascent(scalars, np.zeros(n, np.int16), rows(n), rows(n), rows(len(checks.members)), rows(n))
+    return Ascent(record(_SCALARS), rows(n), rows(n), rows(n), rows(len(checks.members)), rows(n))
+
+
+def _shift_for(typical: float) -> int:
+    return max(0, math.frexp(typical)[1] - _TYPICAL_BITS)
+
+
+def _shifts(cost: IntArray, typical: float) -> tuple[int, int]:
+    """Return the least and the greatest shift that a node may need."""
+    largest = float(cost.max())
+    cheap = np.count_nonzero((cost > 0) & (cost < tuning.CHEAPEST_ON_ONE_SCALE * typical))
+    if largest <= tuning.DEAREST_ON_ONE_SCALE * typical and 4 * cheap <= np.count_nonzero(cost):
+        return _shift_for(typical), _shift_for(typical)
+    return _shift_for(min(typical, 2 * np.quantile(cost[cost > 0], 0.25))), _shift_for(max(typical, largest / 2))
 
 
 def set_costs(graph: Graph, batch: NodeBatch, ascent: Ascent, cost: IntArray, typical: float, step: int) -> None:
-    """`typical` is the mean cost, and `step` the least difference between the costs of two solutions."""
-    shift = max(0, math.frexp(typical)[1] - _TYPICAL_BITS)
-    limit = multiplier_limit(len(graph.edge_slot), len(cost)) >> shift
-    batch.scalars["shift"] = shift
-    batch.scalars["strongest"] = min(LARGEST, limit, 2**31 // (len(graph.check_place) + 1))
+    """Put every lane at the scale of `typical`, the mean cost. `step` is the least difference of two solutions' costs."""
+    shift = _shift_for(typical)
+    least_shift, most_shift = _shifts(cost, typical)
+    limit = multiplier_limit(len(graph.edge_slot), len(cost)) >> most_shift
     half = max(2 * _MARGIN + 1, round(0.5 * tuning.PULL * typical / 2**shift))
-    ascent.scalars["half"] = half
-    ascent.scalars["margin"] = _MARGIN * 2**16 // half if step >> shift < _MARGIN else 0
+    batch.scalars["strongest"] = min(LARGEST, limit, 2**31 // (len(graph.check_place) + 1))
+    batch.shift[:] = shift
     batch.cost[:] = cost
-    ascent.weight[:] = np.minimum(cost >> shift, _PINNED)
+    ascent.scalars["half"] = half
+    ascent.scalars["margin"] = _MARGIN * 2**16 // half if step >> most_shift < _MARGIN else 0
+    ascent.scalars["least_shift"] = least_shift
+    ascent.scalars["most_shift"] = most_shift
+    ascent.weight.reshape(-1, WIDTH)[:] = np.minimum(cost >> shift, PINNED).astype(np.int16)[:, None]
 
 
 @inner_kernel
 def _unpack(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
+    """Rebuild the flows and the leans from the cuts and the centre."""
     lean = ascent.lean
     for bit in range(len(batch.cost)):
         centre = load(ascent.centre, bit)
-        store(lean, bit, centre + ascent.weight[bit] - scaled(centre, ascent.scalars.margin))
+        store(lean, bit, centre + load(ascent.weight, bit) - scaled(centre, ascent.scalars.margin))
     for check in range(len(checks.start) - 1):
         strength = load(batch.strength, check)
         for edge in range(*span(checks, check)):
@@ -75,46 +101,67 @@ def solution(ascent: Ascent, bit: int) -> Any:
 
 @inner_kernel
 def _move_centre(batch: NodeBatch, ascent: Ascent) -> None:
+    """Move the centre to the solution and a little beyond, and pin the fixed bits at 0."""
     for bit in range(len(batch.cost)):
         move = solution(ascent, bit) - load(ascent.centre, bit)
         move += scaled(move, tuning.CENTRE_OVERSHOOT * 2**16)
         store(ascent.centre, bit, load(ascent.centre, bit) + move)
-        store(ascent.lean, bit, where(load(batch.fixed, bit) > 0, _PINNED, load(ascent.lean, bit) + move))
+        store(ascent.lean, bit, where(load(batch.fixed, bit) > 0, PINNED, load(ascent.lean, bit) + move))
+
+
+@inner_kernel
+def _insert(size: Any, least: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Return the five least, in rising order, of a size and five that are in that order."""
+    return (
+        minimum(least[0], size),
+        minimum(least[1], maximum(least[0], size)),
+        minimum(least[2], maximum(least[1], size)),
+        minimum(least[3], maximum(least[2], size)),
+        minimum(least[4], maximum(least[3], size)),
+    )
+
+
+@inner_kernel
+def _mean(total: Any, count: int) -> Any:
+    """Divide by multiplying with the reciprocal, in 65536ths and rounded up: vectors of integers have no division."""
+    return scaled(total, 2**16 // count + 1)
+
+
+@inner_kernel
+def _water_level(first: Any, least: tuple[Any, ...]) -> Any:
+    """Pour `first` over the sizes after the least one. The level is the least of the running means."""
+    total = first + least[1]
+    level = minimum(first, total >> 1)
+    total += least[2]
+    level = minimum(level, _mean(total, int64(3)))
+    total += least[3]
+    level = minimum(level, total >> 2)
+    total += least[4]
+    return minimum(level, _mean(total, int64(5)))
 
 
 @inner_kernel
 def _sweep(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
-    """Project on each check's parity polytope in turn, as `admm.iterate` does, but from the six least sizes.
-
-    The water level is the least of the running means of 1 + nearest and the other sizes, in rising order.
-    """
+    """Project on each check's parity polytope in turn, as `admm.iterate` does. More than five bits seldom move."""
     lean = ascent.lean
     flow = ascent.flow
     half = ascent.scalars.half
+    far = splat(np.int16(LARGEST))
     for check in range(len(checks.start) - 1):
         first, last = span(checks, check)
+        # Take the check's own flow back, which gives the point to project. Its signs round it to a vertex.
         signs = load(batch.odd, check)
-        a = b = c = d = e = f = splat(np.int16(LARGEST))
+        least: tuple[Any, ...] = far, far, far, far, far
         for edge in range(first, last):
             point = load(lean, checks.members[edge]) + load(flow, edge)
             store(flow, edge, point)
             signs ^= point
-            size = abs(point)
-            f = minimum(f, maximum(e, size))
-            e = minimum(e, maximum(d, size))
-            d = minimum(d, maximum(c, size))
-            c = minimum(c, maximum(b, size))
-            b = minimum(b, maximum(a, size))
-            a = minimum(a, size)
-        nearest = where(signs < 0, a, 0 - a)
-        one = nearest + 2 * half
-        two = one + b
-        three = two + c
-        four = three + d
-        five = four + e
-        level = minimum(minimum(one, two >> 1), minimum(scaled(three, 2**16 // 3 + 1), four >> 2))
-        level = minimum(level, minimum(scaled(five, 2**16 // 5 + 1), scaled(five + f, 2**16 // 6 + 1)))
-        strength = maximum(level - half, 0)
+            least = _insert(abs(point), least)
+        # Only the cut at the nearest vertex that breaks the check can be violated. If the rounded point satisfies
+        # the check, that vertex lies across the least decided bit.
+        nearest = where(signs < 0, least[0], 0 - least[0])
+        strength = maximum(_water_level(nearest + 2 * half, least) - half, 0)
+        # Push each bit away from that vertex.
         crossing = 0 - nearest
         for edge in range(first, last):
             point = load(flow, edge)
@@ -136,9 +183,10 @@ def _polish(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
         signs = load(batch.odd, check)
         least = splat(np.int16(LARGEST))
         for edge in range(first, last):
-            share = load(flow, edge) + (load(reduced, checks.members[edge]) >> 1)
-            signs ^= share
-            least = minimum(least, abs(share))
+            offered = load(flow, edge) + (load(reduced, checks.members[edge]) >> 1)
+            signs ^= offered
+            least = minimum(least, abs(offered))
+        # If the cheapest choice of bits breaks the check, mending it costs the least of the offers.
         strength = where(signs < 0, least, 0)
         store(batch.strength, check, strength)
         for edge in range(first, last):

@@ -25,7 +25,8 @@ LARGEST = 2**15 - 1
 class NodeBatch(NamedTuple):
     """An array "per check" has a row for each check, with a lane for each node. A fixed bit counts as 0."""
 
-    scalars: Record  # a strength is in units of 2**shift, and at most `strongest`
+    scalars: Record  # `strongest`: the limit on a strength
+    shift: IntArray  # (WIDTH,) a lane's strengths are in units of 2**shift
     cost: IntArray  # (n,)
     fixed: IntArray  # per bit: whether it is fixed
     odd: IntArray  # per check: -1 if its free bits must sum to 1, else 0
@@ -42,10 +43,18 @@ def rows(count: int, dtype: type = np.int16) -> IntArray:
 
 def new_batch(checks: Sparse, n: int) -> NodeBatch:
     m = len(checks.start) - 1
-    scalars = record(np.dtype([("shift", "i8"), ("strongest", "i8")]))
+    scalars = record(np.dtype([("strongest", "i8")]))
     sets = rows(-(-len(checks.members) // 16))
     return NodeBatch(
-        scalars, np.zeros(n, np.int64), rows(n), rows(m), rows(m), sets, rows(n, np.int32), rows(1, np.int64)
+        scalars=scalars,
+        shift=rows(1, np.int64),
+        cost=np.zeros(n, np.int64),
+        fixed=rows(n),
+        odd=rows(m),
+        strength=rows(m),
+        sets=sets,
+        taken=rows(n, np.int32),
+        bound=rows(1, np.int64),
     )
 
 
@@ -80,8 +89,9 @@ def cut_bounds(checks: Sparse, batch: NodeBatch) -> None:
         for edge in range(first, last):
             bit = checks.members[edge]
             store(taken, bit, load(taken, bit) + where(in_set(batch.sets, edge), 0 - wide, wide))
-    total = total << batch.scalars.shift
+    shift = load(batch.shift, 0)
+    total = total << shift
     for bit in range(len(batch.cost)):
-        reduced = batch.cost[bit] - (convert(load(taken, bit), np.int64) << batch.scalars.shift)
+        reduced = batch.cost[bit] - (convert(load(taken, bit), np.int64) << shift)
         total = where(load(batch.fixed, bit) > 0, total, total + minimum(reduced, 0))
     store(batch.bound, 0, total)

@@ -85,8 +85,17 @@ class Deepening:
             self._growth.learn(min(target, self._bounds.upper), work)
         return complete
 
-    def _passes(self, enough: int) -> Iterator[int]:
+    def _try_at_once(self, target: int) -> Iterator[int]:
+        """Go straight for a near target, for a while. A pass of a few nodes takes as long as one of a few hundred."""
+        near = target - self._bounds.lower < tuning.NEAR_GAP * self._bounds.costs.typical
+        if near and self._enumerator.estimate(target) > tuning.AT_ONCE_WORK:
+            self.is_last_pass = True
+            yield from self._tree.prove(self._bounds, target, tuning.AT_ONCE_WORK)
+
+    def _passes(self, enough: int, likely_best: bool) -> Iterator[int]:
         bounds = self._bounds
+        if likely_best:
+            yield from self._try_at_once(min(bounds.upper, enough))
         last_work = self._growth.work
         while bounds.lower < (last_target := min(bounds.upper, enough)):
             last_work = max(last_work, self._growth.work)
@@ -101,8 +110,11 @@ class Deepening:
                 yield from self._enumerator.prove(target)
                 last_work = max(self.work - before, 2 * last_work)
 
-    def slices(self, enough: int) -> Iterator[int]:
-        """Raise the lower bound to the upper one, or to `enough`. Yields the work of each slice."""
-        for work in self._passes(enough):
+    def slices(self, enough: int, likely_best: bool) -> Iterator[int]:
+        """Raise the lower bound to the upper one, or to `enough`. Yields the work of each slice.
+
+        `likely_best` says that the incumbent will hardly improve.
+        """
+        for work in self._passes(enough, likely_best):
             self.work += work
             yield work

@@ -14,10 +14,11 @@ from ldpc_bpc.relaxation.bound import INFINITE
 from ldpc_bpc.search.branching import choose
 from ldpc_bpc.search.cutoff import try_guess
 from ldpc_bpc.search.node import Node, fix, log_step, propagate
-from ldpc_bpc.search.snapshots import read_lane, restore, save
+from ldpc_bpc.search.scales import dearest_bit_in_use, follow_multipliers, set_shift
+from ldpc_bpc.search.snapshots import copy, to_lanes, to_rows
 from ldpc_bpc.search.thread_state import BACKTRACK, IDLE, SOLVE, START, ThreadState, go_up, show
 
-_WORK_PER_EDGE = 40  # of one round
+_WORK_PER_EDGE = 30  # of one round
 
 
 @inner_kernel
@@ -25,7 +26,7 @@ def _arrive(thread: ThreadState, node: Node, lane: int) -> None:
     """Start on a node, and close it at once if its fixed bits cost enough."""
     state = thread.lanes[lane]
     state.next = SOLVE
-    state.rounds = 0
+    state.rounds = state.rescalings = 0
     if node.scalars.fixed == len(node.value):
         try_guess(thread.graph, node, thread.cutoff)
     if node.scalars.fixed_cost >= thread.cutoff.scalars.prune_at:
@@ -59,7 +60,8 @@ def _backtrack(thread: ThreadState, lane: int, node_limit: int) -> None:
         go_up(thread.graph, thread.batch, node, lane, branch.fixed)
         _go_down(thread, node, lane, branch.bit, int64(0))
         if state.next == SOLVE and state.depth < thread.snapshots.shape[1]:
-            restore(thread.batch, thread.ascent, lane, thread.snapshots[lane, state.depth])
+            copy(thread.snapshots[lane, state.depth], thread.warm.by_lane[lane])
+            set_shift(thread.batch, thread.ascent, lane, branch.shift)
     if state.next == BACKTRACK:
         state.next = IDLE
 
@@ -89,12 +91,8 @@ def _give_away(giver: ThreadState, source: int, taker: ThreadState, lane: int) -
     for place in range(taker.scalars.root_fixed, branch.fixed):
         fix(graph, node, int64(path.trail[place]), int64(path.value[path.trail[place]]))
     show(graph, taker.batch, node, lane, taker.scalars.root_fixed, branch.fixed)
-    snapshot = taker.snapshots[lane, 0]
-    if level < giver.snapshots.shape[1]:
-        for row in range(len(snapshot)):
-            snapshot[row] = giver.snapshots[source, level, row]
-    else:
-        save(giver.batch, giver.ascent, source, snapshot)
+    kept = level < giver.snapshots.shape[1]
+    copy(giver.snapshots[source, level] if kept else giver.warm.by_lane[source], taker.snapshots[lane, 0])
     state = taker.lanes[lane]
     taker.stacks[lane, 0] = branch
     state.next = BACKTRACK
@@ -129,7 +127,7 @@ def _fill_lanes(thread: ThreadState, node_limit: int) -> bool:
             move[0] = source
             move[1] = lane
             move[2] = node.scalars.logged
-            scalars.moves = scalars.moves + node.scalars.recording
+            scalars.moves += node.scalars.recording
             _give_away(thread, source, thread, lane)
             _backtrack(thread, lane, node_limit)
         if node.scalars.logged > scalars.log_room:
@@ -139,41 +137,67 @@ def _fill_lanes(thread: ThreadState, node_limit: int) -> bool:
 
 
 @inner_kernel
+def _try_rounding(thread: ThreadState, node: Node, lane: int) -> None:
+    if thread.choice.decided[lane] > tuning.ROUNDABLE * thread.ascent.scalars.half:
+        for bit in range(len(node.value)):
+            thread.cutoff.guess[bit] = thread.ascent.lean[bit * WIDTH + lane] < 0
+        try_guess(thread.graph, node, thread.cutoff)
+
+
+@inner_kernel
+def _prune(thread: ThreadState, node: Node, lane: int, bound: int) -> None:
+    batch = thread.batch
+    thread.lanes[lane].next = BACKTRACK
+    thread.scalars.least = min(thread.scalars.least, bound)
+    if node.scalars.recording:
+        log_step(node, int64(CUTS), batch.shift[lane])
+        start = node.scalars.logged
+        node.scalars.logged += (len(batch.strength) + len(batch.sets)) // WIDTH
+        copy(thread.warm.by_lane[lane], node.log[start : node.scalars.logged])
+
+
+@inner_kernel
+def _branch(thread: ThreadState, node: Node, lane: int, bit: int) -> None:
+    """Leave the child with the bit at 0 open, and go on to the other."""
+    state = thread.lanes[lane]
+    branch = thread.stacks[lane, state.depth]
+    branch.bit = bit
+    branch.fixed = node.scalars.fixed
+    branch.bound = state.bound
+    branch.shift = thread.batch.shift[lane]
+    if state.depth < thread.snapshots.shape[1]:
+        copy(thread.warm.by_lane[lane], thread.snapshots[lane, state.depth])
+    state.depth += 1
+    log_step(node, int64(BRANCH), bit)
+    _go_down(thread, node, lane, bit, int64(1))
+
+
+@inner_kernel
 def _decide(thread: ThreadState, lane: int, node_limit: int) -> None:
-    """After a round, close a lane's node, or leave it for another round if that may close it, or branch."""
-    scalars = thread.scalars
+    """After a round, prune a lane's node, or leave it for another round if that may prune it, or branch."""
     batch = thread.batch
     ascent = thread.ascent
     state = thread.lanes[lane]
     node = thread.node[lane]
     bound = node.scalars.fixed_cost + batch.bound[lane]
-    if bound < thread.cutoff.scalars.prune_at and thread.choice.decided[lane] > tuning.ROUNDABLE * ascent.scalars.half:
-        for bit in range(len(node.value)):
-            thread.cutoff.guess[bit] = ascent.lean[bit * WIDTH + lane] < 0
-        try_guess(thread.graph, node, thread.cutoff)
+    if bound < thread.cutoff.scalars.prune_at:
+        _try_rounding(thread, node, lane)
     short = thread.cutoff.scalars.prune_at - bound
     if short <= 0:
-        state.next = BACKTRACK
-        scalars.least = min(scalars.least, bound)
-        if node.scalars.recording:
-            log_step(node, int64(CUTS), batch.scalars.shift)
-            for rows in batch.strength, batch.sets:
-                node.scalars.logged = read_lane(rows, lane, node.log, node.scalars.logged)
+        _prune(thread, node, lane, bound)
         return
-    hopeful = short < scalars.near and (state.rounds == 0 or short <= bound - state.bound)
-    state.rounds = state.rounds + 1
+    if state.rescalings < tuning.MOST_RESCALINGS and follow_multipliers(batch, ascent, thread.warm, lane):
+        state.rescalings += 1
+        return
+    short_in_units = short >> batch.shift[lane]
+    hopeful = short_in_units < thread.scalars.near and (state.rounds == 0 or short <= bound - state.bound)
+    state.rounds += 1
     state.bound = bound
-    if (hopeful and state.rounds < tuning.MOST_ROUNDS) or scalars.nodes >= node_limit:
+    if (hopeful and state.rounds < tuning.MOST_ROUNDS) or thread.scalars.nodes >= node_limit:
         return
-    branch = thread.stacks[lane, state.depth]
-    branch.bit = thread.choice.bit[lane]
-    branch.fixed = node.scalars.fixed
-    branch.bound = bound
-    if state.depth < thread.snapshots.shape[1]:
-        save(thread.batch, thread.ascent, lane, thread.snapshots[lane, state.depth])
-    state.depth += 1
-    log_step(node, int64(BRANCH), branch.bit)
-    _go_down(thread, node, lane, branch.bit, int64(1))
+    # A gap that is small on a coarse scale needs a finer one, and the node gets that once its dear bits are fixed.
+    dear = dearest_bit_in_use(batch, ascent, node.value, lane) if short_in_units < tuning.SMALL_GAP * ascent.scalars.half else -1
+    _branch(thread, node, lane, dear if dear >= 0 else int64(thread.choice.bit[lane]))
 
 
 @entry_kernel
@@ -182,14 +206,18 @@ def advance(thread: ThreadState, work: int, node_limit: int) -> None:
     checks = dereference(thread.graph.checks)
     batch = dereference(thread.batch)
     ascent = dereference(thread.ascent)
+    warm = dereference(thread.warm)
     if thread.lanes[0].next == START:
         go_up(thread.graph, thread.batch, thread.node[0], int64(0), thread.scalars.root_fixed)
-        restore(thread.batch, thread.ascent, int64(0), thread.root_snapshot)
+        copy(thread.root_snapshot, thread.warm.by_lane[0])
+        set_shift(thread.batch, thread.ascent, int64(0), thread.scalars.root_shift)
         _arrive(thread, thread.node[0], int64(0))
     while _fill_lanes(thread, node_limit) and thread.scalars.work < work:
+        to_rows(warm)
         ascend(checks, batch, ascent, int64(tuning.SWEEPS_PER_ROUND))
         cut_bounds(checks, batch)
-        choose(checks, batch, ascent, dereference(thread.choice))
+        to_lanes(warm)
+        choose(checks, dereference(thread.graph.bits), batch, ascent, dereference(thread.choice))
         thread.scalars.work += _WORK_PER_EDGE * (len(checks.members) + len(batch.cost)) + 2000
         for lane in range(WIDTH):
             if thread.lanes[lane].next == SOLVE:

@@ -145,6 +145,11 @@ def _walk(walk: _Walk, steps: int) -> None:
     scalars.steps = taken
 
 
+def planned(cost: IntArray, pivot_cost: IntArray, target: int) -> tuple[float, int]:
+    """Return the estimated work of proving a target, and the window for it. Both costs are in rising order."""
+    return _plan(cost, pivot_cost, max(target, 1), np.zeros(_BINS))
+
+
 class Enumeration:
     """The enumeration of one frame. `form` must have taken its pivots in order of rising cost."""
 
@@ -155,7 +160,7 @@ class Enumeration:
         self.work = self.window = 0
 
     def _planned(self, target: int) -> tuple[float, int]:
-        return _plan(self._cost, self._pivot_cost, max(target, 1), np.zeros(_BINS))
+        return planned(self._cost, self._pivot_cost, target)
 
     def estimate(self, target: int) -> float:
         """Estimate the work of proving a target."""

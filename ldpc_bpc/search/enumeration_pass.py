@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ldpc_bpc import tuning
+from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.budget import SLICE_WORK, Budget
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.systematic import Systematic, make_systematic
 from ldpc_bpc.relaxation.bound import INFINITE
 from ldpc_bpc.search.bounds import Bounds
-from ldpc_bpc.search.enumeration import WORK_PER_NODE, Enumeration
+from ldpc_bpc.search.enumeration import WORK_PER_NODE, Enumeration, planned
 
 _MAX_ENUMERATED = 2**19  # m * n. The checker's limit is higher
 
@@ -45,17 +47,31 @@ class Enumerator:
         self._code = code
         self._bounds = bounds
         self._budget = budget
+        self._estimates: dict[int, float] = {}
 
     @cached_property
     def _enumeration(self) -> Enumeration | None:
-        if self._code.m * self._code.n > _MAX_ENUMERATED:
-            return None
         form = _by_rising_cost(self._code, self._bounds, self._budget)
         return None if form is None or len(form.contradictions()) else Enumeration(form, self._bounds.costs.units)
 
+    @cached_property
+    def _rising_costs(self) -> IntArray:
+        costs = self._bounds.costs
+        return np.sort(costs.units[costs.usable == 1])
+
+    def _estimate(self, target: int) -> float:
+        costs = self._rising_costs
+        m = self._code.m
+        # Spare the elimination if even the cheapest bits as pivots would leave far too many sets.
+        if m * self._code.n > _MAX_ENUMERATED or planned(costs[m:], costs[:m], target)[0] > tuning.HOPELESS_WORK:
+            return math.inf
+        return self._enumeration.estimate(target) if self._enumeration else math.inf
+
     def estimate(self, target: int) -> float:
         """Estimate the work of proving a target."""
-        return self._enumeration.estimate(target) if self._enumeration else math.inf
+        if target not in self._estimates:
+            self._estimates[target] = self._estimate(target)
+        return self._estimates[target]
 
     def prove(self, target: int) -> Iterator[int]:
         """Raise the lower bound to a target whose estimate is finite. Yields the work of each slice."""

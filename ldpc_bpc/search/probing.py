@@ -14,13 +14,13 @@ from ldpc_bpc.codes.code import Code, Sparse
 from ldpc_bpc.compiled.jit import entry_kernel, int64
 from ldpc_bpc.compiled.reference import dereference, pin
 from ldpc_bpc.compiled.simd import store
-from ldpc_bpc.relaxation.ascent import Ascent, ascend, new_ascent, set_costs
-from ldpc_bpc.relaxation.batch import WIDTH, NodeBatch, cut_bounds, new_batch
+from ldpc_bpc.relaxation.ascent import Ascent, ascend, set_costs
+from ldpc_bpc.relaxation.batch import WIDTH, NodeBatch, cut_bounds
 from ldpc_bpc.relaxation.bound import FREE
 from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.layout import build_graph
+from ldpc_bpc.relaxation.layout import Graph, build_graph
 from ldpc_bpc.search.lp import DecodingLp
-from ldpc_bpc.search.snapshots import restore_everywhere, save, snapshot_of_admm, snapshot_size
+from ldpc_bpc.search.snapshots import WarmStarts, new_warm_batch, snapshot_of_admm
 
 _BITS = WIDTH // 2
 _SWEEPS = 20  # of the ascent, for one probe. From 15 to 25 make little difference
@@ -33,6 +33,7 @@ class _State(NamedTuple):
     bits: Sparse
     batch: NodeBatch
     ascent: Ascent
+    warm: WarmStarts
 
 
 @entry_kernel
@@ -41,7 +42,8 @@ def _probe(state: _State, syndrome: BitArray, value: BitArray, snapshot: IntArra
     checks = dereference(state.checks)
     batch = dereference(state.batch)
     ascent = dereference(state.ascent)
-    restore_everywhere(batch, ascent, snapshot)
+    for row in range(len(snapshot)):
+        store(state.warm.by_row, row, snapshot[row])
     fixed_cost = 0
     for bit in range(len(value)):
         store(batch.fixed, bit, np.int16(value[bit] != FREE))
@@ -62,22 +64,13 @@ def _probe(state: _State, syndrome: BitArray, value: BitArray, snapshot: IntArra
     return fixed_cost
 
 
-@entry_kernel
-def _save(state: _State, lane: int, snapshot: IntArray) -> None:
-    save(state.batch, state.ascent, lane, snapshot)
-
-
-def _new_state(checks: Sparse, bits: Sparse) -> _State:
-    n = len(bits.start) - 1
-    return pin(_State(checks, bits, new_batch(checks, n), new_ascent(checks, n)))
+def _new_state(graph: Graph) -> _State:
+    return pin(_State(graph.checks, graph.bits, *new_warm_batch(graph.checks, len(graph.bits.start) - 1)))
 
 
 def load_probing_kernels() -> None:
-    graph = build_graph(Code([[1, 1]]))
-    state = _new_state(graph.checks, graph.bits)
-    snapshot = np.zeros(snapshot_size(state.batch, state.ascent), np.int16)
-    _probe(state, np.zeros(1, np.uint8), np.full(2, FREE, np.uint8), snapshot, np.arange(2))
-    _save(state, 0, snapshot)
+    state = _new_state(build_graph(Code([[1, 1]])))
+    _probe(state, np.zeros(1, np.uint8), np.full(2, FREE, np.uint8), state.warm.by_lane[0], np.arange(2))
 
 
 class Probed(NamedTuple):
@@ -97,16 +90,17 @@ class Prober:
         graph = lp.root.graph
         self._root = lp.root
         self._costs = costs
-        self._state = _new_state(graph.checks, graph.bits)
+        self._state = _new_state(graph)
         set_costs(graph, self._state.batch, self._state.ascent, costs.units, costs.typical, costs.step)
 
     def _child_bounds(self, value: BitArray, snapshot: IntArray) -> tuple[IntArray, IntArray]:
         """Probe the most fractional free bits. Return them, and a row with the two children's bounds for each."""
         free = np.flatnonzero(value == FREE)
-        centre = snapshot[-len(value) :]
+        batch = self._state.batch
+        centre = snapshot[(len(batch.strength) + len(batch.sets)) // WIDTH :]
         probed = free[np.argsort(np.abs(centre[free]), kind="stable")[:_BITS]]
         fixed_cost = _probe(self._state, self._root.syndrome, value, snapshot, probed)
-        bounds = fixed_cost + self._state.batch.bound[: 2 * len(probed)].reshape(-1, 2)
+        bounds = fixed_cost + batch.bound[: 2 * len(probed)].reshape(-1, 2)
         bounds[:, 1] += self._costs.units[probed]
         return probed, bounds
 
@@ -116,7 +110,8 @@ class Prober:
         value = self._root.node.value.copy()
         if bound >= pruning:
             return Probed(bound, value, 0)
-        snapshot = snapshot_of_admm(self._root, self._state.batch, self._state.ascent)
+        snapshot = self._state.warm.by_lane[0]
+        snapshot_of_admm(self._root, self._state.batch, self._state.ascent, snapshot)
         work = 0
         while FREE in value and not budget.spent():
             probed, bounds = self._child_bounds(value, snapshot)
@@ -133,5 +128,5 @@ class Prober:
             sides = bounds[forced].argmin(axis=1)
             value[probed[forced]] = sides
             strongest = weaker[forced].argmax()
-            _save(self._state, int(2 * forced[strongest] + sides[strongest]), snapshot)
+            snapshot[:] = self._state.warm.by_row[2 * forced[strongest] + sides[strongest] :: WIDTH]
         return Probed(bound, value, work)

@@ -10,8 +10,8 @@ from ldpc_bpc import tuning
 from ldpc_bpc.arrays import IntArray, Record, record
 from ldpc_bpc.compiled.jit import inner_kernel
 from ldpc_bpc.compiled.reference import pin, pin_all
-from ldpc_bpc.relaxation.ascent import Ascent, new_ascent, set_costs
-from ldpc_bpc.relaxation.batch import WIDTH, NodeBatch, new_batch
+from ldpc_bpc.relaxation.ascent import Ascent, set_costs
+from ldpc_bpc.relaxation.batch import WIDTH, NodeBatch, rows
 from ldpc_bpc.relaxation.bound import FREE, INFINITE
 from ldpc_bpc.relaxation.costs import IntegerCosts
 from ldpc_bpc.relaxation.layout import Graph
@@ -19,7 +19,7 @@ from ldpc_bpc.search.branching import Choice, new_choice
 from ldpc_bpc.search.cutoff import Cutoff, new_cutoff
 from ldpc_bpc.search.node import Node, new_nodes, node_at, release
 from ldpc_bpc.search.root import Root
-from ldpc_bpc.search.snapshots import snapshot_of_admm, snapshot_size
+from ldpc_bpc.search.snapshots import WarmStarts, new_warm_batch, snapshot_of_admm
 
 SNAPSHOT_BYTES = 2**27
 """Memory for the warm starts of open nodes. A node that finds no room starts where its lane left off."""
@@ -32,7 +32,8 @@ IDLE, START, SOLVE, BACKTRACK = range(4)
 _SCALARS = np.dtype(
     [
         ("least", "i8"),  # the least bound of a closed node in this pass
-        ("near", "i8"),  # a node whose bound is short by less may get another round
+        ("near", "f8"),  # a node whose bound is short by less, in its lane's unit, may get another round
+        ("root_shift", "i8"),
         ("root_fixed", "i8"),
         ("log_room", "i8"),  # a log may take one more node up to this length
         ("moves", "i8"),  # how many `moves` holds
@@ -47,9 +48,10 @@ _LANE = np.dtype(
         ("floor", "i8"),  # the open nodes below this level were given away
         ("rounds", "i8"),  # at this node
         ("bound", "i8"),  # after the last of them
+        ("rescalings", "i8"),  # at this node
     ]
 )
-_BRANCH = np.dtype([("bit", "i8"), ("fixed", "i8"), ("bound", "i8")])
+_BRANCH = np.dtype([("bit", "i8"), ("fixed", "i8"), ("bound", "i8"), ("shift", "i8")])
 
 
 class ThreadState(NamedTuple):
@@ -57,37 +59,43 @@ class ThreadState(NamedTuple):
     graph: Graph
     batch: NodeBatch
     ascent: Ascent
+    warm: WarmStarts  # between two rounds, `by_lane` is the one that counts
     choice: Choice
     cutoff: Cutoff
     nodes: Node  # all the lanes' at once
     node: Sequence[Node]  # each lane's
     lanes: np.ndarray  # (WIDTH,)
     stacks: np.ndarray  # (WIDTH, n) open nodes: each has bit = 0 where the lane is now below bit = 1
-    snapshots: IntArray  # (WIDTH, levels, rows) the warm starts of their parents
-    root_snapshot: IntArray  # (rows,)
+    snapshots: IntArray  # (WIDTH, levels, size) the warm starts of their parents
+    root_snapshot: IntArray  # (size,)
     moves: IntArray  # for the certificate, a row for each node given away: giver, taker, length of the taker's log
 
 
 def new_thread_state(graph: Graph) -> ThreadState:
     n = len(graph.bits.start) - 1
+    batch, ascent, warm = new_warm_batch(graph.checks, n)
+    size = warm.by_lane.shape[1]
     scalars = record(_SCALARS)
-    batch = new_batch(graph.checks, n)
-    ascent = new_ascent(graph.checks, n)
-    rows = snapshot_size(batch, ascent)
     scalars["log_room"] = LOG_WORDS
-    nodes = new_nodes(graph, WIDTH, batch.cost, scalars["log_room"] + rows + 3 * n + 16)
-    levels = min(n, max(1, SNAPSHOT_BYTES // (2 * WIDTH * rows)))
-    lanes = np.zeros(WIDTH, _LANE)
-    stacks = np.empty((WIDTH, n), _BRANCH)
-    snapshots = np.empty((WIDTH, levels, rows), np.int16)
-    first = np.empty(rows, np.int16)
-    moves = np.empty((32 * WIDTH, 3), np.int64)
-    choice = new_choice(n)
-    cutoff = new_cutoff(n)
-    each = pin_all([node_at(nodes, lane) for lane in range(WIDTH)])
-    return pin(
-        ThreadState(scalars, graph, batch, ascent, choice, cutoff, nodes, each, lanes, stacks, snapshots, first, moves)
+    nodes = new_nodes(graph, WIDTH, batch.cost, LOG_WORDS + size + 3 * n + 16)
+    levels = min(n, max(1, SNAPSHOT_BYTES // warm.by_lane.nbytes))
+    state = ThreadState(
+        scalars=scalars,
+        graph=graph,
+        batch=batch,
+        ascent=ascent,
+        warm=warm,
+        choice=new_choice(graph.bits, len(graph.check_place)),
+        cutoff=new_cutoff(n),
+        nodes=nodes,
+        node=pin_all([node_at(nodes, lane) for lane in range(WIDTH)]),
+        lanes=np.zeros(WIDTH, _LANE),
+        stacks=np.empty((WIDTH, n), _BRANCH),
+        snapshots=rows(levels * size).reshape(WIDTH, levels, size),
+        root_snapshot=np.zeros(size, np.int16),
+        moves=np.empty((32 * WIDTH, 3), np.int64),
     )
+    return pin(state)
 
 
 @inner_kernel
@@ -116,15 +124,16 @@ def load_frame(thread: ThreadState, root: Root, costs: IntegerCosts) -> None:
     top = root.node
     set_costs(thread.graph, batch, thread.ascent, top.cost, costs.typical, costs.step)
     thread.cutoff.scalars["found"] = 0
+    thread.scalars["root_shift"] = batch.shift[0]
     thread.scalars["root_fixed"] = top.scalars["fixed"]
-    thread.scalars["near"] = tuning.ROUND_GAIN * math.sqrt(len(top.cost)) * costs.typical
+    thread.scalars["near"] = tuning.ROUND_GAIN * math.sqrt(len(top.cost)) * costs.typical / 2 ** int(batch.shift[0])
     nodes.scalars[:] = top.scalars
     nodes.value[:] = top.value
     nodes.odd[:] = top.odd
     nodes.free_bits[:] = top.free_bits
     batch.fixed.reshape(-1, WIDTH)[:] = (top.value != FREE)[:, None]
     batch.odd.reshape(-1, WIDTH)[:] = -top.odd.astype(np.int16)[:, None]
-    thread.root_snapshot[:] = snapshot_of_admm(root, batch, thread.ascent)
+    snapshot_of_admm(root, batch, thread.ascent, thread.root_snapshot)
 
 
 def start_pass(thread: ThreadState, at_root: bool) -> None:

@@ -63,7 +63,7 @@ def test_the_restarts_follow_the_share(monkeypatch):
 def test_each_pass_has_a_higher_target_and_raises_the_bound_to_it(monkeypatch):
     code, _, llr = noisy_frame(300, 0.12)
     decoder = Decoder(code, node_limit=100_000)
-    passes = spy(monkeypatch, Tree, "prove", lambda _, tree, bounds, target, allowance: (bounds.lower, target))
+    passes = spy(monkeypatch, Tree, "prove", lambda _, tree, bounds, target, *rest: (bounds.lower, target))
     decoder.decode(llr=llr * np.random.default_rng(1).uniform(0.9, 1.1, 300))
     assert len(passes) > 3
     assert all(before[1] <= lower < target for before, (lower, target) in zip(passes, passes[1:], strict=False))

@@ -33,15 +33,16 @@ def test_any_contents_of_a_batch_give_a_true_bound(random):
     H = random_matrix(random, 10)
     code, (m, n) = Code(H), H.shape
     cost = random.integers(0, multiplier_limit(code.ones, n) >> random.choice([3, 20, 48]), n)
-    checks, batch, _ = prepared(code, cost)
+    checks, batch, ascent = prepared(code, cost)
     fixed, odd = random.random((n, WIDTH)) < 0.3, random.integers(0, 2, (m, WIDTH))
     strength = random.integers(-(2**15), 2**15, (m, WIDTH)) >> random.integers(0, 12, WIDTH)
     batch.fixed[:], batch.odd[:], batch.strength[:] = fixed.ravel(), -odd.ravel(), strength.ravel()
+    batch.shift[:] = random.integers(ascent.scalars["least_shift"], ascent.scalars["most_shift"] + 1, WIDTH)
     batch.sets[:] = random.integers(-(2**15), 2**15, len(batch.sets))
     callable_kernel(cut_bounds)(checks, batch)
 
     words, edges = np.array(list(itertools.product((0, 1), repeat=n))), np.arange(code.ones)
-    strength = np.clip(strength, 0, batch.scalars["strongest"]).astype(object) << int(batch.scalars["shift"])
+    strength = np.clip(strength, 0, batch.scalars["strongest"]).astype(object) << batch.shift.astype(object)
     sets = batch.sets.reshape(-1, WIDTH)[edges // 16] >> edges[:, None] % 16 & 1
     for lane, bound in enumerate(batch.bound.tolist()):
         assert bound == plain_bound(H, cost, ~fixed[:, lane], odd[:, lane], strength[:, lane], sets[:, lane])
