@@ -57,7 +57,7 @@ PASS_GROWTH = 6.0
 """The aim for one pass's work over the last one's. The passes before the last then add a fifth to it."""
 LEAP = 100.0
 """Go for the incumbent at once if that should take at most this many times the last pass."""
-FIRST_GROWTH_RATE = 2.0
+FIRST_GROWTH_RATE = 1.5
 """The growth of log(work) for each typical cost of target, until two passes have been measured."""
 LEAST_TREE_WORK = 300_000
 """Less than this takes the tree only a few levels down, so the enumeration goes ahead."""
@@ -88,8 +88,6 @@ ADMM_ROUND = 8
 """Iterations between two estimates of the bound, each of which takes as long as one iteration."""
 ROOT_ACCURACY = 0.1
 """In typical costs. The tree goes on from the root's multipliers, so they need not have converged."""
-ROOT_ACCURACY_IF_CONVERGED = 0.5
-"""After sum-product has converged, a proof is likely, and the root's own bound will not be the one reported."""
 ROOT_ROUNDS = 12, 8
 """The root gets 12 rounds, and one more for every 8 bits."""
 

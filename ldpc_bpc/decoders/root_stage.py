@@ -57,7 +57,7 @@ class RootStage:
         if primal.infeasible:
             refute(self.code, bounds, job.budget)
         if not bounds.closed:
-            self.solve_lp(job, bounds, rough(self.code.n, primal.converged), warm=primal.converged)
+            self.solve_lp(job, bounds, rough(self.code.n), warm=primal.converged)
         return bounds
 
 

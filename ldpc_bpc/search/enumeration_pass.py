@@ -17,6 +17,7 @@ from ldpc_bpc.search.bounds import Bounds
 from ldpc_bpc.search.enumeration import WORK_PER_NODE, Enumeration, planned
 
 _MAX_ENUMERATED = 2**19  # m * n. The checker's limit is higher
+_QUICKLY_ELIMINATED = 2**15 - 1
 
 
 def _by_rising_cost(code: Code, bounds: Bounds, budget: Budget) -> Systematic | None:
@@ -60,11 +61,15 @@ class Enumerator:
         return np.sort(costs.units[costs.usable == 1])
 
     def _estimate(self, target: int) -> float:
-        costs = self._rising_costs
         m = self._code.m
-        # Spare the elimination if even the cheapest bits as pivots would leave far too many sets.
-        if m * self._code.n > _MAX_ENUMERATED or planned(costs[m:], costs[:m], target)[0] > tuning.HOPELESS_WORK:
+        size = m * self._code.n
+        if size > _MAX_ENUMERATED:
             return math.inf
+        if size > _QUICKLY_ELIMINATED:
+            # Spare the elimination if even the cheapest bits as pivots would leave far too many sets.
+            costs = self._rising_costs
+            if planned(costs[m:], costs[:m], target)[0] > tuning.HOPELESS_WORK:
+                return math.inf
         return self._enumeration.estimate(target) if self._enumeration else math.inf
 
     def estimate(self, target: int) -> float:

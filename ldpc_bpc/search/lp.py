@@ -23,10 +23,10 @@ CONVERGED = Effort(accuracy=1e-3, rounds=1000)
 """For a bound that stands for the LP's value."""
 
 
-def rough(n: int, converged: bool) -> Effort:
+def rough(n: int) -> Effort:
     """For a bound that a search will go on to raise."""
     least, bits_for_one_more = tuning.ROOT_ROUNDS
-    return Effort(tuning.ROOT_ACCURACY_IF_CONVERGED if converged else tuning.ROOT_ACCURACY, least + n // bits_for_one_more)
+    return Effort(tuning.ROOT_ACCURACY, least + n // bits_for_one_more)
 
 
 class DecodingLp:
