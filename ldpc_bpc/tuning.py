@@ -3,6 +3,20 @@
 Work is counted in units of about a nanosecond. A typical cost is the unit of a frame's costs: see `IntegerCosts`.
 """
 
+# Easy frames, one in each lane
+
+EASY_EDGES = 2048
+EASY_CHECK_DEGREE = 16
+"""Lanes are used for codes with at most this many ones, and checks of at most this mean degree."""
+EASY_PULL = 0.35
+"""The ascent's pull, over the power of two just above a frame's mean cost."""
+EASY_SWEEPS = 4
+"""Between two tries at a proof."""
+EASY_ROUNDS = 12
+"""Of such sweeps. A frame that is unproven by then goes to the full search."""
+EASY_ITERATIONS = 20
+"""For `sum-product` and `osd`: a frame that has not converged by then is decoded on its own."""
+
 # Finding the first word
 
 SUM_PRODUCT_ITERATIONS = 20, 10, 200

@@ -23,7 +23,8 @@ from ldpc_bpc.certificates.enumeration_proof import enumeration_bound
 from ldpc_bpc.certificates.format import INFINITE, require
 from ldpc_bpc.certificates.tree_proof import tree_bound
 from ldpc_bpc.codes.code import Code, checks_of, fingerprint, syndrome_of
-from ldpc_bpc.codes.frame import Frame, make_frame, split_batch
+from ldpc_bpc.codes.frame import Frame
+from ldpc_bpc.codes.received import Rows, make_frame
 from ldpc_bpc.codes.soft_values import Soft
 from ldpc_bpc.errors import CertificateError, InputError, TimeLimitError
 from ldpc_bpc.formats.matrices import as_code
@@ -199,5 +200,6 @@ def verify(
 
     Raises CertificateError if it is invalid, and TimeLimitError if checking it takes over `time_limit` seconds.
     """
-    frames = (frame | {"soft": soft} for frame in split_batch(bits, llr, syndrome, error_rate))
+    rows = Rows(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
+    frames = (rows.at(index) | {"soft": soft} for index in range(rows.count))
     return list(check_frames(path, as_code(code), frames, Budget(checked_limit("time_limit", time_limit))))

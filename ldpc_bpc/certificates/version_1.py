@@ -9,7 +9,8 @@ import numpy as np
 
 from ldpc_bpc.arrays import FloatArray
 from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.frame import Frame, make_frame
+from ldpc_bpc.codes.frame import Frame
+from ldpc_bpc.codes.received import make_frame
 
 
 def _neighbours(values: FloatArray) -> list[FloatArray]:

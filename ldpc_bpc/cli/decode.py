@@ -1,7 +1,6 @@
 """ldpc-bpc decode"""
 
 import contextlib
-import functools
 import json
 import threading
 from typing import TYPE_CHECKING, Any
@@ -15,6 +14,7 @@ from ldpc_bpc.decoders.methods import METHODS
 
 if TYPE_CHECKING:
     from ldpc_bpc.codes.code import Code
+    from ldpc_bpc.decoders.progress import Progress
     from ldpc_bpc.decoders.result import Result
 
 _METHOD_LIST = "\b\nMethods:\n" + "\n".join(
@@ -79,6 +79,8 @@ def command(
     Limits apply to each frame. Ctrl-C prints the best word and bound so far.
     """
     from ldpc_bpc import CertificateWriter, Decoder
+    from ldpc_bpc.codes.received import block_size
+    from ldpc_bpc.formats.frames import stacked
 
     if certificate and method != "auto":
         raise click.UsageError("--certificate needs --method auto.")
@@ -94,15 +96,20 @@ def command(
             words.refuse_to_overwrite(certificate, source)
             writer = stack.enter_context(CertificateWriter(certificate, code, int(certificate_limit * 1e6)))
         line = stack.enter_context(StatusLine())
-        status = 0
-        for number, frame in enumerate(frames, 1):
-            show = functools.partial(show_search, line, f"frame {number}: ")
+        status = done = 0
+
+        def show(progress: "Progress") -> None:
+            show_search(line, f"frame {done + 1}: ", progress)
+
+        # What comes through a pipe is decoded as it arrives.
+        for batch in stacked(frames, block_size(code) if total else 1):
             with stopping_on_interrupt(stop):  # not while it waits for the next frame
-                result = decoder.decode(**frame, seed=seed, certificate=writer, progress=show)
-            line.clear()
-            _print_result(result, number, as_json, code if message else None)
-            status |= not result.found
-            if stop.is_set():
-                note(f"interrupted at frame {number}" + (f" of {total}" if total else ""))
-                return INTERRUPTED
+                for result in decoder.decode_batch(**batch, seed=seed, certificate=writer, progress=show):
+                    done += 1
+                    line.clear()
+                    _print_result(result, done, as_json, code if message else None)
+                    status |= not result.found
+                    if stop.is_set():
+                        note(f"interrupted at frame {done}" + (f" of {total}" if total else ""))
+                        return INTERRUPTED
     return status

@@ -36,7 +36,7 @@ def command(
     """Decode one frame of an experiment again, or export it with its code."""
     from ldpc_bpc.codes.channels import make_frames
     from ldpc_bpc.experiments.plan import load_plan
-    from ldpc_bpc.experiments.worker import decode_frame, make_decoder, sent_distances
+    from ldpc_bpc.experiments.worker import begin, finish, prepare, sent_distance
 
     plan = load_plan(config, profile)
     stop = threading.Event()
@@ -51,11 +51,12 @@ def command(
         export(folder, code, work.channel, work.seed, range(frame, frame + 1), force)
         return 0
     frames = make_frames(code, work.channel, work.seed, frame, 1)
-    sent = float(sent_distances(code, frames)[0])
     for series in chosen:
-        decoder = make_decoder(code, plan.works[series.key], stop)
+        decoder = prepare(code, plan.works[series.key], stop)
+        begun = begin(decoder, frames)
+        sent = sent_distance(begun, frames, 0)
         with stopping_on_interrupt(stop):
-            result = decode_frame(decoder, frames, 0)
+            result = finish(decoder, begun, frames, 0)
         errors = code.n if result.codeword is None else int((result.codeword != frames.sent[0]).sum())
         fields = {"method": series.name, **result.as_dict(), "sent_distance": sent, "bit_errors": errors}
         line = f"{series.name}: {result.summary()}; {errors} bit errors, sent word at {sent:.10g}"

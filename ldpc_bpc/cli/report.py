@@ -24,6 +24,8 @@ def show_report(store: "Store", plots: bool) -> int:
     if report.other_releases:
         releases = " and ".join(report.other_releases)
         note(f"warning: this table holds frames that release {releases} decoded; a new --out decodes them afresh")
+    if report.rows_missing:
+        note("warning: some frames were decoded with `keep: errors`, so the table counts them but they have no row")
     if report.stale_plots:
         note(f"not drawn again, and maybe out of date: {', '.join(map(str, report.stale_plots))}")
     for fault in report.faults[:_FAULTS_SHOWN]:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.experiments.plan import Plan
 
 _LONG_RUN = 600.0  # seconds
+_LARGE_RUN = 2e9  # bytes
 
 
 def _describe_grid(plan: "Plan") -> str:
@@ -42,7 +43,9 @@ def _describe_cost(plan: "Plan", jobs: int | None) -> str:
 def _compile_once(plan: "Plan") -> None:
     """Fill the kernel cache here, so that the workers do not all compile the same thing."""
     from ldpc_bpc import Code, Decoder
+    from ldpc_bpc.codes.channels import Channel, make_frames
 
+    make_frames(Code([[1, 1]]), Channel("ebn0_db", 0.0), 0, 0, 1)
     for method, options in {work.method: work.options for work in plan.works.values()}.items():
         Decoder(Code([[1, 1]]), method, options=options)
 
@@ -98,6 +101,10 @@ def command(
             return show_report(store, plots)
         if (plan.worst_case_seconds() or 0) > _LONG_RUN:
             note(_describe_cost(plan, jobs))
+        if (size := plan.worst_case_bytes()) > _LARGE_RUN:
+            note(
+                f"This run may write {size / 1e9:,.0f} GB. `keep: errors` in the config only counts most frames."
+            )
         if jobs:
             _compile_once(plan)
         workers = executors.local_executor(jobs) if jobs else executors.dask_executor(scheduler or "")

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray, FloatArray
+from ldpc_bpc.arrays import BitArray, FloatArray, WordArray
 from ldpc_bpc.codes.code import Code
+from ldpc_bpc.compiled.jit import kernel
 from ldpc_bpc.errors import InputError
 
 # Each use of randomness has its own stream, so that a decoder cannot meet the sent word by sharing one.
@@ -26,7 +27,7 @@ class Channel:
 class Frames:
     sent: BitArray  # (frames, n)
     received: BitArray | FloatArray  # (frames, transmitted): bits from the BSC, LLRs from AWGN
-    decoder_seeds: list[int]
+    decoder_seeds: WordArray  # (frames,)
 
 
 def code_seed(seed: int, n: int) -> np.random.SeedSequence:
@@ -40,20 +41,36 @@ def _draw(seed: int, stream: int, code: Code, channel: Channel, first: int, coun
     return generator.advance(first * each).random_raw(count * each).reshape(count, each)
 
 
+@kernel
+def _uniforms(noise: WordArray, uniform: FloatArray) -> None:
+    """Turn each word's highest 52 bits into the middle of one of 2**52 equal parts of (0, 1)."""
+    for place in range(len(noise)):
+        uniform[place] = (np.int64(noise[place] >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@kernel
+def _add_signal(sent: BitArray, normal: FloatArray, variance: float) -> None:
+    """Turn standard normal values into the LLRs of these bits, in place."""
+    deviation = math.sqrt(variance)
+    for place in range(len(sent)):
+        normal[place] = (1.0 - 2.0 * sent[place] + deviation * normal[place]) * (2 / variance)
+
+
 def make_frames(code: Code, channel: Channel, seed: int, first: int, count: int) -> Frames:
     """Send random codewords. A frame depends only on the code, the channel, the seed and its own number."""
     words = _draw(seed, MESSAGE_STREAM, code, channel, first, count, code.k // 64 + 1)
     sent = code.encode(np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, count=code.k))
-    transmitted = np.delete(sent, code.punctured, axis=1)
+    transmitted = np.ascontiguousarray(np.delete(sent, code.punctured, axis=1)) if len(code.punctured) else sent
     noise = _draw(seed, NOISE_STREAM, code, channel, first, count, code.transmitted)
-    uniform = ((noise >> np.uint64(12)).view(np.int64) + 0.5) * 2.0**-52
-    seeds = _draw(seed, DECODER_STREAM, code, channel, first, count, 1).ravel().tolist()
+    values = np.empty(noise.shape)
+    _uniforms(noise.ravel(), values.ravel())
+    seeds = _draw(seed, DECODER_STREAM, code, channel, first, count, 1).ravel()
     if channel.axis == "p":
-        return Frames(sent, transmitted ^ (uniform < channel.value), seeds)
+        return Frames(sent, transmitted ^ (values < channel.value), seeds)
     if not code.k:
         raise InputError("Eb/N0 has no meaning for a code of dimension 0")
     from scipy.special import ndtri
 
-    variance = 1 / (2 * code.rate * 10 ** (channel.value / 10))
-    signal = 1.0 - 2.0 * transmitted + math.sqrt(variance) * ndtri(uniform)
-    return Frames(sent, signal * (2 / variance), seeds)
+    ndtri(values, out=values)
+    _add_signal(transmitted.ravel(), values.ravel(), 1 / (2 * code.rate * 10 ** (channel.value / 10)))
+    return Frames(sent, values, seeds)

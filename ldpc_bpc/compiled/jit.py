@@ -95,21 +95,25 @@ def kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
-def entry_kernel(function: F) -> F:
-    """Like `kernel`, for a function that only Python calls, always with the types of its first call.
+def entry_to(compiled: F) -> F:
+    """Return a quicker way from Python into a kernel, which must always get the types of its first call.
 
     It skips Numba's dispatch, which takes longer on a large tuple of arrays than a short frame takes to decode.
     """
-    dispatcher: Any = kernel(function)
+    dispatcher: Any = compiled
     entry = None if is_jitted(dispatcher) else dispatcher
 
-    @functools.wraps(function)
     def call(*args: Any) -> Any:
         nonlocal entry
         entry = entry or dispatcher.compile(tuple(map(typeof, args)))
         return entry(*args)
 
     return cast(F, call)
+
+
+def entry_kernel(function: F) -> F:
+    """Like `kernel`, for a function that only Python calls."""
+    return entry_to(kernel(function))
 
 
 def inner_kernel(function: F) -> F:

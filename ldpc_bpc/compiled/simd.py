@@ -171,7 +171,7 @@ def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
 
 @intrinsic
 def transpose_tile(typing: Any, source: Any, first: Any, stride: Any, target: Any, to: Any, to_stride: Any) -> Any:
-    """Transpose 32 x 32 of int16. Row r starts at flat place first + r * stride, and column r goes to that in target."""
+    """Transpose 32 x 32 of int16. Row r starts at flat place first + r * stride, and column r goes likewise."""
     count = INTEGER_LANES
     vector = ir.VectorType(ir.IntType(16), count)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.decoders.driver import Driver, warm_up_search
 from ldpc_bpc.decoders.protocol import Job, Outcome
+from ldpc_bpc.search.easy_frames import EasyFrames
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Auto:
     def __init__(self, code: Code, options: AutoOptions) -> None:
         warm_up_search()
         self._driver = Driver(code, options.threads)
+        self.settle = EasyFrames(code).settle
 
     def solve(self, job: Job) -> Outcome:
         return self._driver.search(job)

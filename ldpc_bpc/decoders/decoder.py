@@ -1,47 +1,23 @@
-"""The library's way in: a method prepared for a code, and the check that every answer passes."""
+"""The library's way in."""
 
-import dataclasses
 import functools
 import math
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.certificates.writer import CertificateWriter
-from ldpc_bpc.codes.code import Code, fingerprint, syndrome_of
-from ldpc_bpc.codes.frame import Frame, make_frame, split_batch
+from ldpc_bpc.codes.code import fingerprint
+from ldpc_bpc.codes.received import Rows, block_size
 from ldpc_bpc.codes.soft_values import Soft
-from ldpc_bpc.decoders.isolated import Isolated
-from ldpc_bpc.decoders.methods import METHODS, make_options, method_class
-from ldpc_bpc.decoders.progress import ProgressCallback, Reporter
-from ldpc_bpc.decoders.protocol import Job, Outcome
-from ldpc_bpc.decoders.result import Result, Status, keep_within_reach
-from ldpc_bpc.errors import InputError, SolverError, shown
+from ldpc_bpc.decoders.prepared import Begun, Prepared
+from ldpc_bpc.decoders.progress import ProgressCallback
+from ldpc_bpc.decoders.result import Result
+from ldpc_bpc.errors import InputError, shown
 from ldpc_bpc.formats.matrices import as_code
-
-
-def _checked(code: Code, frame: Frame, outcome: Outcome, budget: Budget) -> Result:
-    """Work out the status from the word itself. A bound above a real codeword is a fault, and is never passed on."""
-    error = outcome.error
-    bound = outcome.lower_bound
-    word = None
-    objective = math.inf
-    status: Status = "infeasible" if bound == math.inf else "failed"
-    if error is not None:
-        word = frame.hard ^ error
-        objective = frame.cost_of(error)
-        if objective < math.inf and syndrome_of(code, error).tobytes() == frame.syndrome.tobytes():
-            if bound > objective * (1 + 1e-12):
-                raise SolverError(f"the bound {bound!r} is above a codeword at {objective!r}; please report this")
-            status = "optimal" if outcome.proven or objective == 0 else "feasible"
-            bound = objective if status == "optimal" else min(bound, objective)
-        elif outcome.proven:
-            raise SolverError("a word that breaks a check was called optimal; please report this")
-    return Result(word, status, objective, bound, budget.elapsed(), outcome.nodes, outcome.cuts, outcome.columns)
 
 
 class Decoder:
@@ -69,15 +45,17 @@ class Decoder:
     ) -> None:
         self.code = as_code(code)
         self.method = method
-        self.stop = threading.Event() if stop is None else stop
-        self._limits = checked_limit("time_limit", time_limit), checked_limit("node_limit", node_limit)
         self._options = dict(options or {})
-        kind = method_class(method)
-        settings = make_options(method, self._options)
-        self._method = Isolated(kind, self.code, settings) if METHODS[method].isolated else kind(self.code, settings)
-        # Load the kernels that every frame passes through, so that the first frame's time holds no compilation.
-        frame = make_frame(self.code, llr=np.full(self.code.n, 0.25), soft="probability")
-        _checked(self.code, frame, Outcome(frame.hard), Budget())
+        stop = threading.Event() if stop is None else stop
+        self._prepared = Prepared(self.code, method, self._options, time_limit, node_limit, stop)
+
+    @property
+    def stop(self) -> Any:
+        return self._prepared.stop
+
+    @stop.setter
+    def stop(self, event: threading.Event) -> None:
+        self._prepared.stop = event
 
     def __repr__(self) -> str:
         settings = "".join(
@@ -86,29 +64,38 @@ class Decoder:
         return f"Decoder({self.code!r}, {self.method!r}{settings})"
 
     def _settings(self) -> dict[str, Any]:
-        return {"time_limit": self._limits[0], "node_limit": self._limits[1], "options": self._options}
+        return {
+            "time_limit": self._prepared.time_limit,
+            "node_limit": self._prepared.node_limit,
+            "options": self._options,
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is prepared anew, since a method's state holds addresses. A thread's event cannot be shared."""
         stop = None if isinstance(self.stop, threading.Event) else self.stop
         return functools.partial(Decoder, stop=stop, **self._settings()), (self.code, self.method)
 
-    def _solve(self, job: Job, progress: ProgressCallback | None) -> Result:
-        reached = [Outcome(None)]
-        report = Reporter(progress, job.budget) if progress else None
+    def _check(self, seed: int, certificate: CertificateWriter | None) -> None:
+        if type(seed) is not int and not isinstance(seed, np.integer) or seed < 0:
+            raise InputError(f"seed must be a whole number, at least 0, not {shown(seed)}")
+        if certificate is None:
+            return
+        if self.method != "auto":
+            raise InputError(f"only the method auto writes certificates, not {self.method}")
+        if certificate.code is not self.code and fingerprint(certificate.code) != fingerprint(self.code):
+            raise InputError("the certificate was opened for another code")
 
-        def keep(outcome: Outcome) -> None:
-            reached[0] = outcome
-            if report:
-                objective = math.inf if outcome.error is None else job.frame.cost_of(outcome.error)
-                report(objective, outcome.lower_bound, outcome.nodes)
-
-        job.report = keep
-        try:
-            return _checked(self.code, job.frame, self._method.solve(job), job.budget)
-        except KeyboardInterrupt as interrupt:
-            keep_within_reach(interrupt, _checked(self.code, job.frame, reached[0], job.budget))
-            raise
+    def _blocks(self, rows: Rows, **settings: Any) -> Iterator[Begun]:
+        size = block_size(self.code)
+        for first in range(0, rows.count, size):
+            try:
+                blocks: Iterable[Begun] = [
+                    self._prepared.begin(**rows.at(slice(first, first + size)), **settings, batch=True)
+                ]
+            except InputError:  # the frames before the bad one still get their results
+                singly = range(first, min(first + size, rows.count))
+                blocks = (self._prepared.begin(**rows.at(index), **settings) for index in singly)
+            yield from blocks
 
     def decode(
         self,
@@ -131,21 +118,10 @@ class Decoder:
         An exact method calls `progress` with a `Progress` while it searches. A KeyboardInterrupt has the best answer
         so far as its attribute `result`.
         """
-        budget = Budget(*self._limits, self.stop)
-        if type(seed) is not int and not isinstance(seed, np.integer) or seed < 0:
-            raise InputError(f"seed must be a whole number, at least 0, not {shown(seed)}")
-        job = Job(make_frame(self.code, bits, llr, syndrome, error_rate, soft), budget, seed)
-        if certificate is None:
-            return self._solve(job, progress)
-        if self.method != "auto":
-            raise InputError(f"only the method auto writes certificates, not {self.method}")
-        if certificate.code is not self.code and fingerprint(certificate.code) != fingerprint(self.code):
-            raise InputError("the certificate was opened for another code")
-        job.proof = certificate._new_proof()
-        result = self._solve(job, progress)
-        word = result.codeword if result.found else None
-        certificate._write(job.frame, word, result.objective, result.status, job.proof)
-        return dataclasses.replace(result, seconds=budget.elapsed())
+        self._check(seed, certificate)
+        given = {"bits": bits, "llr": llr, "syndrome": syndrome, "error_rate": error_rate, "soft": soft}
+        begun = self._prepared.begin(certificate is None, **given)
+        return self._prepared.finish(begun, 0, seed, certificate, progress)
 
     def decode_batch(
         self,
@@ -159,9 +135,16 @@ class Decoder:
         certificate: CertificateWriter | None = None,
         progress: ProgressCallback | None = None,
     ) -> Iterator[Result]:
-        """Decode the rows of a 2-D array, each as it is asked for. Priors may be one row for all syndromes."""
-        for frame in split_batch(bits, llr, syndrome, error_rate):
-            yield self.decode(**frame, soft=soft, seed=seed, certificate=certificate, progress=progress)
+        """Decode the rows of a 2-D array. Priors may be one row for all syndromes.
+
+        The results are those of `decode`. Easy frames are decoded together, some hundreds at a time, and share the
+        `seconds` of that; each of the others is searched when it is asked for.
+        """
+        self._check(seed, certificate)
+        rows = Rows(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
+        for begun in self._blocks(rows, soft=soft, settle=certificate is None):
+            for index in range(len(begun.block)):
+                yield self._prepared.finish(begun, index, seed, certificate, progress)
 
 
 def decode(

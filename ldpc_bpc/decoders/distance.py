@@ -16,7 +16,7 @@ from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.codes import gf2
 from ldpc_bpc.codes.code import Code, generator_of
-from ldpc_bpc.codes.frame import make_frame
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.codes.symmetry import cyclic_orbits
 from ldpc_bpc.decoders.driver import Driver, warm_up_search
 from ldpc_bpc.decoders.methods import make_options

@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from ldpc_bpc import tuning
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.codes.received import Block
+from ldpc_bpc.codes.settled import Settled
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.decoders.root_stage import warm_up
 from ldpc_bpc.heuristics.primal import Primal
@@ -28,6 +31,9 @@ class BeliefPropagation:
         self._code = code
         self._options = options
         self._beliefs = SumProduct(build_graph(code))
+
+    def settle(self, block: Block, settled: Settled) -> None:
+        self._beliefs.settle(block, settled, min(self._options.iterations, tuning.EASY_ITERATIONS))
 
     def solve(self, job: Job) -> Outcome:
         primal = Primal(self._code, self._beliefs, Incumbent(job.frame), job.budget, job.seed)

@@ -40,7 +40,11 @@ class NoOptions:
 
 
 class Method(Protocol):
-    """Prepared once for a code, then used for many frames."""
+    """Prepared once for a code, then used for many frames.
+
+    A method may also have `settle(block, settled)`, a compiled path that fills in the easy frames of a block. It must
+    check their words against H itself.
+    """
 
     Options: ClassVar[type]
     """A frozen dataclass whose fields are the method's options, each with a default."""

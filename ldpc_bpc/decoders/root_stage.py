@@ -7,7 +7,8 @@ import numpy as np
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.format import TOLERANCE
 from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.frame import Incumbent, make_frame
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.compiled.jit import loading_kernels
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.heuristics.primal import Primal
@@ -80,4 +81,5 @@ def warm_up() -> None:
     stage = RootStage(code)
     primal = stage.find_word(job)
     primal.warm_up()
+    stage.beliefs.channel_llr(make_frame(code, bits=job.frame.hard))
     stage.bound(job, primal)

@@ -90,9 +90,8 @@ class CodeSpec(_Strict):
     path: str | None = None
     format: str | None = None
     transpose: StrictBool | None = None
-    # A store of format 1 has no place for these in its configs. A series' key holds their effect.
-    generator: Annotated[StrictBool, Field(exclude=True)] = False
-    punctured: Annotated[Any, Field(exclude=True)] = None
+    generator: StrictBool | None = None
+    punctured: str | int | list[str | int] | None = None
 
 
 class MethodSpec(_Strict):
@@ -124,6 +123,7 @@ class Config(_Strict):
     ebn0_db: Annotated[list[Decibels], Ranges] | None = None
     frames: Count
     max_errors: Count | None = None
+    keep: Literal["all", "errors"] = "all"
     t_max: Annotated[list[Count], Ranges] = [10_000]
     time_limit: Annotated[float, Field(gt=0, le=1e6), BeforeValidator(_seconds)] | None = None
     node_limit: Annotated[int, Field(ge=0, le=10**15), Number] | None = None

@@ -21,6 +21,8 @@ from ldpc_bpc.formats.matrices import load_code
 from ldpc_bpc.formats.positions import read_positions
 from ldpc_bpc.limits import check_size
 
+_BYTES_PER_ROW = 142
+
 
 @dataclass(frozen=True)
 class Work:
@@ -62,6 +64,10 @@ class Plan:
     codes: dict[str, Code]
     profiles: list[str]
 
+    def worst_case_bytes(self) -> int:
+        """Return what the rows of all frames would take, in the store and in the CSV."""
+        return _BYTES_PER_ROW * self.config.frames * len(self.works) if self.config.keep == "all" else 0
+
     def worst_case_seconds(self) -> float | None:
         """Return the processor time if every frame ran to the time limit."""
         limit = self.config.time_limit
@@ -72,7 +78,7 @@ def _named_code(spec: CodeSpec, folder: Path) -> Code:
     beside = folder / os.path.expanduser(spec.path or "")
     # A bare name that is no file beside the config is a built-in code, whatever the working directory holds.
     code = None if beside.exists() or spec.generator else builtin_code(spec.path or "")
-    return code or load_code(beside, format=spec.format, transpose=spec.transpose, generator=spec.generator)
+    return code or load_code(beside, format=spec.format, transpose=spec.transpose, generator=bool(spec.generator))
 
 
 def _codes(config: Config, folder: Path) -> list[Code]:

@@ -92,7 +92,7 @@ def plots_of(title: str, config: Config, summary: pd.DataFrame) -> dict[str, Fig
     exact = summary[summary["exact"]]
     if len(config.points) > 1 and summary["n"].nunique() <= len(_DASHES) and summary["frames"].any():
         plots["fer"] = _error_rates(title, config, summary)
-    if exact["opt"].any():
+    if exact["opt"].any() and not exact["counted"].any():
         plots["proven"] = _proof_times(title, summary)
     if exact["n"].nunique() > 1 and exact["frames"].any():
         plots["gap"] = _gaps(title, config, summary)

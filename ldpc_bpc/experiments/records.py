@@ -1,13 +1,19 @@
-"""What is kept of each decoded frame."""
+"""What is kept of decoded frames: a record for each, or a tally for a run of them that went well."""
 
-from dataclasses import dataclass
+import dataclasses
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
-STATUSES = ("optimal", "feasible", "failed", "infeasible", "error")
-OPTIMAL, FEASIBLE, FAILED, INFEASIBLE, ERROR = range(5)
+from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.codes import settled
+from ldpc_bpc.codes.settled import FEASIBLE, OPTIMAL
 
-# Stores hold these bytes. A change needs a new store version, with a migration.
+STATUSES = (*settled.STATUSES, "error")
+ERROR = STATUSES.index("error")
+
+# Stores hold the bytes of these two. A change needs a new store version, with a migration.
 RECORD = np.dtype(
     [
         ("status", "u1"),
@@ -21,15 +27,10 @@ RECORD = np.dtype(
         ("bit_errors", "<i4"),
     ]
 )
-
-
-@dataclass(frozen=True)
-class Batch:
-    """The records of consecutive frames. If `fault` is set, it says why the last one is an error."""
-
-    first: int
-    records: np.ndarray
-    fault: str = ""
+TALLY = np.dtype(
+    [(name, "<i8") for name in ("frames", "opt", "timeouts", "nodes", "cuts")]
+    + [(name, "<f8") for name in ("z", "z_l", "gap", "seconds", "log_seconds")]
+)
 
 
 def error_record() -> np.ndarray:
@@ -39,3 +40,69 @@ def error_record() -> np.ndarray:
 def frame_errors(records: np.ndarray) -> np.ndarray:
     """Mark the frames that were decoded, but not to the sent word."""
     return records["bit_errors"] > 0
+
+
+def terms(records: np.ndarray, time_limit: float | None) -> dict[str, np.ndarray]:
+    """Return what each of these decoded frames adds to each field of a tally."""
+    objective = np.where(np.isfinite(records["objective"]), records["objective"], 0.0)
+    bound = records["lower_bound"]
+    proven = records["status"] == OPTIMAL
+    has_gap = (records["status"] == FEASIBLE) & (objective > 0)
+    return {
+        "frames": np.ones(len(records), bool),
+        "opt": proven,
+        "timeouts": ~proven & (records["seconds"] >= 0.98 * (time_limit or math.inf)),
+        "z": objective,
+        "z_l": bound,
+        "gap": np.divide(objective - bound, objective, np.zeros(len(records)), where=has_gap),
+        "log_seconds": np.log(np.maximum(records["seconds"], 1e-9)),
+        **{name: records[name] for name in ("seconds", "nodes", "cuts")},
+    }
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive frames. If `fault` is set, it says why the last one is an error.
+
+    Without tallies, each frame has a record. With them, tallies[k] counts the frames just before records[k], and
+    the last one those after them all.
+    """
+
+    first: int
+    records: np.ndarray
+    fault: str = ""
+    tallies: np.ndarray = field(default_factory=lambda: np.zeros(0, TALLY))
+    seconds: float = math.nan  # that the worker took, with drawing the frames
+
+    @property
+    def count(self) -> int:
+        return len(self.records) + int(self.tallies["frames"].sum())
+
+    @property
+    def errors(self) -> int:
+        return int(frame_errors(self.records).sum())
+
+    def numbers(self) -> IntArray:
+        """Return each record's frame."""
+        counted = self.tallies["frames"][:-1].cumsum() if len(self.tallies) else 0
+        return self.first + np.arange(len(self.records)) + counted
+
+    def before(self, record: int) -> "Batch":
+        """Return the frames before this record."""
+        return Batch(self.first, self.records[:record], tallies=self.tallies[: record + 1])
+
+    def through(self, record: int) -> "Batch":
+        """Return the frames up to and with this record."""
+        tallies = self.tallies[: record + 2].copy()
+        tallies[-1:] = 0
+        return Batch(self.first, self.records[: record + 1], tallies=tallies)
+
+    def tallied(self, exact: bool, time_limit: float | None) -> "Batch":
+        """Keep a record only for a frame with an error, a fault or, if the method is exact, no proof."""
+        records = self.records
+        kept = frame_errors(records) | (records["status"] > (OPTIMAL if exact else FEASIBLE))
+        run = kept.cumsum()[~kept]  # of each counted frame: how many records come before it
+        tallies = np.zeros(int(kept.sum()) + 1, TALLY)
+        for name, values in terms(records, time_limit).items():
+            tallies[name] = np.bincount(run, values[~kept], len(tallies))
+        return dataclasses.replace(self, records=records[kept], tallies=tallies)

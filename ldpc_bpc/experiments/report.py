@@ -31,6 +31,7 @@ class Report:
     table: str
     faults: list[str]
     other_releases: list[str]  # that decoded some of the frames
+    rows_missing: bool  # whether a run that keeps all rows met frames that were only counted
     stale_plots: list[Path]  # that an earlier report drew, and this one did not
 
 
@@ -53,14 +54,12 @@ def _write_frames(store: Store, run: Run) -> None:
         stream.write(f"{','.join(_identity(run, run.series[0]))},{_FRAME_COLUMNS}\n".encode())
         for series in run.series:
             cells = io.StringIO()
-            first = 0
             csv.writer(cells).writerow(_identity(run, series).values())
             prefix = cells.getvalue().rstrip("\r\n")
-            for block in store.blocks(series.key, run.config.frames, run.config.max_errors):
-                rows = enumerate(block.tolist(), first)
+            for batch in store.batches(series.key, run.config.frames, run.config.max_errors):
+                rows = zip(batch.numbers().tolist(), batch.records.tolist(), strict=True)
                 lines = [_FRAME_FORMAT % (prefix, frame, STATUSES[row[0]], *row[1:]) for frame, row in rows]
                 stream.write("".join(lines).encode())
-                first += len(block)
 
 
 def write_report(store: Store, plots: bool = True) -> Report:
@@ -72,7 +71,7 @@ def write_report(store: Store, plots: bool = True) -> Report:
     path = store.path
     other_releases: set[str] = set()
     for series in run.series:
-        figures = summarise(series, store.blocks(series.key, config.frames, config.max_errors), config.time_limit)
+        figures = summarise(series, store.batches(series.key, config.frames, config.max_errors), config.time_limit)
         group = series.label + (f", t_max = {series.t_max}" if series.t_max else "")
         releases = store.releases(series.key, figures["frames"])
         other_releases |= releases - {__version__}
@@ -84,7 +83,9 @@ def write_report(store: Store, plots: bool = True) -> Report:
         ]
     summary = pd.DataFrame(rows)
     layout = tables.lay_out(path.stem, config, summary)
-    private = ["proof_times", "group", "exact", "algorithm"] + ([] if any(summary["pricing"]) else ["pricing"])
+    private = ["proof_times", "counted", "group", "exact", "algorithm"] + (
+        [] if any(summary["pricing"]) else ["pricing"]
+    )
     public = summary.drop(columns=private)
     write_text(path.with_suffix(".csv"), public.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
     write_text(path.with_suffix(".tex"), tables.as_latex(layout))
@@ -93,7 +94,9 @@ def write_report(store: Store, plots: bool = True) -> Report:
     write_text(path.with_suffix(".json"), json.dumps(record, indent=1) + "\n")
     _write_frames(store, run)
     stale = _write_plots(path, layout.title, config, summary) if plots else _plot_paths(path)
-    return Report(tables.as_text(layout), faults, sorted(other_releases), [plot for plot in stale if plot.exists()])
+    rows_missing = config.keep == "all" and bool(summary["counted"].any())
+    stale = [plot for plot in stale if plot.exists()]
+    return Report(tables.as_text(layout), faults, sorted(other_releases), rows_missing, stale)
 
 
 def _plot_paths(store: Path) -> list[Path]:

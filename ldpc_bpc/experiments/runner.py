@@ -8,17 +8,17 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from ldpc_bpc.errors import LdpcError, SolverError
 from ldpc_bpc.experiments.executors import Executor
 from ldpc_bpc.experiments.plan import Plan
-from ldpc_bpc.experiments.records import Batch, frame_errors
+from ldpc_bpc.experiments.records import Batch
 from ldpc_bpc.experiments.store import Store
 from ldpc_bpc.experiments.worker import SLICE_SECONDS, Task
 
-_MAX_BATCH_BITS = 2**19
+_MOST_FRAMES = 2**18  # in one batch, whose records the worker holds
 
 
 class Backlog:
     """The frames of one series that are still to do."""
 
-    def __init__(self, key: str, frames: int, max_errors: int | None, most: int) -> None:
+    def __init__(self, key: str, frames: int, max_errors: int | None, most: int = _MOST_FRAMES) -> None:
         self.key = key
         self.frames = frames
         self.max_errors = max_errors
@@ -42,8 +42,8 @@ class Backlog:
         self._ahead[first] = count, errors
         while self.done in self._ahead:
             count, errors = self._ahead.pop(self.done)
-            self.done = self.done + count
-            self.errors = self.errors + errors
+            self.done += count
+            self.errors += errors
 
     @property
     def finished(self) -> bool:
@@ -67,20 +67,19 @@ class Backlog:
         return first, count
 
     def receive(self, task: Task, batch: Batch) -> None:
-        count = len(batch.records)
+        count = batch.count
         if count < task.count:
             bisect.insort(self._gaps, (task.first + count, task.first + task.count))
-        self._count(batch.first, count, int(frame_errors(batch.records).sum()))
-        seconds = float(batch.records["seconds"].sum())  # NaN after a fault
-        wanted = count * SLICE_SECONDS / 3 / (seconds + 1e-9) if seconds >= 0 else 1
+        self._count(batch.first, count, batch.errors)
+        wanted = count * SLICE_SECONDS / 3 / (batch.seconds + 1e-9) if batch.seconds >= 0 else 1  # NaN after a crash
         self._size = int(max(1, min(wanted, 8 * count, self._most)))
 
 
 def backlogs_of(plan: Plan, store: Store) -> list[Backlog]:
     backlogs = []
-    for key, work in plan.works.items():
-        most = max(1, _MAX_BATCH_BITS // plan.codes[work.code].n)
-        backlogs.append(Backlog(key, plan.config.frames, plan.config.max_errors, most))
+    for key in plan.works:
+        store.forget_tallies_across(key, plan.config.frames)
+        backlogs.append(Backlog(key, plan.config.frames, plan.config.max_errors))
         backlogs[-1].restore(store.spans(key))
     return backlogs
 
@@ -94,7 +93,7 @@ def run(plan: Plan, store: Store, backlogs: list[Backlog], executor: Executor, r
         for backlog in backlogs:
             while len(flying) < capacity and (span := backlog.take()):
                 work = plan.works[backlog.key]
-                task = Task(work, codes[work.code], *span)
+                task = Task(work, codes[work.code], *span, keep_all=plan.config.keep == "all")
                 flying[executor.submit(task)] = backlog, task
             if len(flying) >= capacity:
                 break

@@ -17,22 +17,29 @@ import numpy as np
 from ldpc_bpc.errors import InputError, StorageError
 from ldpc_bpc.experiments.config import Config
 from ldpc_bpc.experiments.plan import Plan, Series
-from ldpc_bpc.experiments.records import RECORD, Batch, frame_errors
+from ldpc_bpc.experiments.records import RECORD, TALLY, Batch, frame_errors
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".sqlite"
 _APPLICATION = int.from_bytes(b"LDPC")
-_BLOCK = 2**14  # frames
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE runs (id INTEGER PRIMARY KEY, config TEXT NOT NULL, series TEXT NOT NULL, provenance TEXT NOT NULL);
 CREATE TABLE works (key TEXT PRIMARY KEY, description TEXT NOT NULL);
 CREATE TABLE batches (
     work TEXT NOT NULL REFERENCES works, first INTEGER NOT NULL, count INTEGER NOT NULL, errors INTEGER NOT NULL,
-    run INTEGER NOT NULL REFERENCES runs, fault TEXT NOT NULL, records BLOB NOT NULL, PRIMARY KEY (work, first)
+    run INTEGER NOT NULL REFERENCES runs, fault TEXT NOT NULL, records BLOB NOT NULL, tallies BLOB NOT NULL,
+    PRIMARY KEY (work, first)
 );
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+# One transaction, so a kill leaves format 1 as it was.
+_FROM_VERSION_1 = """
+BEGIN;
+ALTER TABLE batches ADD COLUMN tallies BLOB NOT NULL DEFAULT x'';
+PRAGMA user_version = 2;
 COMMIT;
 """
 
@@ -47,7 +54,8 @@ class Run:
 class Store:
     """Every write is one transaction, so a run that dies leaves whole batches only."""
 
-    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
+    def __init__(self, path: Path, connection: sqlite3.Connection, version: int) -> None:
+        self._version = version
         self.path = path
         self._db = connection
         self._run = 0
@@ -72,21 +80,22 @@ class Store:
 
     def add(self, key: str, batch: Batch) -> None:
         """An error is stored as a batch of its own, so that it can be retried alone."""
-        cut = len(batch.records) - bool(batch.fault)
-        parts = (batch.first, batch.records[:cut], ""), (batch.first + cut, batch.records[cut:], batch.fault)
+        parts = [batch]
+        if batch.fault:
+            sound = batch.before(len(batch.records) - 1)
+            parts = [sound, Batch(batch.first + sound.count, batch.records[-1:], batch.fault)]
         with self._db:
-            for first, records, fault in parts:
-                if len(records):
-                    row = (
-                        key,
-                        first,
-                        len(records),
-                        int(frame_errors(records).sum()),
-                        self._run,
-                        fault,
-                        records.tobytes(),
-                    )
-                    self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+            for part in parts:
+                if part.count:
+                    row = key, part.first, part.count, part.errors, self._run, part.fault
+                    blobs = part.records.tobytes(), part.tallies.tobytes()
+                    self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row + blobs)
+
+    def forget_tallies_across(self, key: str, frame: int) -> None:
+        """A tally cannot be cut, so a series that now ends inside one decodes that batch again."""
+        query = "DELETE FROM batches WHERE work = ? AND first < ? AND first + count > ? AND length(tallies) > 0"
+        with self._db:
+            self._db.execute(query, (key, frame, frame))
 
     def forget_faults(self, key: str) -> None:
         with self._db:
@@ -111,27 +120,23 @@ class Store:
             "SELECT first, count, errors FROM batches WHERE work = ? ORDER BY first", (key,)
         ).fetchall()
 
-    def blocks(self, key: str, frames: int, max_errors: int | None) -> Iterator[np.ndarray]:
-        """Yield a series' records from frame 0 until a gap, `frames`, or the frame with the last allowed error.
-
-        Blocks have a fixed length, so that even the rounding of sums cannot depend on how the work was batched.
-        """
-        query = "SELECT records FROM batches WHERE work = ? AND first = ?"
-        held = b""
+    def batches(self, key: str, frames: int, max_errors: int | None) -> Iterator[Batch]:
+        """Yield a series from frame 0 until a gap, `frames`, or the frame with the last allowed error."""
+        tallies = "tallies" if self._version > 1 else "x''"
+        query = f"SELECT records, {tallies} FROM batches WHERE work = ? AND first = ?"
         done = 0
         errors_left = max_errors or frames
         while done < frames and errors_left and (row := self._db.execute(query, (key, done)).fetchone()):
-            records = np.frombuffer(row[0], RECORD)[: frames - done]
-            errors = frame_errors(records).nonzero()[0][:errors_left]
-            errors_left -= len(errors)
-            records = records if errors_left else records[: errors[-1] + 1]
-            held = held + records.tobytes()
-            done = done + len(records)
-            while len(held) >= _BLOCK * RECORD.itemsize:
-                yield np.frombuffer(held, RECORD, _BLOCK)
-                held = held[_BLOCK * RECORD.itemsize :]
-        if held:
-            yield np.frombuffer(held, RECORD)
+            batch = Batch(done, np.frombuffer(row[0], RECORD), tallies=np.frombuffer(row[1], TALLY))
+            if done + batch.count > frames:
+                if len(batch.tallies):
+                    return
+                batch = batch.before(frames - done)
+            if batch.errors >= errors_left:
+                batch = batch.through(frame_errors(batch.records).nonzero()[0][errors_left - 1])
+            errors_left -= batch.errors
+            done += batch.count
+            yield batch
 
 
 def _has_locks(folder: Path) -> bool:
@@ -176,9 +181,11 @@ def open_store(path: Path, write: bool = False) -> Iterator[Store]:
                 db.executescript(_SCHEMA)
             if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
                 raise InputError(f"{path} is not a result store of ldpc-bpc")
-            if (version := db.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
-                raise InputError(f"{path} has format version {version}, and this release reads {VERSION}")
-            yield Store(path, db)
+            if (version := db.execute("PRAGMA user_version").fetchone()[0]) not in (1, VERSION):
+                raise InputError(f"{path} has format version {version}, and this release reads 1 to {VERSION}")
+            if write and version == 1:
+                db.executescript(_FROM_VERSION_1)
+            yield Store(path, db, VERSION if write else version)
     except sqlite3.Error as error:
         advice = "; stored frames are safe, and the same command resumes" if "disk" in str(error) else ""
         raise StorageError(f"{path}: {error}{advice}") from None

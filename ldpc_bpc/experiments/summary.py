@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv
 
+from ldpc_bpc.codes.settled import FEASIBLE, OPTIMAL
 from ldpc_bpc.experiments.plan import Series
-from ldpc_bpc.experiments.records import ERROR, FEASIBLE, OPTIMAL, frame_errors
+from ldpc_bpc.experiments.records import ERROR, Batch, frame_errors, terms
 
-TIME_EDGES = np.geomspace(1e-6, 1e6, 361)
+TIME_EDGES = np.geomspace(1e-7, 1e6, 391)
 """The bins in which the times of proven frames are counted."""
 
 
@@ -22,43 +23,35 @@ def clopper_pearson(fewest: int, most: int, frames: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _sums(block: np.ndarray, time_limit: float | None) -> dict[str, Any]:
-    records = block[block["status"] != ERROR]
+def _sums(batch: Batch, time_limit: float | None) -> dict[str, Any]:
+    records = batch.records[batch.records["status"] != ERROR]
+    sums = {name: values.sum() + batch.tallies[name].sum() for name, values in terms(records, time_limit).items()}
+    counted = batch.tallies["frames"].sum()  # each got the sent word
     proven = records["status"] == OPTIMAL
     found = records["status"] <= FEASIBLE
     wrong = frame_errors(records)
-    objective = records["objective"]
-    bound = records["lower_bound"]
-    worded = np.isfinite(records["objective"])
-    gaps = np.divide(objective - bound, objective, np.zeros(len(records)), where=found & (objective > 0))
-    nearer = found & (objective < records["sent_distance"] * (1 - 1e-9))
-    return {
-        "frames": len(block),
-        "decoded": len(records),
-        "worded": worded.sum(),
-        "z": objective[worded].sum(),
-        "z_l": bound.sum(),
-        "gap": gaps.sum(),
+    nearer = found & (records["objective"] < records["sent_distance"] * (1 - 1e-9))
+    return sums | {
+        "frames": batch.count,
+        "decoded": sums["frames"],
+        "counted": counted,
+        "worded": counted + np.isfinite(records["objective"]).sum(),
+        "feasible": counted + found.sum(),
         "bit_errors": records["bit_errors"].sum(dtype=np.int64),
         "errors": wrong.sum(),
-        "opt": proven.sum(),
-        "feasible": found.sum(),
-        "timeouts": (~proven & (records["seconds"] >= 0.98 * (time_limit or math.inf))).sum(),
-        "log_seconds": np.log(np.maximum(records["seconds"], 1e-9)).sum(),
         # Any codeword nearer than the sent one makes ML decoding fail. Only a proof shows that it succeeds.
         "ml_wrong": (wrong & (proven | nearer)).sum(),
-        "ml_right": (proven & ~wrong).sum(),
-        **{name: records[name].sum() for name in ("seconds", "nodes", "cuts")},
+        "ml_right": sums["opt"] - (proven & wrong).sum(),
     }
 
 
-def summarise(series: Series, blocks: Iterable[np.ndarray], time_limit: float | None) -> dict[str, Any]:
-    """Return the CSV's figures, and under `proof_times` how many frames were proven in each bin of time."""
+def summarise(series: Series, batches: Iterable[Batch], time_limit: float | None) -> dict[str, Any]:
+    """Return the CSV's figures. `proof_times` has the proofs in each bin of time, if no frame is only `counted`."""
     total: Counter[str] = Counter()
     proof_times = np.zeros(len(TIME_EDGES) - 1, np.int64)
-    for block in blocks:
-        total.update(_sums(block, time_limit))
-        seconds = block["seconds"][block["status"] == OPTIMAL]
+    for batch in batches:
+        total.update(_sums(batch, time_limit))
+        seconds = batch.records["seconds"][batch.records["status"] == OPTIMAL]
         proof_times += np.histogram(seconds.clip(TIME_EDGES[0], TIME_EDGES[-1]), TIME_EDGES)[0]
 
     def mean(name: str, over: str = "decoded") -> float:
@@ -89,5 +82,6 @@ def summarise(series: Series, blocks: Iterable[np.ndarray], time_limit: float | 
         "cpu_geomean": math.exp(mean("log_seconds")),
         "timeouts": total["timeouts"],
         "faults": faults,
+        "counted": total["counted"],
         "proof_times": proof_times,
     }

@@ -71,7 +71,7 @@ class Supervisor:
         parts = []
         deadline = time.monotonic() + 30 * SLICE_SECONDS
         for frame in range(task.first, task.first + task.count):
-            parts.append(self.run(dataclasses.replace(task, first=frame, count=1)))
+            parts.append(self.run(dataclasses.replace(task, first=frame, count=1, keep_all=True)))
             if parts[-1].fault or time.monotonic() > deadline:
                 break
-        return Batch(task.first, np.concatenate([part.records for part in parts]), parts[-1].fault)
+        return task.as_kept(Batch(task.first, np.concatenate([part.records for part in parts]), parts[-1].fault))

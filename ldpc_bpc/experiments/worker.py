@@ -1,8 +1,10 @@
 """A worker process: it takes tasks, and returns their batches."""
 
+import itertools
 import pickle
 import threading
 import time
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +12,10 @@ import scipy.special  # noqa: F401 - AWGN needs it, and on Windows it must be lo
 
 from ldpc_bpc.codes.channels import Frames, make_frames
 from ldpc_bpc.codes.code import Code
-from ldpc_bpc.decoders.decoder import Decoder
+from ldpc_bpc.codes.received import block_size
+from ldpc_bpc.codes.settled import OPEN, OPTIMAL
+from ldpc_bpc.decoders.methods import METHODS
+from ldpc_bpc.decoders.prepared import Begun, Prepared
 from ldpc_bpc.decoders.result import Result
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.experiments.plan import Work
@@ -21,7 +26,6 @@ SLICE_SECONDS = 1.0
 """A worker starts no frame of a task after this long, so that finished frames reach the store soon."""
 READY = "ready"
 _KEPT = 4  # codes and decoders
-_STATUS = {name: number for number, name in enumerate(STATUSES)}
 
 
 @dataclass(frozen=True)
@@ -30,68 +34,100 @@ class Task:
     code: bytes  # pickled once by the runner, and unpickled once by each worker
     first: int
     count: int
+    keep_all: bool = True
+
+    def as_kept(self, batch: Batch) -> Batch:
+        return batch if self.keep_all else batch.tallied(METHODS[self.work.method].exact, self.work.time_limit)
 
 
-def make_decoder(code: Code, work: Work, stop: threading.Event | None = None) -> Decoder:
-    limits = work.time_limit, work.node_limit
-    return Decoder(code, work.method, time_limit=limits[0], node_limit=limits[1], options=work.options, stop=stop)
+def prepare(code: Code, work: Work, stop: threading.Event | None = None) -> Prepared:
+    return Prepared(code, work.method, work.options, work.time_limit, work.node_limit, stop)
 
 
-def decode_frame(decoder: Decoder, frames: Frames, index: int) -> Result:
-    """The decoder gets the received word and a seed of its own, and nothing else."""
-    received = frames.received[index]
-    seed = frames.decoder_seeds[index]
-    if received.dtype == np.uint8:
-        return decoder.decode(bits=received, seed=seed)
-    return decoder.decode(llr=received, seed=seed)
-
-
-def sent_distances(code: Code, frames: Frames) -> np.ndarray:
-    sent = np.delete(frames.sent, code.punctured, axis=1)
+def begin(decoder: Prepared, frames: Frames) -> Begun:
+    """The decoder gets the received words, later a seed for each, and nothing else."""
     if frames.received.dtype == np.uint8:
-        return (sent != frames.received).sum(axis=1).astype(float)
-    return (np.abs(frames.received) * (sent != (frames.received < 0))).sum(axis=1)
+        return decoder.begin(bits=frames.received, batch=True)
+    return decoder.begin(llr=frames.received, batch=True)
 
 
-def decode_frames(decoder: Decoder, frames: Frames, first: int) -> Batch:
-    """Decode frames until the slice of time is over, or one of them fails."""
-    rows = []
-    fault = ""
-    deadline = time.perf_counter() + SLICE_SECONDS
-    words = 1 ^ frames.sent  # a frame that gets no word at all counts as wholly wrong
-    for index, distance in enumerate(sent_distances(decoder.code, frames).tolist()):
+def finish(decoder: Prepared, begun: Begun, frames: Frames, index: int) -> Result:
+    return decoder.finish(begun, index, int(frames.decoder_seeds[index]))
+
+
+def sent_distance(begun: Begun, frames: Frames, index: int) -> float:
+    llr = begun.block.llrs[index]
+    return float(np.abs(llr) @ (frames.sent[index] != (llr < 0)))
+
+
+def _record(decoder: Prepared, begun: Begun, frames: Frames, index: int) -> tuple[object, ...]:
+    r = finish(decoder, begun, frames, index)
+    distance = sent_distance(begun, frames, index)
+    if r.lower_bound > distance * (1 + 1e-6):
+        raise AssertionError(f"false bound: {r.lower_bound!r} is above the sent word's distance, {distance!r}")
+    # A frame that gets no word at all counts as wholly wrong.
+    errors = decoder.code.n if r.codeword is None else np.count_nonzero(r.codeword != frames.sent[index])
+    return STATUSES.index(r.status), r.objective, r.lower_bound, r.seconds, r.nodes, r.cuts, r.columns, distance, errors
+
+
+def _rows_differ(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    whole_row = f"V{left.shape[1]}"
+    return left.view(whole_row).ravel() != right.view(whole_row).ravel()
+
+
+def _decode_block(decoder: Prepared, frames: Frames, deadline: float) -> tuple[np.ndarray, str]:
+    """Return the records of a block's frames, until the deadline or a fault, and that fault."""
+    begun = begin(decoder, frames)
+    status, words, objectives = begun.settled
+    # Most frames were settled at the sent word, and their records are filled together.
+    records = np.zeros(len(status), RECORD)
+    records["status"] = status
+    records["objective"] = records["sent_distance"] = objectives
+    records["lower_bound"] = np.where(status == OPTIMAL, objectives, 0.0)
+    records["seconds"] = begun.seconds
+    for index in np.flatnonzero((status == OPEN) | _rows_differ(words, frames.sent)).tolist():
         try:
-            r = decode_frame(decoder, frames, index)
+            records[index] = _record(decoder, begun, frames, index)
         except Exception as error:
-            fault = f"{'out of memory' if isinstance(error, MemoryError) else type(error).__name__}: {error}"
-            break
-        if r.lower_bound > distance * (1 + 1e-6):
-            fault = f"false bound: {r.lower_bound!r} is above the sent word's distance, {distance!r}"
-            break
-        if r.codeword is not None:
-            words[index] = r.codeword
-        rows.append((_STATUS[r.status], r.objective, r.lower_bound, r.seconds, r.nodes, r.cuts, r.columns, distance, 0))
+            fault = "out of memory" if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
+            return np.concatenate([records[:index], error_record()]), fault
         if time.perf_counter() > deadline:
+            return records[: index + 1], ""
+    return records, ""
+
+
+def _decode_task(decoder: Prepared, task: Task, blocks: Iterable[Frames]) -> Batch:
+    """Decode frames until the slice of time is over, or one of them fails."""
+    started = time.perf_counter()
+    parts = []
+    for frames in blocks:
+        records, fault = _decode_block(decoder, frames, started + SLICE_SECONDS)
+        parts.append(records)
+        if fault or time.perf_counter() > started + SLICE_SECONDS:
             break
-    records = np.array(rows, RECORD)
-    records["bit_errors"] = (words != frames.sent)[: len(rows)].sum(axis=1)
-    return Batch(first, np.concatenate([records, error_record()]) if fault else records, fault)
+    return task.as_kept(Batch(task.first, np.concatenate(parts), fault, seconds=time.perf_counter() - started))
+
+
+def _blocks(code: Code, task: Task) -> Iterator[Frames]:
+    end = task.first + task.count
+    for first in range(task.first, end, block_size(code)):
+        yield make_frames(code, task.work.channel, task.work.seed, first, min(block_size(code), end - first))
 
 
 def serve(parent: Parent) -> None:
     codes: dict[str, Code] = {}
-    decoders: dict[str, Decoder] = {}
+    decoders: dict[str, Prepared] = {}
     while True:
         task: Task = parent.receive()
         work = task.work
         try:
             if work.code not in codes:
                 codes[work.code] = pickle.loads(task.code)
-            code = codes[work.code]
             if work.key not in decoders:
-                decoders[work.key] = make_decoder(code, work)
+                decoders[work.key] = prepare(codes[work.code], work)
             decoder = decoders[work.key]
-            frames = make_frames(code, work.channel, work.seed, task.first, task.count)
+            blocks = _blocks(decoder.code, task)
+            first = next(blocks)  # it may take long to find the generator, and that is no overrun
         except (InputError, MemoryError) as error:
             parent.send(error)
             continue
@@ -99,4 +135,4 @@ def serve(parent: Parent) -> None:
             if len(cache) > _KEPT:
                 del cache[next(iter(cache))]
         parent.send(READY)
-        parent.send(decode_frames(decoder, frames, task.first))
+        parent.send(_decode_task(decoder, task, itertools.chain([first], blocks)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ldpc_bpc.arrays import FloatArray
 from ldpc_bpc.codes.code import Code, checks_of, syndrome_of
-from ldpc_bpc.codes.frame import make_frame
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.errors import notify
 
 _SIGMAS = 4  # by which the odd checks must be violated more often than chance would have it

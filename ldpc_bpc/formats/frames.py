@@ -46,6 +46,17 @@ def with_priors(syndromes: Iterator[np.ndarray], priors: Iterator[np.ndarray]) -
         raise InputError(f"there are more rows of priors than the {count} syndromes")
 
 
+def _stack(rows: list[np.ndarray]) -> np.ndarray:
+    return np.ma.stack(rows) if any(hasattr(row, "mask") for row in rows) else np.array(rows)
+
+
+def stacked(frames: Iterator[dict[str, Any]], size: int) -> Iterator[dict[str, Any]]:
+    """Turn the arguments of single frames into those of batches of this many."""
+    while batch := list(itertools.islice(frames, size)):
+        names = [name for name, value in batch[0].items() if isinstance(value, np.ndarray)]
+        yield batch[0] | {name: _stack([frame[name] for frame in batch]) for name in names}
+
+
 def load_words(
     source: Source, code: Any, kind: Literal["bits", "llr", "syndrome", "error_rate"], *, dtype: Any = None
 ) -> np.ndarray:
@@ -56,5 +67,4 @@ def load_words(
     """
     if kind not in ("bits", "llr", "syndrome", "error_rate"):
         raise InputError(f"kind must be bits, llr, syndrome or error_rate, not {kind!r}")
-    frames = list(frames_in(WordFile(source, kind, dtype), as_code(code)))
-    return np.ma.stack(frames) if any(map(np.ma.is_masked, frames)) else np.array(frames)
+    return _stack(list(frames_in(WordFile(source, kind, dtype), as_code(code))))

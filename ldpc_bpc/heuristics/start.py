@@ -4,7 +4,8 @@ import numpy as np
 
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.code import Code, syndrome_of
-from ldpc_bpc.codes.frame import Incumbent, make_frame
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.codes.systematic import affordable, make_systematic
 
 

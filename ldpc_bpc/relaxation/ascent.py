@@ -21,7 +21,8 @@ from ldpc_bpc.relaxation.batch import LARGEST, WIDTH, NodeBatch, in_set, rows, s
 from ldpc_bpc.relaxation.bound import multiplier_limit
 from ldpc_bpc.relaxation.layout import Graph
 
-_TYPICAL_BITS = 11  # a typical cost has this many binary digits, which leaves room for 16 times as much
+TYPICAL_BITS = 11
+"""A typical cost has this many binary digits, which leaves room for 16 times as much."""
 _MARGIN = 4  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
 PINNED = 24_000
 """The weight of a fixed bit, and the most that a free one has."""
@@ -50,7 +51,7 @@ def new_ascent(checks: Sparse, n: int) -> Ascent:
 
 
 def _shift_for(typical: float) -> int:
-    return max(0, math.frexp(typical)[1] - _TYPICAL_BITS)
+    return max(0, math.frexp(typical)[1] - TYPICAL_BITS)
 
 
 def _shifts(cost: IntArray, typical: float) -> tuple[int, int]:
@@ -62,17 +63,21 @@ def _shifts(cost: IntArray, typical: float) -> tuple[int, int]:
     return _shift_for(min(typical, 2 * np.quantile(cost[cost > 0], 0.25))), _shift_for(max(typical, largest / 2))
 
 
+def set_pull(ascent: Ascent, pull: float, with_margin: bool) -> None:
+    half = max(2 * _MARGIN + 1, round(pull / 2))
+    ascent.scalars["half"] = half
+    ascent.scalars["margin"] = _MARGIN * 2**16 // half if with_margin else 0
+
+
 def set_costs(graph: Graph, batch: NodeBatch, ascent: Ascent, cost: IntArray, typical: float, step: int) -> None:
-    """Put every lane at the scale of `typical`, the mean cost. `step` is the least difference of two solutions' costs."""
+    """Put every lane at the scale of `typical`, the mean cost. Two solutions' costs differ by `step` or more."""
     shift = _shift_for(typical)
     least_shift, most_shift = _shifts(cost, typical)
     limit = multiplier_limit(len(graph.edge_slot), len(cost)) >> most_shift
-    half = max(2 * _MARGIN + 1, round(0.5 * tuning.PULL * typical / 2**shift))
     batch.scalars["strongest"] = min(LARGEST, limit, 2**31 // (len(graph.check_place) + 1))
     batch.shift[:] = shift
     batch.cost[:] = cost
-    ascent.scalars["half"] = half
-    ascent.scalars["margin"] = _MARGIN * 2**16 // half if step >> most_shift < _MARGIN else 0
+    set_pull(ascent, tuning.PULL * typical / 2**shift, with_margin=step >> most_shift < _MARGIN)
     ascent.scalars["least_shift"] = least_shift
     ascent.scalars["most_shift"] = most_shift
     ascent.weight.reshape(-1, WIDTH)[:] = np.minimum(cost >> shift, PINNED).astype(np.int16)[:, None]

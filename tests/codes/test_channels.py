@@ -12,7 +12,7 @@ def test_a_frame_does_not_depend_on_its_batch(channel):
     whole, part = make_frames(code, channel, 7, 0, 20), make_frames(code, channel, 7, 13, 4)
     assert np.array_equal(whole.sent[13:17], part.sent)
     assert np.array_equal(whole.received[13:17], part.received)
-    assert whole.decoder_seeds[13:17] == part.decoder_seeds
+    assert np.array_equal(whole.decoder_seeds[13:17], part.decoder_seeds)
     assert not np.array_equal(whole.sent, make_frames(code, channel, 8, 0, 20).sent)
 
 

@@ -10,7 +10,7 @@ from support import noisy_frame, start
 
 from ldpc_bpc import Decoder, decode, minimum_distance, tuning
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.frame import make_frame
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.decoders import driver
 from ldpc_bpc.decoders.protocol import Job
 from ldpc_bpc.heuristics.primal import Primal

@@ -10,7 +10,7 @@ from support import HAMMING, Misbehaving, StopAfter
 
 from ldpc_bpc import Code, Decoder, SolverError, decode
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.frame import make_frame
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.decoders import emd, isolated
 from ldpc_bpc.decoders.protocol import Job
 

@@ -7,7 +7,8 @@ from support import brute_force, distance, noisy_frame, random_matrix, seeds, so
 
 from ldpc_bpc import Code, Decoder, decode, load_code
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.frame import Incumbent, make_frame
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.heuristics.primal import Primal
 from ldpc_bpc.heuristics.reencoding import InformationSet, systematic_for
 from ldpc_bpc.heuristics.sum_product import SumProduct

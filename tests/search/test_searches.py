@@ -10,7 +10,8 @@ from support import LLR_KINDS, brute_force, force_window, noisy_frame, random_ll
 
 from ldpc_bpc import Code, decode, load_code
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.frame import Incumbent, make_frame
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.decoders.driver import Driver
 from ldpc_bpc.decoders.protocol import Job
 from ldpc_bpc.search import thread_state

@@ -10,7 +10,8 @@ from support import HAMMING, LLR_KINDS, brute_force, full_lp, noisy_frame, rando
 
 from ldpc_bpc import Code, Decoder, decode, load_code
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.frame import Incumbent, make_frame
+from ldpc_bpc.codes.frame import Incumbent
+from ldpc_bpc.codes.received import make_frame
 from ldpc_bpc.decoders.bpc import master, methods, pacing, pricer
 from ldpc_bpc.decoders.bpc.engine import Engine, branch_price_and_cut
 from ldpc_bpc.decoders.mip import Program, solve_program
