@@ -14,7 +14,7 @@ profiles:
     n: [60, 120, 180]
     p: [0.03, 0.05]
     frames: 5
-    time_limit: 60
+    time_limit: 20
     methods: [{method: bp, label: Literal BP, pricing: simplex}, bp]
     table: {title: BP with the paper's pricing and with stabilised pricing}
   ci: {n: [40, 60], frames: 2, time_limit: null, node_limit: 10}

@@ -15,7 +15,7 @@ profiles:
     n: [60, 120, 180]
     p: [0.03, 0.05]
     frames: 5
-    time_limit: 60
+    time_limit: 20
     methods:
       - {method: bprs, label: Literal BPRS, pricing: simplex}
       - bprs

@@ -88,7 +88,7 @@ CHEAPEST_ON_ONE_SCALE = 1 / 8
 COARSEN_ABOVE = 6
 REFINE_BELOW = 1.5
 """Otherwise a node's unit doubles, or halves, when its strongest cut passes these, in halves of the pull."""
-SMALL_GAP = 4
+SMALL_GAP = 1
 """A node on a coarse scale whose bound is short by less, in halves of the pull, branches on a dear bit."""
 MOST_RESCALINGS = 24
 """At one node: enough for costs ten million times apart, and an end to going back and forth."""

@@ -102,9 +102,7 @@ def command(
         if (plan.worst_case_seconds() or 0) > _LONG_RUN:
             note(_describe_cost(plan, jobs))
         if (size := plan.worst_case_bytes()) > _LARGE_RUN:
-            note(
-                f"This run may write {size / 1e9:,.0f} GB. `keep: errors` in the config only counts most frames."
-            )
+            note(f"This run may write {size / 1e9:,.0f} GB. `keep: errors` in the config only counts most frames.")
         if jobs:
             _compile_once(plan)
         workers = executors.local_executor(jobs) if jobs else executors.dask_executor(scheduler or "")

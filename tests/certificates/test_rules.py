@@ -195,3 +195,20 @@ def test_verify_stops_at_its_time_limit_with_status_1(cli, tmp_path):
     np.savetxt("llr", ENDLESS[1])
     ran = cli("verify c --H h --llr llr --time-limit 0.1")
     assert (ran.status, ran.out) == (1, "") and "time limit" in ran.err and "invalid" not in ran.err
+
+
+@pytest.mark.parametrize(
+    ("start", "replacement", "cause"),
+    [(8, b"\3", "format version 3"), (44, b"S", "out of place"), (45, b"\xff" * 4, "too long")],
+)
+def test_a_damaged_frame_of_the_file_is_named(tmp_path, start, replacement, cause):
+    data = bytearray(written(tmp_path / "c", PAIR, [-1, 2], bound(0), FIXED).read_bytes())
+    data[start : start + len(replacement)] = replacement
+    (tmp_path / "c").write_bytes(data)
+    with pytest.raises(CertificateError, match=cause):
+        verify(tmp_path / "c", PAIR, llr=[-1, 2])
+
+
+def test_a_leaf_whose_multipliers_are_cut_off_is_named(tmp_path):
+    with pytest.raises(CertificateError, match="cut off"):
+        verify(written(tmp_path / "c", PAIR * 2, [-1, 2], bound(0), step(5, 0, 1)), PAIR * 2, llr=[-1, 2])

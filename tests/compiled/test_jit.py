@@ -96,3 +96,10 @@ def test_numba_disable_jit_is_named():
     command = [sys.executable, "-m", "ldpc_bpc", "distance", "--H", "hamming-7"]
     ran = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
     assert ran.returncode == 2 and ran.stderr.startswith("error: NUMBA_DISABLE_JIT is set")
+
+
+def test_a_tile_is_transposed():
+    source, target = np.arange(32 * 40, dtype=np.int16).reshape(32, 40), np.zeros((32, 50), np.int16)
+    transpose_tile = simd.transpose_tile
+    njit(lambda source, target: transpose_tile(source, 3, 40, target, 7, 50))(source, target)
+    assert np.array_equal(target[:, 7:39], source[:, 3:35].T) and not target[:, 39:].any()

@@ -8,8 +8,9 @@ import pytest
 from scipy.stats import binomtest
 from support import ROOT
 
+from ldpc_bpc.codes.settled import FEASIBLE, OPTIMAL
 from ldpc_bpc.experiments.plan import Series
-from ldpc_bpc.experiments.records import ERROR, FEASIBLE, OPTIMAL, RECORD
+from ldpc_bpc.experiments.records import ERROR, RECORD, Batch
 from ldpc_bpc.experiments.summary import clopper_pearson, summarise
 
 AWKWARD = r"=a_b & 5% $x$ \y | {z} #1 ~^"
@@ -40,10 +41,13 @@ def test_unproven_frames_bound_the_ml_error_rate_from_both_sides():
         (ERROR, np.nan, np.nan, 0),  # unknown
     ]
     records = np.array([(status, z, 4, 1, 0, 0, 0, sent, errors) for status, z, sent, errors in frames], RECORD)
-    row = summarise(Series("", "", "", "auto", True, 10, 0.1, None), [records[:2], records[2:]], None)
+    records["lower_bound"][0] = 5
+    row = summarise(
+        Series("", "", "", "auto", True, 10, 0.1, None), [Batch(0, records[:2]), Batch(2, records[2:])], None
+    )
     assert (row["ml_fer_min"], row["ml_fer_max"], row["fer"], row["faults"]) == (2 / 6, 5 / 6, 3 / 5, 1)
-    assert (row["z"], row["z_l"], row["ber"]) == (27 / 5, 4, 0.2)
-    assert row["gap"] == pytest.approx((1 / 5 + 5 / 9 + 1 / 5) / 5)
+    assert (row["z"], row["z_l"], row["ber"]) == (27 / 5, 21 / 5, 0.2)
+    assert row["gap"] == pytest.approx((5 / 9 + 1 / 5) / 5)
     assert row["fer_low"] < 2 / 6 and row["fer_high"] > 5 / 6
 
 

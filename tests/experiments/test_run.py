@@ -1,6 +1,7 @@
 """Whole runs: nothing is lost, and results depend on the config alone."""
 
 import errno
+import io
 import json
 import os
 import resource
@@ -22,7 +23,7 @@ from ldpc_bpc.experiments import supervisor
 from ldpc_bpc.experiments.cores import all_cores
 from ldpc_bpc.experiments.store import open_store
 
-LONG = "{code: permutation-96-3-6, ebn0_db: [1, 3], frames: 4000, max_errors: 100, methods: [auto, osd]}"
+LONG = "{code: permutation-96-3-6, ebn0_db: [1, 3], frames: 20000, max_errors: 600, methods: [auto, osd]}"
 SHORT = "{code: golay-23, p: 0.1, frames: 40, time_limit: 0.5, methods: auto}"
 
 
@@ -37,7 +38,7 @@ def query(statement, folder="out"):
 
 
 def stored():
-    ready = Path("out/c.sqlite").exists() and query("PRAGMA user_version") == [(1,)]
+    ready = Path("out/c.sqlite").exists() and query("PRAGMA user_version") == [(2,)]
     return query("SELECT total(count) FROM batches")[0][0] if ready else 0
 
 
@@ -62,6 +63,26 @@ def test_a_stopped_run_resumes_with_other_jobs_to_the_same_table(cli, unbroken, 
     assert cli("run c.yaml --jobs 3 --no-plots").status == 0
     assert results("out") == unbroken
     assert query("SELECT total(count) FROM batches WHERE run = 1") == [(kept,)]
+
+
+def test_with_keep_errors_a_killed_run_gives_the_same_table_from_few_rows(cli, unbroken):
+    Path("c.yaml").write_text(LONG.replace("frames", "keep: errors, frames"))
+    with start("run", "c.yaml", "--jobs", 1) as process:
+        wait_until(lambda: stored() > 100)
+        process.kill()
+    ran = cli("run c.yaml --jobs 2")
+    assert ran.status == 0 and "of 600 errors" in ran.err and results("out")[0] == unbroken[0]
+    every = pd.read_csv(io.StringIO(unbroken[1]), index_col=0)
+    wrong = every[every["bit_errors"] > 0].reset_index(drop=True)
+    pd.testing.assert_frame_equal(pd.read_csv("out/c-frames.csv").drop(columns="seconds"), wrong)
+    assert len(wrong) < len(every) / 10 and not Path("out/c-proven.png").exists()
+    Path("c.yaml").write_text(LONG)
+    assert "they have no row" in cli("run c.yaml --no-plots").err and results("out")[0] == unbroken[0]
+
+
+def test_a_run_that_would_write_gigabytes_suggests_keep_errors(cli):
+    Path("c.yaml").write_text("{code: hamming-7, p: 0.3, frames: 1e9, max_errors: 1, methods: auto}")
+    assert "142 GB. `keep: errors`" in cli("run c.yaml --no-plots --jobs 1").err
 
 
 def test_a_full_disk_loses_nothing(cli, unbroken):
@@ -199,19 +220,22 @@ def test_a_foreign_store_is_refused_and_left_alone(cli, pragma, cause):
 FAULTY_WORKER = """
 import dataclasses, os, time
 from ldpc_bpc.experiments import worker
-decode = worker.decode_frame
-def faulty(decoder, frames, index):
-    result = decode(decoder, frames, index)
+from ldpc_bpc.codes.channels import Channel
+from ldpc_bpc.search.easy_frames import EasyFrames
+EasyFrames.settle = lambda *_: None
+finish = worker.finish
+def faulty(decoder, begun, frames, index):
+    result = finish(decoder, begun, frames, index)
     if frames.decoder_seeds[index] == worker.make_frames(decoder.code, Channel("p", 0.1), 1, 13, 1).decoder_seeds[0]:
         return {fault}
     return result
-from ldpc_bpc.codes.channels import Channel
-worker.decode_frame = faulty
+worker.finish = faulty
 def serve(parent):
     worker.serve(parent)
 """
 
 
+@pytest.mark.parametrize("keep", ["all", "errors"])
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
@@ -222,8 +246,8 @@ def serve(parent):
         ("dataclasses.replace(result, lower_bound=99.0)", "false bound"),
     ],
 )
-def test_a_failing_frame_costs_that_frame_only_and_can_be_retried(cli, monkeypatch, fault, cause):
-    Path("c.yaml").write_text(SHORT)
+def test_a_failing_frame_costs_that_frame_only_and_can_be_retried(cli, monkeypatch, fault, cause, keep):
+    Path("c.yaml").write_text(SHORT.replace("frames", f"keep: {keep}, frames"))
     with monkeypatch.context() as patch:
         Path("faulty_worker.py").write_text(FAULTY_WORKER.format(fault=fault))
         patch.syspath_prepend(Path.cwd())
@@ -232,7 +256,8 @@ def test_a_failing_frame_costs_that_frame_only_and_can_be_retried(cli, monkeypat
         ran = cli("run c.yaml --jobs 1 --no-plots")
     frames = pd.read_csv("out/c-frames.csv")
     assert ran.status == 1 and "#Errors" in ran.out and cause in ran.err
-    assert frames["status"].tolist() == ["optimal"] * 13 + ["error"] + ["optimal"] * 26
+    assert frames.query("status != 'optimal'")[["frame", "status"]].values.tolist() == [[13, "error"]]
+    assert pd.read_csv("out/c.csv")[["opt", "faults"]].values.tolist() == [[39, 1]]
     assert cli("run c.yaml --jobs 1 --no-plots --retry-errors").status == 0
     assert pd.read_csv("out/c.csv")[["opt", "faults"]].values.tolist() == [[40, 0]]
 

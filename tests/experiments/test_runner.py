@@ -1,31 +1,46 @@
 import numpy as np
+import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from support import seeds
 
+from ldpc_bpc.experiments.plan import Series
 from ldpc_bpc.experiments.records import RECORD, Batch
 from ldpc_bpc.experiments.runner import Backlog
 from ldpc_bpc.experiments.store import open_store
+from ldpc_bpc.experiments.summary import summarise
 from ldpc_bpc.experiments.worker import Task
 
 
-@given(seeds)
-def test_any_order_of_batches_and_restarts_gives_the_same_frames(tmp_path_factory, random):
+@given(seeds, st.booleans())
+def test_any_order_of_batches_and_restarts_gives_the_same_frames(tmp_path_factory, random, keep_all):
     truth, max_errors = np.zeros(random.integers(1, 300), RECORD), random.choice([None, 1, 10])
     truth["nodes"], truth["bit_errors"] = np.arange(len(truth)), random.random(len(truth)) < 0.1
-    backlog, flying = None, []
+    truth["status"] = random.random(len(truth)) < 0.1
+    truth["objective"], truth["seconds"] = random.random((2, len(truth))) + 1
+    backlog, flying, frames = None, [], len(truth)
     with open_store(tmp_path_factory.mktemp("store") / "s.sqlite", write=True) as store:
         store._db.execute("PRAGMA synchronous = OFF")
         while backlog is None or not backlog.finished:
             if backlog is None or random.random() < 0.05:
-                backlog, flying = Backlog("key", len(truth), max_errors, 20), []
+                frames = int(random.integers(len(truth) // 2, len(truth))) + 1  # the config changes too
+                store.forget_tallies_across("key", frames)
+                backlog, flying = Backlog("key", frames, max_errors, 20), []
                 backlog.restore(store.spans("key"))
                 continue
             while len(flying) < 4 and (span := backlog.take()):
                 flying.append(Task(None, b"", *span))
             task = flying.pop(random.integers(len(flying)))
-            batch = Batch(task.first, truth[task.first : task.first + random.integers(1, task.count + 1)])
+            batch = Batch(task.first, truth[task.first : task.first + random.integers(1, task.count + 1)], seconds=0)
+            batch = batch if keep_all else batch.tallied(True, 1.5)
             store.add("key", batch)
             backlog.receive(task, batch)
-        found = np.concatenate(list(store.blocks("key", len(truth), max_errors)))
+        found = list(store.batches("key", frames, max_errors))
     before = truth["bit_errors"].cumsum() - truth["bit_errors"]
-    assert found.tolist() == truth[before < (max_errors or np.inf)].tolist()
+    expected = truth[before < (max_errors or np.inf)][:frames]
+    kept = expected[keep_all | (expected["status"] > 0) | (expected["bit_errors"] > 0)]
+    assert np.concatenate([batch.records for batch in found]).tolist() == kept.tolist()
+    assert np.concatenate([batch.numbers() for batch in found]).tolist() == kept["nodes"].tolist()
+    series = Series("", "", "", "auto", True, 10, 0.1, None)
+    table, whole = summarise(series, found, 1.5), summarise(series, [Batch(0, expected)], 1.5)
+    assert all(table[name] == pytest.approx(whole[name]) for name in whole.keys() - {"counted", "proof_times"})

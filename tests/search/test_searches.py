@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 from support import LLR_KINDS, brute_force, force_window, noisy_frame, random_llr, random_matrix, seeds
 
-from ldpc_bpc import Code, decode, load_code
+from ldpc_bpc import CertificateWriter, Code, Decoder, decode, load_code, tuning, verify
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.frame import Incumbent
 from ldpc_bpc.codes.received import make_frame
@@ -93,3 +94,34 @@ def test_the_node_that_holds_the_optimum_closes_without_fixing_each_error():
     searches = [search(code, llr, "tree") for llr in frames]
     assert sum(bounds.nodes > 0 for bounds in searches) > 5
     assert np.median([bounds.nodes / bounds.incumbent.error.sum() for bounds in searches]) < 0.5
+
+
+def two_scale_frame(seed, ratio):
+    """Half of the bits are dear, and some of those are wrong, so that the cheap ones cannot explain the syndrome."""
+    code, random = load_code("permutation-48-3-6"), np.random.default_rng(seed)
+    sizes = (random.exponential(1, 48) + 0.1) * np.where(random.random(48) < 0.55, ratio, 1)
+    return code, sizes * np.where(random.random(48) < 0.12, -1, 1)
+
+
+@pytest.mark.parametrize("ratio", [100, 10_000])
+def test_the_tree_proves_costs_of_two_scales_in_few_nodes(monkeypatch, ratio):
+    frames = [two_scale_frame(seed, ratio) for seed in range(12)]
+    expected = [search(*frame, "enumeration").incumbent.cost for frame in frames]
+    assert sum(cost > ratio / 4 for cost in expected) >= 4
+    # A long code without errors beside the short one keeps the optimum, and pulls the mean cost down to 1.
+    both = Code(sparse.block_diag([frames[0][0].H, load_code("permutation-600-3-6").H]))
+    frames = [(both, np.append(llr, np.ones(600))) for _, llr in frames]
+    following = [search(*frame, "tree") for frame in frames]
+    assert [bounds.incumbent.cost for bounds in following] == pytest.approx(expected)
+    monkeypatch.setattr(tuning, "DEAREST_ON_ONE_SCALE", math.inf)
+    monkeypatch.setattr(tuning, "CHEAPEST_ON_ONE_SCALE", 0)
+    assert sum(bounds.nodes for bounds in following) < sum(search(*frame, "tree").nodes for frame in frames) / 4
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tree_on_several_scales_has_a_valid_certificate(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(Enumerator, "estimate", lambda *_: math.inf)
+    code, llr = two_scale_frame(seed, 1000)
+    with CertificateWriter(tmp_path / "proof", code) as writer:
+        Decoder(code).decode(llr=llr, certificate=writer)
+    assert verify(tmp_path / "proof", code, llr=llr)[0].status == "optimal"
