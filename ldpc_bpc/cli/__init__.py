@@ -8,7 +8,7 @@ import warnings
 import click
 
 from ldpc_bpc import __version__
-from ldpc_bpc.cli import convert, decode, distance, generate, info, replay, report, run, verify
+from ldpc_bpc.cli import config, convert, decode, distance, generate, info, replay, report, run, verify
 from ldpc_bpc.cli.console import INTERRUPTED, note
 from ldpc_bpc.errors import CertificateError, InputError, LdpcError, Notice
 
@@ -23,7 +23,7 @@ def cli() -> None:
     """
 
 
-for module in decode, verify, distance, info, convert, generate, run, report, replay:
+for module in decode, verify, distance, info, convert, generate, config, run, report, replay:
     cli.add_command(module.command)
 
 

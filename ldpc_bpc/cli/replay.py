@@ -13,9 +13,10 @@ from ldpc_bpc.errors import InputError
 
 
 @click.command("replay")
-@click.argument("config", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("config", type=click.Path(path_type=Path))
 @inputs.profile_option
 @click.option("--frame", type=click.IntRange(0, 10**12), required=True, help="As in the CSV of frames, from 0.")
+@click.option("--code", "code_name", metavar="NAME", help="The code, if the grid has several.")
 @click.option("--n", type=int, help="The length, if the grid has several.")
 @click.option("--p", "--ebn0-db", "point", type=float, help="The channel's value, if the grid has several.")
 @click.option("--method", help="Only this method or label.")
@@ -26,6 +27,7 @@ def command(
     config: Path,
     profile: str | None,
     frame: int,
+    code_name: str | None,
     n: int | None,
     point: float | None,
     method: str | None,
@@ -41,8 +43,11 @@ def command(
     plan = load_plan(config, profile)
     stop = threading.Event()
     chosen = [s for s in plan.series if n in (None, s.n) and point in (None, s.point) and method in (None, s.name)]
-    if len({(series.n, series.point) for series in chosen}) != 1:
+    chosen = [series for series in chosen if code_name in (None, series.code)]
+    if len({(series.code, series.n, series.point) for series in chosen}) != 1:
         grid = f"n in {[code.n for code in plan.codes.values()]}, {plan.config.axis} in {plan.config.points}"
+        if len(plan.config.code) > 1:
+            grid = f"code in {[spec.name for spec in plan.config.code]}, {grid}"
         names = ", ".join(dict.fromkeys(series.name for series in plan.series))
         raise InputError(f"choose one grid point, from {grid}, and optionally a method, from {names}")
     work = plan.works[chosen[0].key]

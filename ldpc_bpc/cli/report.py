@@ -32,7 +32,8 @@ def show_report(store: "Store", plots: bool) -> int:
         note(f"error: {fault}")
     if report.faults:
         note(f"{len(report.faults)} frames ended in an error; `run --retry-errors` decodes them again")
-    note(f"wrote {store.path.with_suffix('.csv')}, and .tex, .md and more beside it")
+    written = [store.path.with_suffix(".csv"), *(plot for plot in report.plots if plot.suffix == ".pdf")]
+    note(f"wrote {', '.join(map(str, written))}, and other formats beside them")
     return int(bool(report.faults))
 
 

@@ -21,6 +21,7 @@ def _describe_grid(plan: "Plan") -> str:
     config = plan.config
     lines = {
         "methods": ", ".join(dict.fromkeys(series.name for series in plan.series)),
+        "code": ", ".join(spec.name for spec in config.code),
         "n": ", ".join(str(code.n) for code in plan.codes.values()),
         config.axis: ", ".join(f"{point:g}" for point in config.points),
         "t_max": ", ".join(map(str, config.t_max)) if len(config.t_max) > 1 else "",
@@ -51,7 +52,7 @@ def _compile_once(plan: "Plan") -> None:
 
 
 @click.command("run")
-@click.argument("config", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("config", type=click.Path(path_type=Path))
 @inputs.profile_option
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), default="out", metavar="DIR", show_default=True
@@ -73,7 +74,8 @@ def command(
 ) -> int:
     """Run an experiment, and write its tables and plots.
 
-    Finished frames are stored in DIR as they arrive. The same command resumes a run that was stopped.
+    CONFIG is a YAML file, or a name that `ldpc-bpc config` lists. Finished frames are stored in DIR as they arrive.
+    The same command resumes a run that was stopped.
     """
     from ldpc_bpc.experiments import executors, runner
     from ldpc_bpc.experiments.cores import all_cores

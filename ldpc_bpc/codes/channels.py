@@ -56,6 +56,13 @@ def _add_signal(sent: BitArray, normal: FloatArray, variance: float) -> None:
         normal[place] = (1.0 - 2.0 * sent[place] + deviation * normal[place]) * (2 / variance)
 
 
+def noise_variance(code: Code, ebn0_db: float) -> float:
+    """Return sigma squared, for symbols of +1 and -1."""
+    if not code.k:
+        raise InputError("Eb/N0 has no meaning for a code of dimension 0")
+    return 1 / (2 * code.rate * 10 ** (ebn0_db / 10))
+
+
 def make_frames(code: Code, channel: Channel, seed: int, first: int, count: int) -> Frames:
     """Send random codewords. A frame depends only on the code, the channel, the seed and its own number."""
     words = _draw(seed, MESSAGE_STREAM, code, channel, first, count, code.k // 64 + 1)
@@ -67,10 +74,8 @@ def make_frames(code: Code, channel: Channel, seed: int, first: int, count: int)
     seeds = _draw(seed, DECODER_STREAM, code, channel, first, count, 1).ravel()
     if channel.axis == "p":
         return Frames(sent, transmitted ^ (values < channel.value), seeds)
-    if not code.k:
-        raise InputError("Eb/N0 has no meaning for a code of dimension 0")
     from scipy.special import ndtri
 
     ndtri(values, out=values)
-    _add_signal(transmitted.ravel(), values.ravel(), 1 / (2 * code.rate * 10 ** (channel.value / 10)))
+    _add_signal(transmitted.ravel(), values.ravel(), noise_variance(code, channel.value))
     return Frames(sent, values, seeds)

@@ -104,6 +104,7 @@ class Code:
     """
 
     _given_generator: WordArray | None = None
+    _message_first = False
 
     def __init__(self, H: Any, punctured: ArrayLike | Sequence[int] = ()) -> None:
         ones = ones_of(H)
@@ -213,6 +214,12 @@ class Code:
     @cached_property
     def _reduced(self) -> tuple[WordArray, IntArray]:
         rows = packed_checks(self, np.arange(self.n))
+        if self._message_first:
+            # Eliminate a copy of the last m columns, with H carried along behind it.
+            parity = packed_checks(self, np.roll(np.arange(self.n), self.m))[:, : (self.m + 63) // 64]
+            both = np.hstack([parity, rows])
+            gf2.eliminate(both, self.m)
+            return np.ascontiguousarray(both[:, parity.shape[1] :]), np.arange(self.n - self.m, self.n)
         pivots = gf2.eliminate(rows, self.n)
         assert pivots is not None
         return rows, pivots
@@ -289,10 +296,18 @@ def with_punctured(code: Code, positions: IntArray) -> Code:
     """Return the code with these bits punctured too."""
     punctured = Code(Ones(code.m, code.n, code._checks.owners(), code._checks.members), [*code.punctured, *positions])
     punctured._given_generator = code._given_generator
+    punctured._message_first = code._message_first
     return punctured
 
 
+def with_message_first(code: Code) -> Code:
+    """Make a new code encode as the standards do. The last m columns of its H must be independent."""
+    code._message_first = True
+    return code
+
+
 def identity(code: Code) -> str:
-    """Return a hash of all that the frames of an experiment depend on: H, the puncturing, and G if it was given."""
+    """Return a hash of all that the frames of an experiment depend on: H, the puncturing, and the encoder."""
     generator = b"" if code._given_generator is None else code._given_generator.astype("<u8").tobytes()
+    generator += b"message first" * code._message_first
     return hashlib.sha256(fingerprint(code) + code.punctured.astype("<i8").tobytes() + generator).hexdigest()

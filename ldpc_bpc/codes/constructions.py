@@ -1,5 +1,6 @@
 """Codes built from their definitions."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -74,11 +75,16 @@ def _cyclic_checks(n: int, generator: int) -> np.ndarray:
     return np.array([np.roll(first, shift) for shift in range(generator.bit_length() - 1)])
 
 
+def _extended(checks: np.ndarray) -> Code:
+    """Append a bit that makes every codeword's weight even."""
+    return Code(np.vstack([np.pad(checks, ((0, 0), (0, 1))), np.ones(checks.shape[1] + 1, np.uint8)]))
+
+
 def golay_code(n: int) -> Code:
     if n not in (23, 24):
         raise InputError(f"a Golay code has length 23 or 24, not {n}")
     checks = _cyclic_checks(23, _GOLAY)
-    return Code(checks if n == 23 else np.vstack([np.pad(checks, ((0, 0), (0, 1))), np.ones(24, np.uint8)]))
+    return Code(checks) if n == 23 else _extended(checks)
 
 
 def bch_code(n: int, k: int) -> Code:
@@ -102,6 +108,33 @@ def bch_code(n: int, k: int) -> Code:
         scaled = [power[(logarithm[element] + root) % n] if element else 0 for element in generator]
         generator = [low ^ high for low, high in zip([*scaled, 0], [0, *generator], strict=True)]
     return Code(_cyclic_checks(n, sum(bit << place for place, bit in enumerate(generator))))
+
+
+def extended_bch_code(n: int, k: int) -> Code:
+    if n & (n - 1) or (n - 1).bit_length() not in _PRIMITIVE:
+        raise InputError(f"an extended BCH code here has length 8, 16, 32, ..., 1024, not {n}")
+    return _extended(bch_code(n - 1, k).H.toarray())
+
+
+def reed_muller_code(n: int, k: int) -> Code:
+    """Return RM(r, m), with bit i at the point whose coordinates are i in binary.
+
+    Its checks are the monomials of degree m - r - 1 and their translates, which span the dual with the fewest ones.
+    """
+    if n & (n - 1) or not 2 <= n <= 4096:
+        raise InputError(f"a Reed-Muller code here has length 2, 4, 8, ..., 4096, not {n}")
+    m = n.bit_length() - 1
+    dimensions = [sum(math.comb(m, degree) for degree in range(r + 1)) for r in range(m)]
+    if k not in dimensions:
+        raise InputError(f"a Reed-Muller code of length {n} has dimension {', '.join(map(str, dimensions))}; not {k}")
+    degree = m - dimensions.index(k) - 1
+    points = np.arange(n, dtype=np.uint16)
+    monomials = points[np.bitwise_count(points) <= degree]
+    variables = monomials.copy()
+    # A monomial of lower degree is multiplied by 1 + x for the first variables x that it lacks.
+    for _ in range(degree):
+        variables = np.where(np.bitwise_count(variables) < degree, variables | (variables + 1), variables)
+    return Code(points & variables[:, None] == monomials[:, None])
 
 
 def array_code(n: int, k: int) -> Code:

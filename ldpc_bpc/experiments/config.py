@@ -1,11 +1,22 @@
 """An experiment's YAML file: its keys, its profiles, and messages that name the key at fault."""
 
 import difflib
+import math
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    ValidationError,
+    field_serializer,
+    model_validator,
+)
 
 from ldpc_bpc.errors import InputError, shown
 from ldpc_bpc.experiments.config_text import read_yaml
@@ -88,10 +99,21 @@ class CodeSpec(_Strict):
     column_weight: Length = 5
     row_weight: Length = 10
     path: str | None = None
+    label: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
     format: str | None = None
     transpose: StrictBool | None = None
     generator: StrictBool | None = None
     punctured: str | int | list[str | int] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "CodeSpec":
+        if (self.family is None) == (self.path is None):
+            raise ValueError("give either family or path")
+        return self
+
+    @property
+    def name(self) -> str:
+        return self.label or self.path or f"{self.family} ({self.column_weight},{self.row_weight})"
 
 
 class MethodSpec(_Strict):
@@ -117,7 +139,7 @@ class Published(_Strict):
 
 class Config(_Strict):
     seed: Annotated[int, Field(ge=0, lt=2**64), Number] = 1
-    code: Annotated[CodeSpec, _short_for("path")]
+    code: Annotated[list[Annotated[CodeSpec, _short_for("path")]], Axis]
     n: Annotated[list[Length], Ranges] | None = None
     p: Annotated[list[Probability], Ranges] | None = None
     ebn0_db: Annotated[list[Decibels], Ranges] | None = None
@@ -135,17 +157,21 @@ class Config(_Strict):
     def _consistent(self) -> "Config":
         if (self.p is None) == (self.ebn0_db is None):
             raise ValueError("give either p or ebn0_db")
-        if (self.code.family is None) == (self.code.path is None):
-            raise ValueError("code: give either family or path")
-        if (self.code.family is None) != (self.n is None):
+        if any(spec.family for spec in self.code) == (self.n is None):
             raise ValueError("n: a family of codes needs it, and a single code cannot have it")
         names = [entry.label or entry.method for entry in self.methods]
-        for key, values in ("n", self.n or []), (self.axis, self.points), ("t_max", self.t_max), ("methods", names):
+        labelled = {"code": [spec.name for spec in self.code], "methods": names}
+        axes: dict[str, list[Any]] = {"n": self.n or [0], self.axis: self.points, "t_max": self.t_max, **labelled}
+        for key, values in axes.items():
             if len(set(values)) < len(values):
-                raise ValueError(f"{key}: an entry is repeated" + ("; give each a label" if key == "methods" else ""))
-        if len(self.n or [0]) * len(self.points) * len(self.t_max) * len(names) > MAX_SERIES:
-            raise ValueError(f"the grid of n, {self.axis}, t_max and methods is past the limit of {MAX_SERIES:,} cells")
+                raise ValueError(f"{key}: an entry is repeated" + ("; give each a label" if key in labelled else ""))
+        if math.prod(map(len, axes.values())) > MAX_SERIES:
+            raise ValueError(f"the grid of {', '.join(axes)} is past the limit of {MAX_SERIES:,} cells")
         return self
+
+    @field_serializer("code", mode="wrap")
+    def _one_code_without_a_list(self, specs: list[CodeSpec], serialise: Callable[[Any], list[Any]]) -> Any:
+        return serialise(specs) if len(specs) > 1 else serialise(specs)[0]
 
     @property
     def axis(self) -> Literal["p", "ebn0_db"]:
@@ -162,6 +188,7 @@ def _validated(settings: dict[Any, Any], prefix: str) -> Config:
     except ValidationError as failure:
         error = failure.errors(include_input=False)[0]
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
+        key = key if isinstance(settings.get("code"), list) else key.replace("code[0]", "code")
         message = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
         message = "this key is required" if error["type"] == "missing" else message
         raise InputError(f"{prefix}{key}{': ' if key else ''}{message}") from None

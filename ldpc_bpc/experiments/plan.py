@@ -4,18 +4,20 @@ import dataclasses
 import hashlib
 import itertools
 import json
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ldpc_bpc.codes.builtin import builtin_code
-from ldpc_bpc.codes.channels import Channel, code_seed
+from ldpc_bpc.codes.channels import Channel, code_seed, noise_variance
 from ldpc_bpc.codes.code import Code, identity, with_punctured
 from ldpc_bpc.codes.constructions import check_permutation_shape, permutation_code
 from ldpc_bpc.decoders.methods import METHODS, identifying_options, make_options
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.experiments.config import CodeSpec, Config, MethodSpec, load_profiles
+from ldpc_bpc.experiments.shipped import find_config
 from ldpc_bpc.formats.files import naming
 from ldpc_bpc.formats.matrices import load_code
 from ldpc_bpc.formats.positions import read_positions
@@ -53,6 +55,9 @@ class Series:
     n: int
     point: float
     t_max: int | None  # where it is an axis of the grid
+    # A store of format 1 has neither of these.
+    code: str = dataclasses.field(default="", compare=False)  # its name
+    sigma: float | None = dataclasses.field(default=None, compare=False)  # of the noise, on AWGN
 
 
 @dataclass(frozen=True)
@@ -81,18 +86,24 @@ def _named_code(spec: CodeSpec, folder: Path) -> Code:
     return code or load_code(beside, format=spec.format, transpose=spec.transpose, generator=bool(spec.generator))
 
 
-def _codes(config: Config, folder: Path) -> list[Code]:
-    spec = config.code
-    codes = _family(config) if spec.path is None else []
-    with naming("code"):
-        codes = codes or [_named_code(spec, folder)]
-        if spec.punctured is None:
-            return codes
-        return [with_punctured(code, read_positions(spec.punctured, code.n)) for code in codes]
+def _codes(config: Config, folder: Path) -> tuple[dict[str, Code], dict[str, str]]:
+    """Return the codes and their names, each by the code's hash."""
+    codes = {}
+    names: dict[str, str] = {}
+    for spec in config.code:
+        family = _family(spec, config) if spec.family else []
+        with naming("code"):
+            for code in family or [_named_code(spec, folder)]:
+                if spec.punctured is not None:
+                    code = with_punctured(code, read_positions(spec.punctured, code.n))
+                if (key := identity(code)) in names:
+                    raise InputError(f"{names[key]} and {spec.name} are the same code")
+                codes[key] = code
+                names[key] = spec.name
+    return codes, names
 
 
-def _family(config: Config) -> list[Code]:
-    spec = config.code
+def _family(spec: CodeSpec, config: Config) -> list[Code]:
     try:
         for n in config.n or []:
             check_permutation_shape(n, spec.column_weight, spec.row_weight)
@@ -120,6 +131,7 @@ def _variants(config: Config) -> list[tuple[MethodSpec, dict[str, Any], int | No
 
 
 def load_plan(path: Path, profile: str | None = None) -> Plan:
+    path = find_config(path)
     configs = load_profiles(path)
     profiles = [name for name in configs if name is not None]
     with naming(path):
@@ -127,7 +139,7 @@ def load_plan(path: Path, profile: str | None = None) -> Plan:
             raise InputError(f"there is no profile {profile!r}; it has {', '.join(profiles) or 'none'}")
         config = configs[profile]
         variants = _variants(config)
-        codes = {identity(code): code for code in _codes(config, path.parent)}
+        codes, names = _codes(config, path.parent)
     series = []
     works = {}
     for point, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):
@@ -137,5 +149,7 @@ def load_plan(path: Path, profile: str | None = None) -> Plan:
         works[work.key] = work
         name = entry.label or entry.method
         label = entry.label or known.label
-        series.append(Series(work.key, name, label, entry.method, known.exact, code.n, point, t_max))
+        sigma = math.sqrt(noise_variance(code, point)) if config.ebn0_db else None
+        about = name, label, entry.method, known.exact, code.n, point, t_max, names[code_key], sigma
+        series.append(Series(work.key, *about))
     return Plan(path.stem, config, series, works, codes, profiles)

@@ -1,20 +1,27 @@
-"""Plots of a summary: error rates, frames proven against time, and the gap against length."""
+"""Plots of a summary: error rates, frames proven against time, and the gap against length.
 
-import itertools
-from collections.abc import Iterator
-from typing import Any
+Colour only repeats what the markers and the dashes say, so that a plot can be printed in grey.
+"""
 
+from typing import IO, Any
+
+import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ldpc_bpc.experiments.config import Config
+from ldpc_bpc.experiments.curves import Curve, curves_of
+from ldpc_bpc.experiments.notes import conditions
 from ldpc_bpc.experiments.summary import TIME_EDGES
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # told apart by colour-blind readers
-_MARKERS = "os^Dv<"
-_DASHES = ("-", "--", ":", "-.")
+_COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"  # told apart by colour-blind readers
+_MARKERS = "os^DvP<X>*"
+_DASHES = "-", "--", ":", "-.", (0, (8, 2, 1, 2, 1, 2)), (0, (1, 4))
+_MOST_LENGTHS = 4  # of a family, in one plot of error rates
+_MOST_CURVES_INSIDE = 8  # a longer legend would cover them
+_ARROW = 0.45  # an upper limit's arrow points down to this fraction of it
 
 
 def _plain(text: str) -> str:
@@ -22,78 +29,113 @@ def _plain(text: str) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
-def _groups(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
-    styles = itertools.cycle(zip(_COLOURS, _MARKERS, strict=True))
-    for (label, rows), (colour, marker) in zip(summary.groupby("group", sort=False), styles, strict=False):
-        yield _plain(str(label)), rows[rows["frames"] > 0], {"color": colour, "marker": marker, "markersize": 4}
+def _style(marker: int, dash: int) -> dict[str, Any]:
+    colour = _COLOURS[marker % len(_COLOURS)]
+    return {
+        "color": colour,
+        "marker": _MARKERS[marker % len(_MARKERS)],
+        "markersize": 5,
+        "markerfacecolor": "white" if dash % 2 else colour,
+        "linestyle": _DASHES[dash % len(_DASHES)],
+        "linewidth": 1.3,
+    }
 
 
-def _figure(title: str, x_label: str, y_label: str) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(7, 4.8), dpi=120, layout="constrained")
+def _figure(title: str, x_label: str, y_label: str, notes: list[str]) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(6.4, 4.8), dpi=150, layout="constrained")
     axes = figure.subplots()
     axes.set(title=_plain(title), xlabel=x_label, ylabel=y_label)
-    axes.grid(alpha=0.3)
+    axes.grid(alpha=0.35)
+    axes.grid(which="minor", alpha=0.12)
+    figure.supxlabel(_plain(" ".join(notes)), fontsize=8, wrap=True)
     return figure, axes
 
 
-def _error_rates(title: str, config: Config, summary: pd.DataFrame) -> Figure:
+def _draw_curves(axes: Any, curves: list[Curve], rate: str) -> None:
+    """The marker tells the code, or the method if there is one code. The dashes tell the method."""
+    several_codes = curves[-1].code > 0
+    for curve in curves:
+        points = curve.points
+        style = _style(curve.code if several_codes else curve.method, curve.method)
+        axes.plot(points.index, points[rate], label=_plain(curve.name), **style)
+        limits = points["limit"].dropna()
+        arrows = {"yerr": limits * (1 - _ARROW), "uplims": True, "capsize": 2.5}
+        if len(limits):
+            axes.errorbar(limits.index, limits, **arrows, **style | {"linestyle": "none"})
+        if rate == "fer":
+            axes.vlines(points.index, points["low"], points["high"], color=style["color"], linewidth=0.9)
+            if points["mlmax"].notna().any():  # a lower bound of 0 takes the band down to the axis
+                axes.fill_between(points.index, points["mlmin"], points["mlmax"], color=style["color"], alpha=0.2)
+    if rate == "fer" and any(curve.points["mlmax"].notna().any() for curve in curves):
+        axes.fill_between([], [], [], color="grey", alpha=0.3, label="ML lies here: some frames are unproven")
+    if any(curve.points["limit"].notna().any() for curve in curves):
+        axes.plot([], [], color="grey", marker=r"$\downarrow$", linestyle="none", label="No error: 95 % upper limit")
+
+
+def _error_rates(title: str, config: Config, summary: pd.DataFrame, rate: str) -> Figure:
+    notes = conditions(config, summary)
+    published = config.published if rate == "fer" else None
+    if rate == "fer":
+        notes.append("Bars are 95 % intervals.")
+    if published:
+        notes.append(f"Published: {published.credit}.")
     x_label = "$E_b/N_0$ (dB)" if config.axis == "ebn0_db" else "Crossover probability $p$"
-    figure, axes = _figure(title, x_label, "Frame error rate, with 95 % interval")
+    y_label = "Frame error rate" if rate == "fer" else "Bit error rate, over the whole codeword"
+    figure, axes = _figure(title, x_label, y_label, notes)
     axes.set_yscale("log")
-    for label, own, style in _groups(summary):
-        for (n, rows), dash in zip(own.groupby("n"), itertools.cycle(_DASHES)):
-            rows = rows.sort_values(config.axis)
-            seen = rows[rows["fer"] > 0]
-            unseen = rows[rows["fer"] == 0]
-            name = label if summary["n"].nunique() == 1 else f"{label}, n = {n}"
-            axes.plot(seen[config.axis], seen["fer"], linestyle=dash, label=name, **style)
-            axes.vlines(seen[config.axis], seen["fer_low"], seen["fer_high"], color=style["color"])
-            axes.plot(unseen[config.axis], unseen["fer_high"], "v", color=style["color"], markerfacecolor="none")
-    if (summary["fer"] == 0).any():
-        axes.plot([], [], "v", color="grey", markerfacecolor="none", label="No error seen: upper limit")
-    if config.published:
-        points = {x: rate for x, rate in config.published.fer.items() if min(config.points) <= x <= max(config.points)}
-        axes.plot(list(points), list(points.values()), "kx", markersize=8, label="Published")
-        figure.supxlabel(f"Published: {_plain(config.published.credit)}", fontsize=8, wrap=True)
-    axes.legend(fontsize=9)
+    if published:
+        points = {x: fer for x, fer in published.fer.items() if min(config.points) <= x <= max(config.points)}
+        axes.plot(list(points), list(points.values()), "kx", markersize=8, label="Published", zorder=3)
+    curves = curves_of(config, summary)
+    _draw_curves(axes, curves, rate)
+    if len(curves) <= _MOST_CURVES_INSIDE:
+        axes.legend(fontsize=9, handlelength=3)
+    else:
+        figure.legend(loc="outside right center", fontsize=8, handlelength=3)
     return figure
 
 
-def _proof_times(title: str, summary: pd.DataFrame) -> Figure:
-    figure, axes = _figure(title, "Time for a frame (s)", "Frames proven within that time (%)")
-    used = np.flatnonzero(sum(summary["proof_times"]))
-    for label, rows, style in _groups(summary):
-        if rows["exact"].any():
-            share = 100 * np.cumsum(sum(rows["proof_times"])) / rows["frames"].sum()
-            axes.step(TIME_EDGES[1:], share, where="post", label=label, color=style["color"])
+def _proof_times(title: str, notes: list[str], exact: pd.DataFrame) -> Figure:
+    figure, axes = _figure(title, "Time for a frame (s)", "Frames proven within that time (%)", notes)
+    used = np.flatnonzero(sum(exact["proof_times"]))
+    for place, (label, rows) in enumerate(exact.groupby("group", sort=False)):
+        percent = 100 * np.cumsum(sum(rows["proof_times"])) / rows["frames"].sum()
+        axes.step(TIME_EDGES[1:], percent, where="post", label=_plain(label), **_style(place, place) | {"marker": ""})
     axes.set(xscale="log", xlim=(TIME_EDGES[used[0]] / 2, TIME_EDGES[used[-1] + 1] * 2), ylim=(-2, 102))
-    axes.legend(fontsize=9)
+    axes.legend(fontsize=9, handlelength=3)
     return figure
 
 
-def _gaps(title: str, config: Config, summary: pd.DataFrame) -> Figure:
-    figure, axes = _figure(title, "Length $n$", "Mean gap (%)")
-    for label, own, style in _groups(summary):
-        for (point, rows), dash in zip(own[own["exact"]].groupby(config.axis), itertools.cycle(_DASHES)):
-            rows = rows.sort_values("n")
-            at = f"p = {point:g}" if config.axis == "p" else f"{point:g} dB"
-            axes.plot(rows["n"], 100 * rows["gap"], linestyle=dash, label=f"{label}, {at}", **style)
-    lengths = sorted(summary["n"].unique())
+def _gaps(title: str, notes: list[str], axis: str, exact: pd.DataFrame) -> Figure:
+    figure, axes = _figure(title, "Length $n$", "Mean gap (%)", notes)
+    for place, (label, own) in enumerate(exact.groupby("group", sort=False)):
+        for dash, (point, rows) in enumerate(own.sort_values("n").groupby(axis)):
+            at = f"p = {point:g}" if axis == "p" else f"{point:g} dB"
+            axes.plot(rows["n"], 100 * rows["gap"], label=f"{_plain(label)}, {at}", **_style(place, dash))
+    lengths = sorted(exact["n"].unique())
     axes.set(xscale="log", ylim=(-3, 103))
-    axes.set_xticks(lengths, map(str, lengths), fontsize=8, rotation=45)
+    axes.set_xticks(lengths, map(str, lengths), fontsize=8, rotation=60)
     axes.xaxis.set_minor_locator(NullLocator())
-    figure.legend(loc="outside right center", fontsize=9)
+    figure.legend(loc="outside right center", fontsize=9, handlelength=3)
     return figure
 
 
 def plots_of(title: str, config: Config, summary: pd.DataFrame) -> dict[str, Figure]:
     """Return the plots that this experiment has data for."""
-    plots = {}
-    exact = summary[summary["exact"]]
-    if len(config.points) > 1 and summary["n"].nunique() <= len(_DASHES) and summary["frames"].any():
-        plots["fer"] = _error_rates(title, config, summary)
+    plots: dict[str, Figure] = {}
+    notes = conditions(config, summary)
+    exact = summary[summary["exact"] & (summary["frames"] > 0)]
+    if len(config.points) > 1 and len(config.n or []) <= _MOST_LENGTHS and summary["frames"].any():
+        plots |= {rate: _error_rates(title, config, summary, rate) for rate in ("fer", "ber")}
     if exact["opt"].any() and not exact["counted"].any():
-        plots["proven"] = _proof_times(title, summary)
-    if exact["n"].nunique() > 1 and exact["frames"].any():
-        plots["gap"] = _gaps(title, config, summary)
+        plots["proven"] = _proof_times(title, notes, exact)
+    if len(config.code) == 1 and exact["n"].nunique() > 1:
+        plots["gap"] = _gaps(title, notes, config.axis, exact)
     return plots
+
+
+def save(figure: Figure, stream: IO[bytes], form: str) -> None:
+    """The same plot gives the same bytes. A PDF has TrueType fonts, since journals refuse Type 3."""
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form)
+    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "ldpc-bpc"}):
+        figure.savefig(stream, format=form, metadata=undated)

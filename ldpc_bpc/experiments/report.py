@@ -15,6 +15,8 @@ from ldpc_bpc import __version__
 from ldpc_bpc.decoders.methods import method_class
 from ldpc_bpc.experiments import tables
 from ldpc_bpc.experiments.config import Config
+from ldpc_bpc.experiments.curves import as_pgfplots
+from ldpc_bpc.experiments.layout import lay_out
 from ldpc_bpc.experiments.plan import Plan, Series
 from ldpc_bpc.experiments.records import STATUSES
 from ldpc_bpc.experiments.store import Run, Store
@@ -23,7 +25,10 @@ from ldpc_bpc.formats.files import replacing, write_text
 
 _FRAME_COLUMNS = "frame,status,objective,lower_bound,seconds,nodes,cuts,columns,sent_distance,bit_errors"
 _FRAME_FORMAT = "%s,%d,%s,%.10g,%.10g,%.4g,%d,%d,%d,%.10g,%d\n"
-_PLOTS = ("fer", "proven", "gap")
+_TABLES = ".csv", ".tex", ".md", ".json", "-frames.csv", "-curves.dat"
+_PLOTS = "fer", "ber", "proven", "gap"
+_PLOT_FORMATS = "png", "pdf", "svg"
+_NOT_IN_THE_CSV = ["proof_times", "counted", "group", "exact", "algorithm"]
 
 
 @dataclass(frozen=True)
@@ -32,13 +37,18 @@ class Report:
     faults: list[str]
     other_releases: list[str]  # that decoded some of the frames
     rows_missing: bool  # whether a run that keeps all rows met frames that were only counted
+    plots: list[Path]
     stale_plots: list[Path]  # that an earlier report drew, and this one did not
 
 
+def _inert(name: str) -> str:
+    """A spreadsheet would run a name that starts with one of these as a formula."""
+    return f"'{name}" if name[:1] in "=+-@" else name
+
+
 def _identity(run: Run, series: Series) -> dict[str, Any]:
-    # A spreadsheet would run a label that starts with one of these as a formula.
-    name = f"'{series.name}" if series.name[:1] in "=+-@" else series.name
-    identity = {"method": name, "n": series.n, run.config.axis: series.point}
+    identity = {"method": _inert(series.name), "n": series.n, run.config.axis: series.point}
+    identity |= {"code": _inert(series.code)} if len(run.config.code) > 1 else {}
     return identity | ({"t_max": series.t_max or ""} if len(run.config.t_max) > 1 else {})
 
 
@@ -62,60 +72,74 @@ def _write_frames(store: Store, run: Run) -> None:
                 stream.write("".join(lines).encode())
 
 
-def write_report(store: Store, plots: bool = True) -> Report:
-    """Write the latest run's tables and plots beside the store, from the frames that it has so far."""
-    run = store.latest_run()
-    rows = []
-    faults = []
+def _row(store: Store, run: Run, series: Series) -> dict[str, Any]:
     config = run.config
-    path = store.path
-    other_releases: set[str] = set()
-    for series in run.series:
-        figures = summarise(series, store.batches(series.key, config.frames, config.max_errors), config.time_limit)
-        group = series.label + (f", t_max = {series.t_max}" if series.t_max else "")
-        releases = store.releases(series.key, figures["frames"])
-        other_releases |= releases - {__version__}
-        about = {"group": group, "exact": series.exact, "algorithm": series.algorithm}
-        rows.append(_identity(run, series) | figures | about | {"pricing": _pricing(store, series, releases)})
-        where = f"{group}, n = {series.n}, {config.axis} = {series.point:g}"
-        faults += [
-            f"{where}, frame {frame}: {why}" for frame, why in store.faults(series.key) if frame < figures["frames"]
-        ]
-    summary = pd.DataFrame(rows)
-    layout = tables.lay_out(path.stem, config, summary)
-    private = ["proof_times", "counted", "group", "exact", "algorithm"] + (
-        [] if any(summary["pricing"]) else ["pricing"]
-    )
-    public = summary.drop(columns=private)
+    figures = summarise(series, store.batches(series.key, config.frames, config.max_errors), config.time_limit)
+    enough_errors = figures["frame_errors"] >= (config.max_errors or math.inf)
+    about = {
+        "pricing": _pricing(store, series, store.releases(series.key, figures["frames"])),
+        "code": series.code or config.code[0].name,
+        "sigma": series.sigma,
+        "time_limit": config.time_limit,
+        "finished": bool(figures["frames"] >= config.frames or enough_errors),
+        "group": series.label + (f", t_max = {series.t_max}" if series.t_max else ""),
+        "exact": series.exact,
+        "algorithm": series.algorithm,
+    }
+    return _identity(run, series) | figures | about
+
+
+def _write_tables(path: Path, run: Run, summary: pd.DataFrame) -> str:
+    """Write the summary in each format, and return it as text."""
+    layout = lay_out(path.stem, run.config, summary)
+    public = summary.drop(columns=_NOT_IN_THE_CSV + ["pricing"] * (not any(summary["pricing"])))
+    public["code"] = public["code"].map(_inert)
     write_text(path.with_suffix(".csv"), public.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
     write_text(path.with_suffix(".tex"), tables.as_latex(layout))
     write_text(path.with_suffix(".md"), tables.as_markdown(layout))
-    record = run.provenance | {"config": config.model_dump(exclude_none=True)}
-    write_text(path.with_suffix(".json"), json.dumps(record, indent=1) + "\n")
+    write_text(path.with_name(f"{path.stem}-curves.dat"), as_pgfplots(run.config, summary))
+    about = {"finished": bool(summary["finished"].all()), "config": run.config.model_dump(exclude_none=True)}
+    write_text(path.with_suffix(".json"), json.dumps(run.provenance | about, indent=1) + "\n")
+    return tables.as_text(layout)
+
+
+def write_report(store: Store, plots: bool = True) -> Report:
+    """Write the latest run's tables and plots beside the store, from the frames that it has so far."""
+    run = store.latest_run()
+    config = run.config
+    rows = [_row(store, run, series) for series in run.series]
+    faults = []
+    releases: set[str] = set()
+    for series, row in zip(run.series, rows, strict=True):
+        releases |= store.releases(series.key, row["frames"])
+        where = f"{row['group']}, {row['code']}, n = {series.n}, {config.axis} = {series.point:g}"
+        faults += [f"{where}, frame {frame}: {why}" for frame, why in store.faults(series.key) if frame < row["frames"]]
+    summary = pd.DataFrame(rows)
+    if summary["sigma"].isna().all():
+        del summary["sigma"]
+    text = _write_tables(store.path, run, summary)
     _write_frames(store, run)
-    stale = _write_plots(path, layout.title, config, summary) if plots else _plot_paths(path)
+    drawn = _write_plots(store.path, config, summary) if plots else []
+    stale = [plot for plot in _plot_paths(store.path) if plot.exists() and plot not in drawn]
     rows_missing = config.keep == "all" and bool(summary["counted"].any())
-    stale = [plot for plot in stale if plot.exists()]
-    return Report(tables.as_text(layout), faults, sorted(other_releases), rows_missing, stale)
+    return Report(text, faults, sorted(releases - {__version__}), rows_missing, drawn, stale)
 
 
-def _plot_paths(store: Path) -> list[Path]:
-    return [store.with_name(f"{store.stem}-{name}.png") for name in _PLOTS]
+def _plot_paths(store: Path) -> dict[Path, str]:
+    """Return each file that a plot may have, and the plot's name."""
+    return {store.with_name(f"{store.stem}-{name}.{form}"): name for name in _PLOTS for form in _PLOT_FORMATS}
 
 
-def _write_plots(store: Path, title: str, config: Config, summary: pd.DataFrame) -> list[Path]:
-    """Draw the plots for which the grid has the data, and return the paths of the others."""
-    from ldpc_bpc.experiments.plots import plots_of
+def _write_plots(store: Path, config: Config, summary: pd.DataFrame) -> list[Path]:
+    """Draw the plots for which the grid has the data, and return their files."""
+    from ldpc_bpc.experiments.plots import plots_of, save
 
-    figures = plots_of(title, config, summary)
-    others = []
-    for name, path in zip(_PLOTS, _plot_paths(store), strict=True):
-        if name in figures:
-            with replacing(path) as stream:
-                figures[name].savefig(stream, format="png")
-        else:
-            others.append(path)
-    return others
+    figures = plots_of(config.table.title or "", config, summary)
+    drawn = {path: figures[name] for path, name in _plot_paths(store).items() if name in figures}
+    for path, figure in drawn.items():
+        with replacing(path) as stream:
+            save(figure, stream, path.suffix[1:])
+    return list(drawn)
 
 
 def _covers(plan: Plan, run: Run) -> bool:
@@ -129,8 +153,8 @@ def _covers(plan: Plan, run: Run) -> bool:
 def set_aside_report(store: Store, plan: Plan) -> Path | None:
     """Move the files that another config or profile of this name left, and return the folder that now has them."""
     path = store.path
-    tables = [path.with_name(f"{path.stem}{end}") for end in (".csv", ".tex", ".md", ".json", "-frames.csv")]
-    present = [file for file in tables + _plot_paths(path) if file.exists()]
+    files = [path.with_name(f"{path.stem}{end}") for end in _TABLES] + list(_plot_paths(path))
+    present = [file for file in files if file.exists()]
     if not present or (store.run_count() and _covers(plan, store.latest_run())):
         return None
     folders = (path.parent / "earlier" / f"{path.stem}-{number}" for number in itertools.count(1))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.codes.builtin import builtin_code
+from ldpc_bpc.codes.builtin import builtin_code, nearest_name
 from ldpc_bpc.codes.code import Code, Ones, checks_of, ones_of, with_punctured
 from ldpc_bpc.errors import InputError, LimitError, notify, shown
 from ldpc_bpc.formats import MATRIX_FORMATS, matlab, pchk, scientific
@@ -63,7 +63,9 @@ def _matrix_in_file(source: Source, format: str | None, role: Role) -> Code:
     file = Input(source)
     with naming(source):
         if file.path != "-" and not os.path.exists(file.path):
-            raise InputError("no such file or built-in code; `ldpc-bpc info --list` names the built-in ones")
+            near = nearest_name(os.path.basename(file.path))
+            advice = f"did you mean {near}?" if near else "`ldpc-bpc info --list` names the built-in ones"
+            raise InputError(f"no such file or built-in code; {advice}")
         matrix = Code(*_read_matrix(file, format, role))
     base = os.path.basename(file.path)
     if role == "H" and _GENERATOR_FILE.search(base) and "H" not in base and not file.variable:

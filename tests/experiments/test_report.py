@@ -60,8 +60,8 @@ def test_a_run_writes_every_file_and_report_rebuilds_them(cli):
     means = frames.groupby(["p", "n", "method"], sort=False)["objective"].mean()
     assert table["z"].tolist() == means.tolist()
     markdown = Path("out/c.md").read_text()
-    assert "*time*" in markdown.splitlines()[-1] and r"\textit{time}" in Path("out/c.tex").read_text()
-    assert len({line.replace(r"\|", "").count("|") for line in markdown.splitlines()[2:]}) == 1
+    assert "*time*" in markdown.splitlines()[-3] and r"\textit{time}" in Path("out/c.tex").read_text()
+    assert len({line.replace(r"\|", "").count("|") for line in markdown.splitlines()[2:-2]}) == 1
 
     files = {path: path.read_bytes() for path in Path("out").iterdir() if ".sqlite" not in path.name}
     assert {path.name for path in files} >= {"c-fer.png", "c-gap.png", "c-proven.png"}

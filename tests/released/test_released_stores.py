@@ -36,7 +36,8 @@ def test_each_table_names_the_pricing_that_made_it(cli, released_store):
     Path("store.yaml").write_text(config % "{method: bpc, redundant_checks: false}")
     ran = cli("run store.yaml --jobs 1 --no-plots")
     notes = "BP: simplex and stabilised pricing. BPRS: simplex pricing. BPC: stabilised pricing."
-    assert all(notes in text for text in (ran.out, Path("out/store.md").read_text(), Path("out/store.tex").read_text()))
+    texts = ran.out.replace("\n", " "), Path("out/store.md").read_text(), Path("out/store.tex").read_text()
+    assert all(notes in text for text in texts)
     assert pd.read_csv("out/store.csv")["pricing"].tolist()[1:] == ["simplex and stabilised", "simplex", "stabilised"]
     assert "release" not in cli("run store.yaml --jobs 1 --no-plots --out new").err
 

@@ -1,0 +1,58 @@
+"""Error-rate curves, one for each code and method, and their numbers in a form that pgfplots reads."""
+
+import itertools
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ldpc_bpc.experiments.config import Config
+from ldpc_bpc.experiments.notes import conditions
+
+
+class Curve(NamedTuple):
+    name: str
+    code: int  # its place among the run's codes
+    method: int  # and among its methods
+    points: pd.DataFrame  # by the channel's value; NaN where there is nothing to draw
+
+
+def _points(rows: pd.DataFrame) -> pd.DataFrame:
+    seen = rows["frame_errors"] > 0
+    unproven = rows["ml_fer_max"] > rows["ml_fer_min"]
+    return pd.DataFrame(
+        {
+            "fer": rows["fer"].where(seen),
+            "low": rows["fer_low"].where(seen),
+            "high": rows["fer_high"].where(seen),
+            "limit": rows["fer_high"].where(~seen & (rows["frames"] > 0)),  # it bounds the bit error rate too
+            "ber": rows["ber"].where(seen),
+            "mlmin": rows["ml_fer_min"].where(unproven.any() & (rows["frames"] > 0)),
+            "mlmax": rows["ml_fer_max"].where(unproven.any() & (rows["frames"] > 0)),
+        }
+    )
+
+
+def curves_of(config: Config, summary: pd.DataFrame) -> list[Curve]:
+    curves = []
+    codes = summary.groupby(["code", "n"], sort=False)
+    for code_place, ((code, n), own) in enumerate(codes):
+        has_lengths = summary.loc[summary["code"] == code, "n"].nunique() > 1
+        for method_place, (method, rows) in enumerate(own.groupby("group", sort=False)):
+            name = ", ".join([code] * (len(config.code) > 1) + [f"n = {n}"] * has_lengths + [method])
+            curves.append(Curve(name, code_place, method_place, _points(rows.set_index(config.axis).sort_index())))
+    return curves
+
+
+def as_pgfplots(config: Config, summary: pd.DataFrame) -> str:
+    """Return a row for each point, and columns such as `ccsds-128-ml-fer`. pgfplots skips `nan`."""
+    tables: dict[str, pd.DataFrame] = {}
+    for curve in curves_of(config, summary):
+        stem = "-".join(re.findall(r"[a-z0-9]+", curve.name.lower())) or "curve"
+        names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+        name = next(name for name in names if name not in tables)
+        tables[name] = curve.points.add_prefix(f"{name}-").replace(0.0, np.nan)
+    table = pd.concat(tables.values(), axis=1).rename_axis(config.axis.removesuffix("_db"))
+    numbers = table.to_csv(sep=" ", na_rep="nan", float_format="%.6g", lineterminator="\n")
+    return f"# {' '.join(conditions(config, summary))}\n{numbers}"

@@ -1,0 +1,137 @@
+"""From a short config to a figure for a paper."""
+
+import json
+import re
+import sqlite3
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import ROOT
+
+from ldpc_bpc.experiments import plots
+
+TWO_CODES = """
+code: [ebch-16-7, {path: nr-40-20, label: NR & co}]
+ebn0_db: [1, 3, 12]
+frames: 300
+max_errors: 20
+time_limit: 30
+methods: [{method: auto, label: ML}, sum-product]
+"""
+
+
+@pytest.fixture
+def figures(monkeypatch):
+    """The plots of the latest report, by name."""
+    drawn, plots_of = {}, plots.plots_of
+    monkeypatch.setattr(plots, "plots_of", lambda *arguments: drawn.update(plots_of(*arguments)) or drawn)
+    return drawn
+
+
+def run(cli, config, flags=""):
+    Path("c.yaml").write_text(config)
+    ran = cli(f"run c.yaml --jobs 1 {flags}")
+    assert ran.status == 0, ran.err
+    return ran
+
+
+def test_two_codes_give_one_plot_that_reads_in_grey(cli, figures):
+    ran = run(cli, TWO_CODES)
+    table = pd.read_csv("out/c.csv")
+    assert table["code"].tolist() == ["ebch-16-7", "ebch-16-7", "NR & co", "NR & co"] * 3
+    assert table["sigma"][2] == pytest.approx(10 ** (-1 / 20)) and "0.8913" in ran.out and "σ² = 1 / (2 R" in ran.out
+    assert r"NR \& co" in Path("out/c.tex").read_text() and Path("out/c.tex").read_text().isascii()
+    assert set(pd.read_csv("out/c-frames.csv")["code"]) == set(table["code"])
+    numbers = pd.read_csv("out/c-curves.dat", sep=" ", comment="#")
+    for rate in "fer", "ber":
+        assert Path(f"out/c-{rate}.pdf").read_bytes().startswith(b"%PDF") and Path(f"out/c-{rate}.svg").exists()
+        assert b"/Type3" not in Path(f"out/c-{rate}.pdf").read_bytes()
+        lines = {line.get_label(): line for line in figures[rate].axes[0].lines if ", " in line.get_label()}
+        assert len({(line.get_marker(), line.get_linestyle()) for line in lines.values()}) == len(lines) == 4
+        measured = table.query("code == 'NR & co' and method == 'ML'")[rate].tolist()
+        expected = pytest.approx([*measured[:2], float("nan")], nan_ok=True, rel=1e-5)
+        assert list(lines["NR & co, ML"].get_ydata()) == expected == numbers[f"nr-co-ml-{rate}"].tolist()
+        assert len(figures[rate].axes[0].containers) == 4  # an arrow for each curve's last point
+        assert "Time limit: 30 s" in figures[rate].get_supxlabel()
+    assert numbers["nr-co-ml-limit"][2] == pytest.approx(1 - 0.025 ** (1 / 300), rel=1e-5)
+
+
+def test_each_code_of_a_list_gets_the_frames_that_it_has_alone(cli):
+    run(cli, TWO_CODES, "--no-plots")
+    assert "Every frame is in" in run(cli, re.sub("code: .*", "code: nr-40-20", TWO_CODES), "--no-plots").err
+    assert json.loads(Path("out/c.json").read_text())["config"]["code"]["path"] == "nr-40-20"
+    Path("c.yaml").write_text(TWO_CODES)
+    assert "code in ['ebch-16-7', 'NR & co']" in cli("replay c.yaml --ebn0-db 1 --frame 0").err
+    assert cli("replay c.yaml --code ebch-16-7 --ebn0-db 1 --frame 0").out.startswith("ML: optimal")
+
+
+@pytest.mark.parametrize(
+    ("codes", "cause"),
+    [
+        ("[golay-23, golay-23]", "code: an entry is repeated"),
+        ("[golay-23, golay-23-12]", "golay-23 and golay-23-12 are the same code"),
+        ("[golay-23, {label: x}]", "code[1]: give either family or path"),
+        ("[golay-23, gollay-24]", "did you mean golay-24"),
+        ("[]", "code: must have from 1"),
+    ],
+)
+def test_a_bad_list_of_codes_names_the_cause(cli, codes, cause):
+    Path("c.yaml").write_text(re.sub("code: .*", f"code: {codes}", TWO_CODES))
+    ran = cli("run c.yaml")
+    assert ran.status == 2 and cause in ran.err
+
+
+def test_unproven_frames_give_a_band_between_the_ml_bounds(cli, figures):
+    run(cli, "{code: ccsds-128, ebn0_db: [1, 2], frames: 60, node_limit: 0, methods: auto}")
+    table = pd.read_csv("out/c.csv")
+    band = next(part for part in figures["fer"].axes[0].collections if part.get_alpha() == 0.2)
+    assert (table["ml_fer_max"] > table["ml_fer_min"]).all()
+    heights = band.get_paths()[0].vertices[:, 1]
+    assert all(abs(heights - edge).min() < 1e-7 for edge in [*table["ml_fer_max"], table["ml_fer_min"][0]])
+
+
+def test_an_unfinished_run_says_so_in_every_format(cli, figures):
+    def texts(ran):
+        files = [Path(f"out/c{end}").read_text() for end in (".md", ".tex", "-curves.dat")]
+        return [ran.out, figures["fer"].get_supxlabel(), *files]
+
+    assert not any("Unfinished" in text for text in texts(run(cli, TWO_CODES)))
+    assert pd.read_csv("out/c.csv")["finished"].all() and json.loads(Path("out/c.json").read_text())["finished"]
+    with sqlite3.connect("out/c.sqlite") as store:
+        store.execute("DELETE FROM batches WHERE work = (SELECT min(work) FROM batches)")
+    store.close()
+    assert all("Unfinished run: 1 of 12 cells" in text for text in texts(cli("report out")))
+    assert pd.read_csv("out/c.csv")["finished"].sum() == 11
+    assert not json.loads(Path("out/c.json").read_text())["finished"]
+
+
+def test_a_wide_table_fits_a_terminal_and_a_column_has_one_format(cli):
+    methods = ", ".join(f"{{method: auto, label: M{number}}}" for number in range(4))
+    config = f"{{code: {{family: permutation}}, n: [20, 60], p: [0.001, 0.1], frames: 3, methods: [{methods}]}}"
+    text = run(cli, config, "--no-plots").out
+    assert max(map(len, text.splitlines())) <= 100 and all(f"M{number}" in text for number in range(4))
+    assert "No time limit." in text and "wall time on one thread" in text
+    rows = [line.split("|")[3:-1] for line in Path("out/c.md").read_text().splitlines()[4:8]]
+    for column in zip(*rows, strict=True):
+        assert len({re.sub(r"\d", "0", cell.strip().partition(".")[2]).replace("+", "-") for cell in column}) == 1
+
+
+def test_a_shipped_config_runs_by_name_and_prints_as_a_starting_point(cli):
+    Path("table7").mkdir()
+    assert cli("run table7 --profile ci --jobs 1 --no-plots --out table7").status == 0
+    assert Path("table7/table7.csv").exists()
+    assert cli("config table5").out == (ROOT / "configs/table5.yaml").read_text()
+    assert [line.split()[0] for line in cli("config").out.splitlines()] == sorted(
+        path.stem for path in ROOT.glob("configs/*.yaml")
+    )
+    assert "did you mean table5?" in cli("run tabel5").err and "the shipped ones are" in cli("config x").err
+    Path("table5").write_text("{code: golay-23, p: 0.1, frames: 1, methods: auto}")
+    assert "golay-23" in cli("run table5 --dry-run").out
+
+
+def test_a_wheel_would_hold_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    present = {".".join(path.parent.relative_to(ROOT).parts) for path in ROOT.glob("ldpc_bpc/**/*.py")}
+    assert set(listed) == present | {"ldpc_bpc.configs"}
