@@ -43,7 +43,8 @@ results: $(READY)  ## Regenerate results/. It resumes if stopped; remove out/res
 	for name in $(CONFIGS); do \
 	  $(BIN)/ldpc-bpc run configs/$$name.yaml --profile results --out out/results || exit 1; \
 	done
-	cp $(foreach suffix,csv tex md json,$(CONFIGS:%=out/results/%.$(suffix))) out/results/*.png results/
+	cp $(foreach suffix,csv tex md json,$(CONFIGS:%=out/results/%.$(suffix))) results/
+	cp out/results/*-fer.png out/results/*-gap.png out/results/*-proven.png results/
 
 bench: $(READY)  ## Time the default method beside HiGHS and SCIP, on one core.
 	rm -rf out/bench

@@ -14,6 +14,8 @@ EASY_SWEEPS = 4
 """Between two tries at a proof."""
 EASY_ROUNDS = 12
 """Of such sweeps. A frame that is unproven by then goes to the full search."""
+EASY_BROKEN = 10, 0.08
+"""So does one that after r rounds breaks more than 10 + 0.08 m / r checks: few such frames would be proven."""
 EASY_ITERATIONS = 20
 """For `sum-product` and `osd`: a frame that has not converged by then is decoded on its own."""
 

@@ -37,6 +37,7 @@ class _Lanes(NamedTuple):
     rounds: IntArray  # (WIDTH,) that it has had
     broken: IntArray  # (WIDTH,) checks that its word breaks
     spoiling: IntArray  # (WIDTH,) bits that spoil its proof
+    most_broken: IntArray  # after each round: a word that breaks more checks is given up
     error: BitArray  # (n,) scratch
 
 
@@ -94,9 +95,8 @@ def _round(lanes: _Lanes) -> None:
 
 @inner_kernel
 def _collect(lanes: _Lanes, lane: int, llrs: FloatArray, settled: Settled) -> None:
-    """After a round, take a lane's word if it is proven, and free the lane if it is or if it has had its rounds."""
+    """After a round, take a lane's word if it is proven, and free the lane if it is or if it shows no promise."""
     frame = lanes.frame[lane]
-    lanes.rounds[lane] += 1
     if lanes.broken[lane] == 0 and lanes.spoiling[lane] == 0:
         word = settled.words[frame]
         for bit in range(len(word)):
@@ -106,8 +106,9 @@ def _collect(lanes: _Lanes, lane: int, llrs: FloatArray, settled: Settled) -> No
         settled.objectives[frame] = weigh(llrs[frame], lanes.error)
         settled.status[frame] = OPTIMAL
         lanes.frame[lane] = _IDLE
-    elif lanes.rounds[lane] >= tuning.EASY_ROUNDS:
+    elif lanes.broken[lane] > lanes.most_broken[lanes.rounds[lane]]:
         lanes.frame[lane] = _IDLE
+    lanes.rounds[lane] += 1
 
 
 @entry_kernel
@@ -151,6 +152,8 @@ class EasyFrames:
         ascent = new_ascent(checks_of(small), small.n)
         batch.scalars["strongest"] = LARGEST // max(1, bits_of(small).degrees().max())
         set_pull(ascent, tuning.EASY_PULL * 2**TYPICAL_BITS, with_margin=True)
+        always, fraction = tuning.EASY_BROKEN
+        most_broken = always + fraction * code.m / np.arange(1, tuning.EASY_ROUNDS)
         lanes = _Lanes(
             checks=checks_of(code),
             batch=batch,
@@ -161,6 +164,7 @@ class EasyFrames:
             rounds=rows(1),
             broken=rows(1),
             spoiling=rows(1),
+            most_broken=np.array([*most_broken, -1], np.int64),
             error=np.zeros(small.n, np.uint8),
         )
         self._lanes = pin(lanes)
