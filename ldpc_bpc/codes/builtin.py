@@ -38,11 +38,7 @@ FAMILIES = {
         _permutation, 3, "permutation-N-J-K[-SEED]", "permutation-300-5-10", "the paper's random (J,K)-regular codes"
     ),
 }
-_OTHER_NAMES = {"80211n": "wifi", "80211": "wifi", "wlan": "wifi", "80216e": "wimax", "80216": "wimax"} | {
-    "5gnr": "nr",
-    "5g": "nr",
-    "reedmuller": "rm",
-}
+_OTHER_NAMES = {"802.11n": "wifi", "802.16e": "wimax", "5g-nr": "nr", "5g": "nr", "reed-muller": "rm"}
 
 
 def builtin_code(name: str) -> Code | None:
@@ -64,12 +60,13 @@ def builtin_code(name: str) -> Code | None:
 
 def nearest_name(name: str) -> str | None:
     """Return the built-in name that a mistyped one probably means."""
-    text = re.sub(r"^ieee|(?<=802)\.|(?<=[a-z])[-_ ](?=[a-z])|(?<=5g)[-_ ](?=nr)", "", name.lower()[:100]).lstrip("-_ ")
-    match = re.fullmatch(rf"({'|'.join(_OTHER_NAMES)}|[a-z]+)([-_ (,)\d]*)([ab]?)", text)
-    near = difflib.get_close_matches(match[1], [*FAMILIES, *_OTHER_NAMES], 1, 0.7) if match else []
-    if not match or not near:
+    text = re.sub("[_ ]", "-", name.lower()[:100]).removeprefix("ieee").lstrip("-")
+    for other, family in _OTHER_NAMES.items():
+        text = text.replace(other, family)
+    match = re.fullmatch(r"([a-z]+)([-(,)\d]*)([ab]?)", text)
+    if not match or not (near := difflib.get_close_matches(match[1], FAMILIES, 1, 0.7)):
         return None
-    family = _OTHER_NAMES.get(near[0], near[0])
+    family = near[0]
     guess = "-".join([family, *re.findall(r"\d+", match[2])]) + match[3]
     try:
         return guess if builtin_code(guess) else FAMILIES[family].example

@@ -113,7 +113,9 @@ class CodeSpec(_Strict):
 
     @property
     def name(self) -> str:
-        return self.label or self.path or f"{self.family} ({self.column_weight},{self.row_weight})"
+        if self.family:
+            return self.label or f"{self.family} ({self.column_weight},{self.row_weight})"
+        return self.label or Path(self.path or "").name
 
 
 class MethodSpec(_Strict):

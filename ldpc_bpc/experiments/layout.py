@@ -125,10 +125,8 @@ def _axis(name: str, points: pd.DataFrame, outer: bool) -> Column:
     form = ".4f" if name == "sigma" else ""
     if name in ("p", "ebn0_db"):
         form = f".{max(len(f'{value:.10f}'.rstrip('0').partition('.')[2]) for value in values)}f"
-    repeats = [outer and value == above for value, above in zip(values, [None, *values], strict=False)]
-    return Column(
-        _AXES[name], ["" if same else format(value, form) for value, same in zip(values, repeats, strict=True)]
-    )
+    cells = ["" if outer and place and x == values[place - 1] else format(x, form) for place, x in enumerate(values)]
+    return Column(_AXES[name], cells)
 
 
 def lay_out(name: str, config: Config, summary: pd.DataFrame) -> Layout:

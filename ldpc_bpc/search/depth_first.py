@@ -196,11 +196,8 @@ def _decide(thread: ThreadState, lane: int, node_limit: int) -> None:
     if (hopeful and state.rounds < tuning.MOST_ROUNDS) or thread.scalars.nodes >= node_limit:
         return
     # A gap that is small on a coarse scale needs a finer one, and the node gets that once its dear bits are fixed.
-    dear = (
-        dearest_bit_in_use(batch, ascent, node.value, lane)
-        if short_in_units < tuning.SMALL_GAP * ascent.scalars.half
-        else -1
-    )
+    nearly_closed = short_in_units < tuning.SMALL_GAP * ascent.scalars.half
+    dear = dearest_bit_in_use(batch, ascent, node.value, lane) if nearly_closed else -1
     _branch(thread, node, lane, dear if dear >= 0 else int64(thread.choice.bit[lane]))
 
 
