@@ -118,7 +118,7 @@ def test_info_distance_and_convert(cli):
         ("generate --n 55", "multiple of 10"),
         ("generate --n 300 --frames 1000000000", "past the limit"),
         ("report .", "no result store"),
-        ("run missing.yaml", "cannot read it"),
+        ("run missing.yaml", "no such file or shipped config"),
     ],
 )
 def test_bad_input_exits_2_with_its_cause_and_loses_nothing(cli, files, command, cause):
