@@ -67,7 +67,7 @@ def _draw_curves(axes: Any, curves: list[Curve], rate: str) -> None:
             if points["mlmax"].notna().any():  # a lower bound of 0 takes the band down to the axis
                 axes.fill_between(points.index, points["mlmin"], points["mlmax"], color=style["color"], alpha=0.2)
     if rate == "fer" and any(curve.points["mlmax"].notna().any() for curve in curves):
-        axes.fill_between([], [], [], color="grey", alpha=0.3, label="ML lies here: some frames are unproven")
+        axes.fill_between([], [], [], color="grey", alpha=0.3, label="ML bounds, where frames are unproven")
     if any(curve.points["limit"].notna().any() for curve in curves):
         axes.plot([], [], color="grey", marker=r"$\downarrow$", linestyle="none", label="No error: 95 % upper limit")
 
