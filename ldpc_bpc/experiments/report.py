@@ -28,7 +28,7 @@ _FRAME_FORMAT = "%s,%d,%s,%.10g,%.10g,%.4g,%d,%d,%d,%.10g,%d\n"
 _TABLES = ".csv", ".tex", ".md", ".json", "-frames.csv", "-curves.dat"
 _PLOTS = "fer", "ber", "proven", "gap"
 _PLOT_FORMATS = "png", "pdf", "svg"
-_NOT_IN_THE_CSV = ["proof_times", "counted", "group", "exact", "algorithm"]
+_NOT_IN_THE_CSV = ["proof_times", "counted", "group", "exact", "algorithm", "releases"]
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,9 @@ def _row(store: Store, run: Run, series: Series) -> dict[str, Any]:
     config = run.config
     figures = summarise(series, store.batches(series.key, config.frames, config.max_errors), config.time_limit)
     enough_errors = figures["frame_errors"] >= (config.max_errors or math.inf)
+    releases = store.releases(series.key, figures["frames"])
     about = {
-        "pricing": _pricing(store, series, store.releases(series.key, figures["frames"])),
+        "pricing": _pricing(store, series, releases),
         "code": series.code or config.code[0].name,
         "sigma": series.sigma,
         "time_limit": config.time_limit,
@@ -85,6 +86,7 @@ def _row(store: Store, run: Run, series: Series) -> dict[str, Any]:
         "group": series.label + (f", t_max = {series.t_max}" if series.t_max else ""),
         "exact": series.exact,
         "algorithm": series.algorithm,
+        "releases": releases,
     }
     return _identity(run, series) | figures | about
 
@@ -111,7 +113,7 @@ def write_report(store: Store, plots: bool = True) -> Report:
     faults = []
     releases: set[str] = set()
     for series, row in zip(run.series, rows, strict=True):
-        releases |= store.releases(series.key, row["frames"])
+        releases |= row["releases"]
         where = f"{row['group']}, {row['code']}, n = {series.n}, {config.axis} = {series.point:g}"
         faults += [f"{where}, frame {frame}: {why}" for frame, why in store.faults(series.key) if frame < row["frames"]]
     summary = pd.DataFrame(rows)
