@@ -8,6 +8,6 @@ time_limit: 600
 methods: [auto, bpc]
 table: {title: Performances of Auto and warm-started BPC}
 profiles:
-  results: {time_limit: 3}
+  results: {time_limit: 10}
   quick: {n: [300, 1200, 8400], frames: 3, time_limit: 4}
   ci: {n: [60, 300], frames: 3, time_limit: null, node_limit: 2000, methods: [auto]}

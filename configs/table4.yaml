@@ -9,6 +9,6 @@ t_max: [1000, 10000]
 methods: [rs]
 table: {title: Performance of RS heuristic, columns: [z, ber, cpu], average_over_p: true}
 profiles:
-  results: {time_limit: 3}
+  results: {time_limit: 10}
   quick: {n: [300, 600, 1200, 1800, 2400, 3000], time_limit: 5}
   ci: {n: [60, 300], frames: 3, time_limit: null}

@@ -9,7 +9,7 @@ t_max: 10000
 methods: [bprs, {method: bpc, warm_start: false}]
 table: {title: Performances of BPRS and BPC}
 profiles:
-  results: {time_limit: 3}
+  results: {time_limit: 10}
   quick: {n: [300, 600, 1200, 3000, 8400], p: 0.05, frames: 3, time_limit: 4}
   literal:  # the paper's pricing beside the default, on sizes that it can finish
     n: [60, 120, 180]

@@ -8,6 +8,6 @@ time_limit: 600
 methods: [gallager-a]
 table: {title: Performance of Gallager A}
 profiles:
-  results: {time_limit: 3}
+  results: {time_limit: 10}
   quick: {time_limit: 5}
   ci: {n: [60, 300], frames: 3, time_limit: null}

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.formats.frames import load_words
     from ldpc_bpc.formats.matrices import load_code, save_code
 
-__version__ = "0.2.0.dev0"
+__version__ = "0.2.0"
 __all__ = [
     "CertificateError",
     "CertificateWriter",
