@@ -19,12 +19,14 @@ from ldpc_bpc.errors import (
 
 if TYPE_CHECKING:
     from ldpc_bpc.certificates.checker import Verdict, verify
+    from ldpc_bpc.certificates.distance_checker import DistanceVerdict, verify_distance
     from ldpc_bpc.certificates.writer import CertificateWriter
     from ldpc_bpc.codes.code import Code
     from ldpc_bpc.decoders.decoder import Decoder, decode
-    from ldpc_bpc.decoders.distance import Distance, minimum_distance
     from ldpc_bpc.decoders.progress import Progress
     from ldpc_bpc.decoders.result import Result
+    from ldpc_bpc.distance.minimum import minimum_distance
+    from ldpc_bpc.distance.result import Distance
     from ldpc_bpc.formats.frames import load_words
     from ldpc_bpc.formats.matrices import load_code, save_code
 
@@ -35,6 +37,7 @@ __all__ = [
     "Code",
     "Decoder",
     "Distance",
+    "DistanceVerdict",
     "InputError",
     "LdpcError",
     "LimitError",
@@ -51,16 +54,19 @@ __all__ = [
     "minimum_distance",
     "save_code",
     "verify",
+    "verify_distance",
 ]
 
 _HOMES = {
     "certificates.checker": ("Verdict", "verify"),
+    "certificates.distance_checker": ("DistanceVerdict", "verify_distance"),
     "certificates.writer": ("CertificateWriter",),
     "codes.code": ("Code",),
     "decoders.decoder": ("Decoder", "decode"),
-    "decoders.distance": ("Distance", "minimum_distance"),
     "decoders.progress": ("Progress",),
     "decoders.result": ("Result",),
+    "distance.minimum": ("minimum_distance",),
+    "distance.result": ("Distance",),
     "formats.frames": ("load_words",),
     "formats.matrices": ("load_code", "save_code"),
 }

@@ -133,3 +133,32 @@ DECIDED = 0.96
 """A bit this far from the middle, as a fraction of the way, is no candidate while others are."""
 ERROR_PREFERENCE = 5.0
 """A bit's score has the factor 5 - x, with x from -1 (in error) to 1: a bit in error is the better one to branch on."""
+
+# Sparse syndromes
+
+SPARSE_WORK = 10, 100_000_000
+"""A frame gets 10 times the ones of H times a check's mean degree, about what its LP takes, up to the second number."""
+SPARSE_TARGET_STEP = 0.25
+"""From one pass to the next, in typical costs."""
+
+# The minimum distance
+
+FIRST_CLUSTER_GROWTH = 3.0
+FIRST_DECODING_GROWTH = 2.0
+"""Of each prover's work for each unit of weight, until two passes have been measured."""
+CASE_WORK = 400_000, 1000
+"""What the decoder needs for a case before its tree: the first, and the second for each one of H."""
+UNFINISHED_PASS = 4.0
+"""A pass that ran out of work is taken to need this many times as much."""
+PROVER_TRIAL = 0.5
+PROVER_TRUST = 3.0
+"""A pass gets this many times what the other prover should need: the second if its own last pass was completed."""
+LEAST_PASS_GROWTH = 3.0
+"""The aim for one pass's work over the last one's."""
+LIGHT_SHARE = 0.5
+LIGHT_SHARE_IF_NEAR = 0.03
+NEAR_WEIGHTS = 4
+"""The work of the search for light words over that of the proof: the second once the bounds are this near."""
+LONG_CODE_WORK = 1e6
+NARROW_WIDTHS = 3, 4, 6, 8
+"""Where an information set takes more work than that, clusters with at most this many violated checks are grown too."""

@@ -2,7 +2,19 @@ import re
 
 from support import ROOT
 
-LAYERS = ["cli", "experiments", "decoders", "search", "heuristics", "relaxation", "certificates", "formats", "codes"]
+LAYERS = [
+    "cli",
+    "experiments",
+    "quantum",
+    "distance",
+    "decoders",
+    "search",
+    "heuristics",
+    "relaxation",
+    "certificates",
+    "formats",
+    "codes",
+]
 
 
 def test_imports_point_down():

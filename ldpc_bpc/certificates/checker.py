@@ -9,7 +9,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,15 +21,14 @@ from ldpc_bpc.certificates import version_1
 from ldpc_bpc.certificates.claims import Claim, Proof, read_claim
 from ldpc_bpc.certificates.enumeration_proof import enumeration_bound
 from ldpc_bpc.certificates.format import INFINITE, require
+from ldpc_bpc.certificates.reader import Reader, Report
 from ldpc_bpc.certificates.tree_proof import tree_bound
 from ldpc_bpc.codes.code import Code, checks_of, fingerprint, syndrome_of
 from ldpc_bpc.codes.frame import Frame
 from ldpc_bpc.codes.received import Rows, make_frame
 from ldpc_bpc.codes.soft_values import Soft
-from ldpc_bpc.errors import CertificateError, InputError, TimeLimitError
+from ldpc_bpc.errors import CertificateError
 from ldpc_bpc.formats.matrices import as_code
-
-_READ_BYTES = 2**22
 
 
 @dataclass(frozen=True)
@@ -41,12 +40,16 @@ class Verdict:
     lower_bound: float
 
 
-def _redundant_check(code: Code, frame: Frame, rows: IntArray) -> tuple[BitArray, int]:
-    """Return the sum of these rows of H, and of their syndrome bits."""
+def redundant_check(code: Code, rows: IntArray) -> BitArray:
+    """Return the sum of these rows of H."""
     checks = checks_of(code)
     chosen = np.bincount(rows, minlength=code.m) % 2
     total = np.bincount(checks.members[np.repeat(chosen == 1, checks.degrees())], minlength=code.n) % 2
-    return total.astype(np.uint8), int(chosen @ frame.syndrome) % 2
+    return total.astype(np.uint8)
+
+
+def _with_its_syndrome(code: Code, frame: Frame, rows: IntArray) -> tuple[BitArray, int]:
+    return redundant_check(code, rows), int(frame.syndrome[rows].sum()) % 2
 
 
 def _proven_bound(
@@ -60,7 +63,7 @@ def _proven_bound(
     require(float(scaled.max()) <= limit, "a cost is too large")
     cost = scaled.astype(np.int64)
     if proof.contradiction is not None:
-        check, parity = _redundant_check(code, frame, proof.contradiction)
+        check, parity = _with_its_syndrome(code, frame, proof.contradiction)
         require(parity == 1, "the redundant check is no contradiction: its right-hand side is 0")
         require(not check[usable].any(), "the redundant check is no contradiction: it has a usable bit")
         bound = INFINITE
@@ -72,7 +75,7 @@ def _proven_bound(
     step = max(1, int(np.gcd.reduce(cost)))
     offset = 0
     if proof.parity is not None:
-        check, parity = _redundant_check(code, frame, proof.parity)
+        check, parity = _with_its_syndrome(code, frame, proof.parity)
         require(np.array_equal(check[usable], cost[usable] // step % 2), "the redundant check does not fix the parity")
         offset = parity * step
         step *= 2
@@ -105,46 +108,21 @@ def _check_frame(
     return Verdict(claim.status, claim.objective, claim.lower_bound)
 
 
-def _frame_of(claim: Claim, code: Code, arguments: dict[str, Any], version: int) -> Frame:
-    frames: Iterable[Frame] = [make_frame(code, **arguments)]
-    if version == 1 and arguments.get("error_rate") is not None:
-        frames = version_1.possible_frames(code, arguments["syndrome"], arguments["error_rate"])
-    for frame in frames:
+def check_next_frame(reader: Reader, code: Code, candidates: Iterable[Frame]) -> Verdict:
+    """Check the next claim, which must be about one of these frames."""
+    reader.pause()
+    claim = read_claim(reader.payload(fmt.CLAIM), code)
+    for frame in candidates:
         if claim.frame == fmt.frame_digest(frame):
-            return frame
+            return _check_frame(code, frame, claim, reader.steps(), reader.pause)
     raise CertificateError("it was written for another frame")
 
 
-def _read(stream: IO[bytes], size: int) -> bytes:
-    """Read in pieces, so that a false length costs no memory."""
-    pieces = []
-    while size:
-        pieces.append(stream.read(min(size, _READ_BYTES)))
-        require(pieces[-1], "the file is truncated")
-        size -= len(pieces[-1])
-    return b"".join(pieces)
-
-
-def _chunk(stream: IO[bytes]) -> tuple[bytes, bytes]:
-    kind, size = fmt.CHUNK.unpack(_read(stream, fmt.CHUNK.size))
-    require(size <= fmt.MAX_CHUNK_BYTES, "a chunk is too long")
-    return kind, _read(stream, size)
-
-
-def _steps(stream: IO[bytes]) -> Iterator[IntArray]:
-    while (chunk := _chunk(stream))[0] != fmt.END:
-        require(chunk[0] == fmt.STEPS and len(chunk[1]) % 2 == 0, "a chunk is out of place, or has an odd length")
-        yield np.frombuffer(chunk[1], "<i2")
-
-
-def _version(stream: IO[bytes], code: Code) -> int:
-    """Check the header, and return the format's version."""
-    header = stream.read(fmt.HEADER.size)
-    require(len(header) == fmt.HEADER.size and header.startswith(fmt.MAGIC), "the file is not a certificate")
-    _, version, matrix = fmt.HEADER.unpack(header)
-    require(1 <= version <= fmt.VERSION, f"it has format version {version}, and this release reads 1 to {fmt.VERSION}")
-    require(matrix == fingerprint(code), "the certificate was written for another H")
-    return version
+def _candidates(code: Code, arguments: dict[str, Any], version: int) -> Iterable[Frame]:
+    frame = make_frame(code, **arguments)
+    if version == 1 and arguments.get("error_rate") is not None:
+        return version_1.possible_frames(code, arguments["syndrome"], arguments["error_rate"])
+    return [frame]
 
 
 def check_frames(
@@ -152,37 +130,21 @@ def check_frames(
     code: Code,
     frames: Iterable[dict[str, Any]],
     budget: Budget,
-    report: Callable[[int, int], object] = lambda frame, position: None,
+    report: Report | None = None,
 ) -> Iterator[Verdict]:
-    """Yield a verdict for each frame, given as the arguments of `make_frame`, or raise at the first fault.
-
-    `report` gets the frame's number and the bytes read, after each slice of work.
-    """
-    try:
-        stream = open(path, "rb")  # noqa: SIM115 - closed below
-    except OSError as error:
-        raise InputError(f"{os.fspath(path)}: cannot read it: {error.strerror}") from None
+    """Yield a verdict for each frame, given as the arguments of `make_frame`, or raise at the first fault."""
     number = 0
-
-    def pause() -> None:
-        if budget.spent():
-            raise TimeLimitError(f"stopped at the time limit in frame {number}; nothing is claimed from there on")
-        report(number, stream.tell() if stream.seekable() else 0)
-
-    with stream:
-        version = _version(stream, code)
+    with Reader(path, budget, report) as reader:
+        version = reader.header(fmt.MAGIC, fmt.VERSION, fingerprint(code))
         for number, arguments in enumerate(frames, 1):
-            require(stream.peek(1), f"the certificate ends after {number - 1} frames, but more were given")
-            pause()
+            require(not reader.at_end(), f"the certificate ends after {number - 1} frames, but more were given")
+            reader.place = f"frame {number}"
             try:
-                kind, payload = _chunk(stream)
-                require(kind == fmt.CLAIM, "a chunk is out of place")
-                claim = read_claim(payload, code)
-                verdict = _check_frame(code, _frame_of(claim, code, arguments, version), claim, _steps(stream), pause)
+                verdict = check_next_frame(reader, code, _candidates(code, arguments, version))
             except CertificateError as fault:
                 raise CertificateError(f"frame {number}: {fault}") from None
             yield verdict
-        require(not stream.read(1), f"the certificate goes on after the {number} frames given")
+        require(reader.at_end(), f"the certificate goes on after the {number} frames given")
 
 
 def verify(

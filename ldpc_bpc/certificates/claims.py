@@ -1,4 +1,4 @@
-"""A frame's claim, read from JSON. Every field's type and size is checked here, before any is used."""
+"""The claims of a certificate, read from JSON. Every field's type and size is checked here, before any is used."""
 
 import json
 import math
@@ -41,6 +41,18 @@ class Claim:
     objective: float
     lower_bound: float
     proof: Proof | None
+
+
+@dataclass(frozen=True)
+class SideClaim:
+    """About the lightest word of one matrix."""
+
+    word: BitArray | None
+    lower_bound: int
+    symmetries: list[IntArray]
+    heads: IntArray
+    parity: IntArray | None
+    by_frames: bool
 
 
 def _number(fields: dict[str, Any], key: str) -> float:
@@ -95,11 +107,15 @@ def _proof(fields: dict[str, Any], code: Code) -> Proof:
     )
 
 
-def read_claim(payload: bytes, code: Code) -> Claim:
+def _parsed(payload: bytes) -> Any:
     try:
-        fields = json.loads(payload)
+        return json.loads(payload)
     except (ValueError, RecursionError):
         raise CertificateError("the claim is not JSON") from None
+
+
+def read_claim(payload: bytes, code: Code) -> Claim:
+    fields = _parsed(payload)
     require(type(fields) is dict and type(fields.get("frame")) is str, "the claim names no frame")
     status = fields.get("status")
     require(status in ("optimal", "feasible", "failed", "infeasible"), "its status is unknown")
@@ -111,4 +127,18 @@ def read_claim(payload: bytes, code: Code) -> Claim:
         _number(fields, "objective") if has_word else math.inf,
         math.inf if status == "infeasible" else _number(fields, "lower_bound"),
         _proof(fields, code) if "exponent" in fields else None,
+    )
+
+
+def read_side_claim(payload: bytes, code: Code) -> SideClaim:
+    fields = _parsed(payload)
+    require(type(fields) is dict and type(fields.get("symmetries")) is list, "the claim lists no symmetries")
+    require(fields.get("proof") in ("clusters", "frames"), "its kind of proof is unknown")
+    return SideClaim(
+        None if fields.get("word") is None else _word(fields["word"], code.n),
+        _whole(fields, "lower_bound", 1, code.n + 1),
+        [_indices(image, "symmetries", code.n) for image in fields["symmetries"]],
+        _indices(fields.get("heads"), "heads", code.n),
+        _indices(fields["parity"], "parity", code.m) if "parity" in fields else None,
+        fields["proof"] == "frames",
     )

@@ -9,6 +9,7 @@ from ldpc_bpc.codes.frame import Frame
 from ldpc_bpc.errors import CertificateError
 
 MAGIC = b"LDPCCERT"
+DISTANCE_MAGIC = b"LDPCDIST"
 VERSION = 2
 HEADER = struct.Struct("<8sI32s")  # magic, version, SHA-256 of H
 CHUNK = struct.Struct("<cI")  # kind, length of the payload in bytes

@@ -3,9 +3,9 @@
 import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from types import TracebackType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -95,62 +95,52 @@ class Proof:
         self._draft.close()
 
 
-class CertificateWriter:
-    """A certificate file, to pass to `Decoder.decode`. Use it in a `with` block.
+def hex_of(word: BitArray | None) -> str | None:
+    return None if word is None else np.packbits(word).tobytes().hex()
 
-    Once the proofs fill `limit` bytes, decoding goes on, a frame gets the best weaker proof that fits, and leaving
-    the block raises StorageError.
-    """
 
-    def __init__(self, path: str | os.PathLike[str], code: Any, limit: int = DEFAULT_LIMIT) -> None:
+class ChunkFile:
+    """Use it in a `with` block. A fault in writing stops no search: it is raised as StorageError at the block's end."""
+
+    def __init__(self, path: str | os.PathLike[str], header: bytes, limit: int) -> None:
         self.path = os.fspath(path)
-        self.code = as_code(code)
         self.limit = limit
         self._frames = 0
         self._fault = ""
         self._broken = False
         try:
             self._file = open(self.path, "wb")  # noqa: SIM115 - closed by __exit__
-            self._file.write(HEADER.pack(MAGIC, VERSION, fingerprint(self.code)))
+            self._file.write(header)
         except OSError as error:
             raise StorageError(f"cannot write the certificate {self.path}: {error.strerror}") from None
-        self._size = HEADER.size
+        self._size = len(header)
 
-    def __repr__(self) -> str:
-        return f"CertificateWriter({self.path!r}, {self.code!r}, frames={self._frames})"
+    def _add(self, kind: bytes, payloads: Iterable[bytes | bytearray]) -> None:
+        try:
+            for payload in [] if self._broken else payloads:
+                self._file.writelines([CHUNK.pack(kind, len(payload)), payload])
+                self._size += CHUNK.size + len(payload)
+        except OSError as error:
+            self._fault = f"writing failed{f' at frame {self._frames}' * bool(self._frames)} ({error.strerror})"
+            self._broken = True
 
-    def _new_proof(self) -> Proof:
-        return Proof(self.limit - self._size)
+    def _add_claim(self, kind: bytes, claim: dict[str, Any]) -> None:
+        self._add(kind, [json.dumps(claim, separators=(",", ":")).encode()])
 
-    def _write(self, frame: Frame, word: BitArray | None, objective: float, status: str, proof: Proof) -> None:
+    def _add_frame(self, frame: Frame, word: BitArray | None, objective: float, status: str, proof: Proof) -> None:
         self._frames += 1
-        if proof.fault:
-            status = "failed" if word is None else "feasible"
-            self._fault = self._fault or f"{proof.fault} at frame {self._frames}, which has a weaker proof"
         claim = {
             "frame": frame_digest(frame),
-            "word": None if word is None else np.packbits(word).tobytes().hex(),
+            "word": hex_of(word),
             "objective": None if word is None else objective,
             "lower_bound": None if status == "infeasible" else proof.bound,
             "status": status,
-            **proof.argument,
         }
-        payload = json.dumps(claim, separators=(",", ":")).encode()
-        self._size += 2 * CHUNK.size + len(payload) + proof.steps.size
-        try:
-            if not self._broken:
-                self._file.write(CHUNK.pack(CLAIM, len(payload)) + payload)
-                for chunk in proof.steps.chunks():
-                    self._file.writelines([CHUNK.pack(STEPS, len(chunk)), chunk])
-                    self._size += CHUNK.size
-                self._file.write(CHUNK.pack(END, 0))
-        except OSError as error:
-            self._fault = f"writing failed at frame {self._frames} ({error.strerror})"
-            self._broken = True
-        finally:
-            proof.close()
+        self._add_claim(CLAIM, claim | proof.argument)
+        self._add(STEPS, proof.steps.chunks())
+        self._add(END, [b""])
 
-    def __enter__(self) -> "CertificateWriter":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(
@@ -162,3 +152,30 @@ class CertificateWriter:
             self._fault = self._fault or f"writing failed ({failure.strerror})"
         if self._fault and error is None:
             raise StorageError(f"{self.path}: {self._fault}; the limit is {self.limit / 1e6:g} MB")
+
+
+class CertificateWriter(ChunkFile):
+    """A certificate file, to pass to `Decoder.decode`. Use it in a `with` block.
+
+    Once the proofs fill `limit` bytes, decoding goes on, a frame gets the best weaker proof that fits, and leaving
+    the block raises StorageError.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], code: Any, limit: int = DEFAULT_LIMIT) -> None:
+        self.code = as_code(code)
+        super().__init__(path, HEADER.pack(MAGIC, VERSION, fingerprint(self.code)), limit)
+
+    def __repr__(self) -> str:
+        return f"CertificateWriter({self.path!r}, {self.code!r}, frames={self._frames})"
+
+    def _new_proof(self) -> Proof:
+        return Proof(self.limit - self._size)
+
+    def _write(self, frame: Frame, word: BitArray | None, objective: float, status: str, proof: Proof) -> None:
+        if proof.fault:
+            status = "failed" if word is None else "feasible"
+            self._fault = self._fault or f"{proof.fault} at frame {self._frames + 1}, which has a weaker proof"
+        try:
+            self._add_frame(frame, word, objective, status, proof)
+        finally:
+            proof.close()

@@ -1,11 +1,11 @@
-"""The options that name a code and its frames, and reading them."""
+"""The options that several commands share, and reading the code that they name."""
 
 import dataclasses
 import functools
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -26,7 +26,7 @@ profile_option = click.option("--profile", metavar="NAME", help="Apply one of th
 force_option = click.option("--force", is_flag=True, help="Replace existing files.")
 
 
-def _gathering(kind: type, parameter: str, *options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+def gathering(kind: type, parameter: str, *options: Callable[[Command], Command]) -> Callable[[Command], Command]:
     """Return a decorator that adds these options, and passes them to the command as one dataclass."""
 
     def decorate(command: Command) -> Command:
@@ -63,7 +63,7 @@ class CodeSource:
         return read_code(self.name, self.format, self.transpose, self.checks is None, self.punctured, word_fits)
 
 
-code_options = _gathering(
+code_options = gathering(
     CodeSource,
     "source",
     click.option("--H", "checks", metavar="CODE", help="A parity-check file, or a built-in name such as tanner-155."),
@@ -74,91 +74,62 @@ code_options = _gathering(
 )
 
 
-class Inputs(NamedTuple):
-    code: "Code"
-    frames: Iterator[dict[str, Any]]  # each as keyword arguments for `Decoder.decode`
-    total: int | None  # None if they come through a pipe
+@dataclass(frozen=True)
+class CssSource:
+    x_checks: str | None
+    z_checks: str | None
+
+    @property
+    def is_given(self) -> bool:
+        return self.x_checks is not None or self.z_checks is not None
+
+    def load(self, source: CodeSource) -> "list[Code]":
+        """Return Hx and Hz or, without them, the one code that `source` names."""
+        from ldpc_bpc.formats.matrices import read_code
+        from ldpc_bpc.quantum.css import as_css
+
+        if not self.is_given and source.name is not None:
+            return [source.load()]
+        if self.x_checks is None or self.z_checks is None or source.name is not None:
+            raise click.UsageError("Give either --H, or --G, or both --Hx and --Hz.")
+        if source.punctured is not None:
+            raise click.UsageError("--punctured does not go with --Hx and --Hz.")
+        names = self.x_checks, self.z_checks
+        return as_css(*(read_code(name, source.format, bool(source.transpose), False, None) for name in names))
+
+
+css_options = gathering(
+    CssSource,
+    "css",
+    click.option("--Hx", "x_checks", metavar="FILE", help="The X checks of a CSS code, in place of --H."),
+    click.option("--Hz", "z_checks", metavar="FILE", help="Its Z checks."),
+)
 
 
 @dataclass(frozen=True)
-class FrameSource:
-    bits: str | None
-    llr: str | None
-    syndrome: str | None
-    error_rate: str | None
-    soft: str
-    dtype: str | None
+class CertificateTarget:
+    path: str | None
+    megabytes: float
 
-    def _one_error_rate(self) -> float | None:
-        try:
-            return float(self.error_rate or "")
-        except ValueError:
-            return None
+    @property
+    def limit(self) -> int:
+        return int(self.megabytes * 1e6)
 
-    def _files(self, source: CodeSource) -> list[str | None]:
-        return [source.name, self.bits, self.llr, self.syndrome, self.error_rate]
-
-    def _check_usage(self, source: CodeSource) -> None:
-        if (self.bits is None) == (self.llr is None and self.syndrome is None):
-            raise click.UsageError("Give --r, or --llr, or --syndrome with optional priors.")
-        if self.error_rate is not None and (self.syndrome is None or self.llr is not None):
-            raise click.UsageError("--error-rate goes with --syndrome, in place of --llr.")
-        if self.soft != "llr" and self.llr is None:
-            raise click.UsageError("--soft says what --llr holds, so it needs --llr.")
-        if self.syndrome is not None and source.generator is not None:
-            raise click.UsageError("A syndrome belongs to one particular H, so --syndrome needs --H.")
-        if self._files(source).count("-") > 1:
-            raise click.UsageError("Only one input can be standard input.")
-
-    def load(self, source: CodeSource) -> Inputs:
-        from ldpc_bpc.formats.frames import frames_in, with_priors
-        from ldpc_bpc.formats.words import WordFile
-
-        self._check_usage(source)
-        if self.syndrome is not None:
-            words = WordFile(self.syndrome, "syndrome", self.dtype)
-        elif self.bits is not None:
-            words = WordFile(self.bits, "bits", self.dtype)
-        else:
-            words = WordFile(self.llr or "", "llr", self.dtype)
-        code = source.load(lambda m, n: words.fits(m if words.role == "syndrome" else n))
-        rows = frames_in(words, code, self.soft)
-        shared = {"soft": self.soft, "error_rate": self._one_error_rate()}
-        if self.syndrome is not None and self.llr is not None:
-            priors = WordFile(self.llr, "llr")
-        elif self.error_rate is not None and shared["error_rate"] is None:
-            priors = WordFile(self.error_rate, "error_rate")
-        else:
-            return Inputs(code, (shared | {words.role: row} for row in rows), words.count)
-        pairs = with_priors(rows, frames_in(priors, code, self.soft, are_priors=True))
-        if words.count and priors.count not in (None, 1, words.count):
-            raise InputError(f"there are {words.count} syndromes, but {priors.count} rows of priors")
-        return Inputs(code, (shared | {"syndrome": row, priors.role: own} for row, own in pairs), words.count)
-
-    def refuse_to_overwrite(self, target: str, source: CodeSource) -> None:
+    def refuse_to_overwrite(self, inputs: list[str | None]) -> None:
         from ldpc_bpc.formats.files import Input
 
-        for path in (Input(name).path for name in self._files(source) if name):
-            if os.path.exists(path) and os.path.exists(target) and os.path.samefile(path, target):
-                raise InputError(f"{target} is one of the inputs, and would be overwritten")
+        if self.path is None or not os.path.exists(self.path):
+            return
+        for path in (Input(name).path for name in inputs if name):
+            if os.path.exists(path) and os.path.samefile(path, self.path):
+                raise InputError(f"{self.path} is one of the inputs, and would be overwritten")
 
 
-frame_options = _gathering(
-    FrameSource,
-    "words",
+certificate_options = gathering(
+    CertificateTarget,
+    "certificate",
+    click.option("--certificate", "path", metavar="FILE", help="Write the proof, for `ldpc-bpc verify`."),
     click.option(
-        "--r", "bits", metavar="BITS", help="A file of received bits, with ? for erased; - is standard input."
+        "--certificate-limit", "megabytes", type=click.FloatRange(0, 1e9), default=2000, metavar="MB", show_default=True
     ),
-    click.option("--llr", metavar="LLRS", help="A file of LLRs. Positive favours 0, zero is erased, inf is known."),
-    click.option("--syndrome", metavar="BITS", help="A file of syndromes: find the likeliest error pattern."),
-    click.option(
-        "--error-rate", metavar="P|FILE", help="With --syndrome: the prior of an error, for all bits or each."
-    ),
-    click.option(
-        "--soft",
-        type=click.Choice(["llr", "negated", "probability"]),
-        default="llr",
-        help="What --llr holds: log P(0)/P(1), the default; its negative; or P(1).",
-    ),
-    click.option("--dtype", metavar="TYPE", help="The words are a raw dump of this NumPy type, or packed, or hex."),
 )

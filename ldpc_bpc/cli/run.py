@@ -83,6 +83,7 @@ def command(
     from ldpc_bpc.experiments.provenance import provenance
     from ldpc_bpc.experiments.report import set_aside_report
     from ldpc_bpc.experiments.store import SUFFIX, open_store
+    from ldpc_bpc.experiments.union_bound import spectra_of
 
     if scheduler and jobs:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
@@ -96,7 +97,8 @@ def command(
             store.forget_faults(key)
         if folder := set_aside_report(store, plan):
             note(f"{out} held another table named {plan.name}; its files are now in {folder}")
-        store.begin_run(plan, provenance(profile, jobs))
+        spectra = {"spectra": spectra_of(plan)} if plan.config.union_bound else {}
+        store.begin_run(plan, provenance(profile, jobs) | spectra)
         backlogs = runner.backlogs_of(plan, store)
         if all(backlog.finished for backlog in backlogs):
             note(f"Every frame is in {store.path} already.")

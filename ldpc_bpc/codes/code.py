@@ -31,6 +31,10 @@ class Sparse(NamedTuple):
         """Return the row of each one."""
         return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), self.degrees())
 
+    def unsigned(self) -> "Sparse":
+        """Return a copy for a hot loop: an unsigned index spares Numba's test for a negative one."""
+        return Sparse(self.start.astype(np.uint32), self.members.astype(np.uint32))
+
 
 class Ones(NamedTuple):
     """A matrix as its shape and the 0-based coordinates of its ones."""

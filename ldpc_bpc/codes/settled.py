@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray, FloatArray
+from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.codes.received import Block
 
 STATUSES = ("optimal", "feasible", "failed", "infeasible")
@@ -17,7 +17,9 @@ class Settled(NamedTuple):
     status: BitArray  # (frames,) OPTIMAL, FEASIBLE or OPEN
     words: BitArray  # (frames, n)
     objectives: FloatArray  # (frames,)
+    nodes: IntArray  # (frames,)
 
 
 def all_open(block: Block) -> Settled:
-    return Settled(np.full(len(block), OPEN, np.uint8), np.empty(block.llrs.shape, np.uint8), np.empty(len(block)))
+    status = np.full(len(block), OPEN, np.uint8)
+    return Settled(status, np.empty(block.llrs.shape, np.uint8), np.empty(len(block)), np.zeros(len(block), np.int64))

@@ -1,27 +1,121 @@
-"""Quasi-cyclic symmetry."""
+"""Permutations of the bits that map codes to themselves, and their orbits."""
+
+import importlib.util
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.codes import gf2
-from ldpc_bpc.codes.code import Code, generator_of, syndrome_of
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.codes import automorphisms, gf2
+from ldpc_bpc.codes.code import Code, Sparse, checks_of, packed_checks
+from ldpc_bpc.codes.row_space import RowSpace, holds, row_space
+
+_QUICKLY_ELIMINATED = 2**26  # m * n
+_MOST_LISTED_BITS = 2**28  # in all the sums of checks
+_MOST_LIGHTEST_ONES = 20_000
 
 
-def _preserves(code: Code, orbits: IntArray) -> bool:
-    """Whether turning every orbit by one place maps each generator row, and so the code, into the code."""
-    source = np.empty(code.n, np.int64)
-    source[orbits] = np.roll(orbits, 1, axis=1)
-    return not any(syndrome_of(code, gf2.unpack(row, code.n)[source]).any() for row in generator_of(code))
+class _Checks:
+    """Tests permutations against one H."""
+
+    def __init__(self, code: Code, budget: Budget) -> None:
+        self._code = code
+        self._budget = budget
+        self._known = {row.tobytes() for row in self._rows()}
+
+    def _rows(self) -> Iterator[IntArray]:
+        """A long H is cut short when the budget is spent."""
+        checks = checks_of(self._code)
+        for check in range(self._code.m):
+            if check % 4096 == 4095 and self._budget.spent():
+                return
+            yield checks.of(check).astype(np.int64)
+
+    @cached_property
+    def _space(self) -> RowSpace | None:
+        code = self._code
+        return row_space(code, self._budget) if code.m * code.n <= _QUICKLY_ELIMINATED else None
+
+    def are_kept_by(self, image: IntArray) -> bool:
+        """Whether every check is moved to a check, or to a sum of checks."""
+        kept = 0
+        for row in self._rows():
+            moved = np.sort(image[row])
+            if moved.tobytes() not in self._known and not (self._space and holds(self._space, moved)):
+                return False
+            kept += 1
+        return kept == self._code.m
 
 
-def cyclic_orbits(code: Code) -> IntArray:
-    """Return the bits as rows, such that some symmetry of the code moves any bit to the head of its row.
+def _shifts(n: int) -> Iterator[IntArray]:
+    """Yield the cyclic shifts within blocks of consecutive bits, and of interleaved ones, longest first.
 
-    It tries blocks of consecutive bits and interleaved ones, longest first. Without symmetry each bit is a row.
+    The last bit of an extended cyclic code stays where it is.
     """
-    for size in range(code.n, 1, -1):
-        if code.n % size == 0:
-            for orbits in np.arange(code.n).reshape(-1, size), np.arange(code.n).reshape(size, -1).T:
-                if _preserves(code, orbits):
-                    return orbits
-    return np.arange(code.n).reshape(-1, 1)
+    for length in n, n - 1:
+        sizes = np.arange(length, 1, -1)
+        for size in sizes[length % sizes == 0] if length == n else sizes[:1]:
+            bits = np.arange(length)
+            for blocks in bits.reshape(-1, size), bits.reshape(size, -1).T:
+                image = np.arange(n)
+                image[blocks] = np.roll(blocks, -1, axis=1)
+                yield image
+
+
+def _lightest_checks(code: Code) -> Sparse | None:
+    """Return the lightest sums of checks, if they are few. Every symmetry keeps these, whichever H was given."""
+    if max(code.n, 64) << min(code.m, 64) > _MOST_LISTED_BITS:
+        return None
+    sums = gf2.zeros(1, code.n)
+    for row in packed_checks(code, np.arange(code.n)):
+        sums = np.vstack([sums, sums ^ row])
+    weights = np.bitwise_count(sums).sum(axis=1)
+    least = weights.min(where=weights > 0, initial=code.n)
+    lightest = np.unique(sums[weights == least], axis=0)
+    if len(lightest) * least > _MOST_LIGHTEST_ONES:
+        return None
+    return Sparse(np.arange(len(lightest) + 1) * int(least), gf2.unpack(lightest, code.n).nonzero()[1])
+
+
+def can_search_graphs() -> bool:
+    return importlib.util.find_spec("igraph") is not None
+
+
+def symmetries(codes: Sequence[Code], budget: Budget) -> list[IntArray]:
+    """Return permutations that map each of these codes to itself. Bit i goes to image[i].
+
+    A cyclic shift is found in any H of the code, but only in the usual order of the bits. The Tanner graph's
+    automorphisms are found in any order, but need igraph. A dense H seldom shows any, but its lightest sums do.
+    """
+    tests = [_Checks(code, budget) for code in codes]
+    found: list[IntArray] = []
+    for image in _shifts(codes[0].n):
+        if budget.spent():
+            return found
+        if all(test.are_kept_by(image) for test in tests):
+            found.append(image)
+            break
+    graph = automorphisms.tanner_graph(codes[0].n, [checks_of(code) for code in codes])
+    if can_search_graphs() and (graph.is_small or not found):
+        found += automorphisms.generators(graph, budget)
+    if can_search_graphs() and not found and (lightest := _lightest_checks(codes[0])):
+        images = automorphisms.generators(automorphisms.tanner_graph(codes[0].n, [lightest]), budget)
+        found = [image for image in images if all(test.are_kept_by(image) for test in tests)]
+    return found
+
+
+def orbits_of(n: int, images: list[IntArray]) -> tuple[IntArray, list[IntArray]]:
+    """Return the least bit of each bit's orbit, and those of the permutations that are needed to join the orbits."""
+    least = np.arange(n)
+    needed = []
+    for image in images:
+        if (least != least[image]).any():
+            needed.append(image)
+        while (apart := least != least[image]).any():
+            ends = least[apart], least[image][apart]
+            np.minimum.at(least, np.maximum(*ends), np.minimum(*ends))
+            while (least != least[least]).any():
+                least = least[least]
+    return least, needed

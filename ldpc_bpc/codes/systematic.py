@@ -7,11 +7,12 @@ import numpy as np
 from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes import gf2
-from ldpc_bpc.codes.code import Code, packed_checks
+from ldpc_bpc.codes.code import Code, Ones, bits_of, packed_checks
 from ldpc_bpc.compiled.jit import kernel
 
 MAX_BITS = 2**30
 """The largest m * n that decoders eliminate. Past it, one elimination takes longer than most time limits."""
+_MAX_PARITY_SEARCH = 2**22  # m * n
 
 
 @dataclass(slots=True)
@@ -97,3 +98,16 @@ def make_systematic(
     columns = free.nonzero()[0]
     reduced = (rows.view(np.uint8)[:, code.n >> 3] & 1 << (code.n & 7) != 0).view(np.uint8)
     return Systematic(rows, code.n, order[pivots], order[columns], columns, reduced)
+
+
+def all_one_check(code: Code) -> IntArray | None:
+    """Return rows of H that sum to the all-one check, which fixes the parity of every solution's weight."""
+    bits = bits_of(code)
+    if np.all(bits.degrees() % 2):
+        return np.arange(code.m)
+    if code.m * code.n > _MAX_PARITY_SEARCH or not code.m:
+        return None
+    transposed = Code(Ones(code.n, code.m, bits.owners(), bits.members))
+    form = make_systematic(transposed, np.ones(code.n, np.uint8), np.arange(code.m), code.m, Budget())
+    assert form is not None
+    return None if len(form.contradictions()) else form.pivots[form.syndrome[: len(form.pivots)] == 1]

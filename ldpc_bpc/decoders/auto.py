@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 
 from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.received import Block
+from ldpc_bpc.codes.settled import Settled
 from ldpc_bpc.decoders.driver import Driver, warm_up_search
 from ldpc_bpc.decoders.protocol import Job, Outcome
 from ldpc_bpc.search.easy_frames import EasyFrames
+from ldpc_bpc.search.sparse_syndromes import SparseSyndromes
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,12 @@ class Auto:
     def __init__(self, code: Code, options: AutoOptions) -> None:
         warm_up_search()
         self._driver = Driver(code, options.threads)
-        self.settle = EasyFrames(code).settle
+        self._easy = EasyFrames(code)
+        self._sparse = SparseSyndromes(code)
+
+    def settle(self, block: Block, settled: Settled) -> None:
+        self._easy.settle(block, settled)
+        self._sparse.settle(block, settled)
 
     def solve(self, job: Job) -> Outcome:
         return self._driver.search(job)

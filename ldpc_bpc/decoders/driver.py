@@ -39,35 +39,39 @@ class Driver:
     def __init__(self, code: Code, threads: int = 1) -> None:
         self.stage = RootStage(code)
         self.tree = Tree(self.stage.lp.root, threads)
+        self.work = 0.0  # of the last search, after its root
 
-    def search(self, job: Job, enough: float = math.inf) -> Outcome:
-        """Prove the best word, or that none costs less than `enough`, or stop when the budget is spent."""
+    def search(self, job: Job, enough: float = math.inf, allowance: float = math.inf) -> Outcome:
+        """Prove the best word, or that none costs less than `enough`. Stop at this much work, or at the budget."""
+        self.work = 0.0
         primal = self.stage.find_word(job)
         earlier = Outcome(None)
         while True:
             bounds = self.stage.bound(job, primal)
             bounds.nodes = earlier.nodes
             if not bounds.closed:
-                self._close_gap(job, primal, bounds, _in_units(bounds, enough), earlier.lower_bound)
+                self._close_gap(job, primal, bounds, _in_units(bounds, enough), earlier.lower_bound, allowance)
             outcome = outcome_of(bounds)
             outcome.lower_bound = max(outcome.lower_bound, earlier.lower_bound)
             if not too_coarse(bounds) or job.budget.spent():
                 return outcome
             earlier = outcome  # and again, with finer costs
 
-    def _close_gap(self, job: Job, primal: Primal, bounds: Bounds, enough: int, known: float) -> None:
+    def _close_gap(self, job: Job, primal: Primal, bounds: Bounds, enough: int, known: float, allowance: float) -> None:
         deepening = Deepening(bounds, self.stage.lp, self.tree, Enumerator(self.stage.code, bounds, job.budget))
         slices = deepening.slices(enough, primal.converged)
         while bounds.lower < min(bounds.upper, enough) and not too_coarse(bounds):
             job.report(Outcome(bounds.incumbent.error, max(known, bounds.costs.real(bounds.lower)), nodes=bounds.nodes))
-            if job.budget.spent():
+            if job.budget.spent() or self.work >= allowance:
                 break
             if primal.is_due:
                 if (solution := primal.restart()) is not None:
                     bounds.offer(solution)
             elif bounds.nodes_left > 0:
                 work = next(slices)
-                primal.allow(work * primal_share(primal, deepening))
+                share = primal_share(primal, deepening)
+                primal.allow(work * share)
+                self.work += work * (1 + share)
             else:
                 break
 

@@ -100,7 +100,7 @@ class Prepared:
             word = begun.settled.words[index].copy()
             objective = float(begun.settled.objectives[index])
             if status == OPTIMAL:
-                return Result(word, "optimal", objective, objective, begun.seconds)
+                return Result(word, "optimal", objective, objective, begun.seconds, int(begun.settled.nodes[index]))
             return Result(word, "feasible", objective, 0.0, begun.seconds)
         budget = Budget(self.time_limit, self.node_limit, self.stop, time.perf_counter() - begun.seconds)
         job = Job(begun.block.frame(index), budget, seed, certificate._new_proof() if certificate else None)

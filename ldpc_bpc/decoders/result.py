@@ -9,6 +9,7 @@ from ldpc_bpc.arrays import BitArray
 
 Status = Literal["optimal", "feasible", "failed", "infeasible"]
 _BITS_SHOWN = 24
+_SHOWN_IF_ANY = "nodes", "cuts", "columns", "spectrum", "spectrum_up_to"
 
 
 def bit_string(word: BitArray | None) -> str | None:
@@ -21,13 +22,13 @@ def brief_repr(result: Any) -> str:
     word = bit_string(fields["codeword"])
     fields["codeword"] = word and (word if len(word) <= _BITS_SHOWN else f"{word[:_BITS_SHOWN]}...")
     fields["seconds"] = float(f"{result.seconds:.3g}")
-    shown = (f"{name}={value!r}" for name, value in fields.items() if value or name not in ("nodes", "cuts", "columns"))
+    shown = (f"{name}={value!r}" for name, value in fields.items() if value or name not in _SHOWN_IF_ANY)
     return f"{type(result).__name__}({', '.join(shown)})"
 
 
-def keep_within_reach(interrupt: KeyboardInterrupt, result: Any) -> None:
-    vars(interrupt)["result"] = result
-    interrupt.add_note(f"{result.summary()}\nThat is this exception's `result`: at a prompt, sys.last_value.result.")
+def keep_within_reach(error: BaseException, result: Any) -> None:
+    vars(error)["result"] = result
+    error.add_note(f"{result.summary()}\nThat is this exception's `result`: at a prompt, sys.last_value.result.")
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)

@@ -154,6 +154,7 @@ class Config(_Strict):
     methods: Annotated[list[Annotated[MethodSpec, _short_for("method")]], Axis]
     table: Table = Table()
     published: Published | None = None
+    union_bound: Length | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> "Config":

@@ -16,6 +16,7 @@ class Curve(NamedTuple):
     code: int  # its place among the run's codes
     method: int  # and among its methods
     points: pd.DataFrame  # by the channel's value; NaN where there is nothing to draw
+    union_name: str  # of the column `union`, if the points have it
 
 
 def _points(rows: pd.DataFrame) -> pd.DataFrame:
@@ -39,9 +40,16 @@ def curves_of(config: Config, summary: pd.DataFrame) -> list[Curve]:
     codes = summary.groupby(["code", "n"], sort=False)
     for code_place, ((code, n), own) in enumerate(codes):
         has_lengths = summary.loc[summary["code"] == code, "n"].nunique() > 1
+        of_code = [code] * (len(config.code) > 1) + [f"n = {n}"] * has_lengths
         for method_place, (method, rows) in enumerate(own.groupby("group", sort=False)):
-            name = ", ".join([code] * (len(config.code) > 1) + [f"n = {n}"] * has_lengths + [method])
-            curves.append(Curve(name, code_place, method_place, _points(rows.set_index(config.axis).sort_index())))
+            name = ", ".join([*of_code, method])
+            by_point = rows.set_index(config.axis).sort_index()
+            points = _points(by_point)
+            union_name = ""
+            if method_place == 0 and "union_estimate" in rows and rows["union_estimate"].notna().any():
+                points["union"] = by_point["union_estimate"]
+                union_name = ", ".join([*of_code, f"Estimate: union bound to weight {rows['union_up_to'].max():.0f}"])
+            curves.append(Curve(name, code_place, method_place, points, union_name))
     return curves
 
 

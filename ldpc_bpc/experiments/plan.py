@@ -140,6 +140,8 @@ def load_plan(path: Path, profile: str | None = None) -> Plan:
         config = configs[profile]
         variants = _variants(config)
         codes, names = _codes(config, path.parent)
+        if config.union_bound and any(len(code.punctured) for code in codes.values()):
+            raise InputError("union_bound: a word's weight counts its punctured bits, so no bit may be punctured")
     series = []
     works = {}
     for point, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):

@@ -63,6 +63,11 @@ def _draw_curves(axes: Any, curves: list[Curve], rate: str) -> None:
         if len(limits):
             axes.errorbar(limits.index, limits, **arrows, **style | {"linestyle": "none"})
         if rate == "fer":
+            if curve.union_name:
+                thin = {"color": style["color"], "linewidth": 0.8, "linestyle": (0, (1, 1))}
+                axes.plot(
+                    points.index, points["union"].where(points["union"] <= 1), label=_plain(curve.union_name), **thin
+                )
             axes.vlines(points.index, points["low"], points["high"], color=style["color"], linewidth=0.9)
             if points["mlmax"].notna().any():  # a lower bound of 0 takes the band down to the axis
                 axes.fill_between(points.index, points["mlmin"], points["mlmax"], color=style["color"], alpha=0.2)

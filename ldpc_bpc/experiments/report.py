@@ -21,6 +21,7 @@ from ldpc_bpc.experiments.plan import Plan, Series
 from ldpc_bpc.experiments.records import STATUSES
 from ldpc_bpc.experiments.store import Run, Store
 from ldpc_bpc.experiments.summary import summarise
+from ldpc_bpc.experiments.union_bound import union_estimate
 from ldpc_bpc.formats.files import replacing, write_text
 
 _FRAME_COLUMNS = "frame,status,objective,lower_bound,seconds,nodes,cuts,columns,sent_distance,bit_errors"
@@ -88,7 +89,7 @@ def _row(store: Store, run: Run, series: Series) -> dict[str, Any]:
         "algorithm": series.algorithm,
         "releases": releases,
     }
-    return _identity(run, series) | figures | about
+    return _identity(run, series) | figures | about | union_estimate(run.provenance.get("spectra", []), series)
 
 
 def _write_tables(path: Path, run: Run, summary: pd.DataFrame) -> str:

@@ -78,13 +78,14 @@ def _rows_differ(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 def _decode_block(decoder: Prepared, frames: Frames, deadline: float) -> tuple[np.ndarray, str]:
     """Return the records of a block's frames, until the deadline or a fault, and that fault."""
     begun = begin(decoder, frames)
-    status, words, objectives = begun.settled
+    status, words, objectives, nodes = begun.settled
     # Most frames were settled at the sent word, and their records are filled together.
     records = np.zeros(len(status), RECORD)
     records["status"] = status
     records["objective"] = records["sent_distance"] = objectives
     records["lower_bound"] = np.where(status == OPTIMAL, objectives, 0.0)
     records["seconds"] = begun.seconds
+    records["nodes"] = nodes
     for index in np.flatnonzero((status == OPEN) | _rows_differ(words, frames.sent)).tolist():
         try:
             records[index] = _record(decoder, begun, frames, index)

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
-from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.code import Code, Ones, bits_of
+from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.frame import MAX_LLR, Frame
-from ldpc_bpc.codes.systematic import make_systematic
+from ldpc_bpc.codes.systematic import all_one_check
 from ldpc_bpc.compiled.jit import kernel
 from ldpc_bpc.relaxation.bound import INFINITE, multiplier_limit
 
 _HEADROOM = 8  # a multiplier may be this many times the largest cost
-_MAX_PARITY_SEARCH = 2**22  # m * n
 
 
 @dataclass(slots=True)
@@ -86,21 +84,8 @@ class Quantiser:
     def __init__(self, code: Code, use_parity: bool = True) -> None:
         self.code = code
         self.limit = multiplier_limit(code.ones, code.n)
-        self.even_weight_rows = self._all_one_check() if use_parity else None
+        self.even_weight_rows = all_one_check(code) if use_parity else None
         _quantise(np.ones(1), 1.0, self.limit, np.empty(1, np.int64), np.empty(1, np.uint8))  # loads the kernel
-
-    def _all_one_check(self) -> IntArray | None:
-        """Return rows of H that sum to the all-one check, which fixes the parity of every solution's weight."""
-        code = self.code
-        bits = bits_of(self.code)
-        if np.all(bits.degrees() % 2):
-            return np.arange(code.m)
-        if code.m * code.n > _MAX_PARITY_SEARCH or not code.m:
-            return None
-        transposed = Code(Ones(code.n, code.m, bits.owners(), bits.members))
-        form = make_systematic(transposed, np.ones(code.n, np.uint8), np.arange(code.m), code.m, Budget())
-        assert form is not None
-        return None if len(form.contradictions()) else form.pivots[form.syndrome[: len(form.pivots)] == 1]
 
     def __call__(self, frame: Frame, cap: float) -> IntegerCosts:
         """Round the costs as finely as overflow allows. `cap` is a cost that the optimum does not exceed."""

@@ -1,7 +1,6 @@
 """One pass of the tree search, shared among threads."""
 
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor
 
 from ldpc_bpc.budget import SLICE_WORK
 from ldpc_bpc.relaxation.bound import INFINITE
@@ -12,22 +11,11 @@ from ldpc_bpc.search.depth_first import advance, steal_node
 from ldpc_bpc.search.proof_order import ProofOrder
 from ldpc_bpc.search.root import Root
 from ldpc_bpc.search.thread_state import ThreadState, load_frame, new_thread_state, start_pass
+from ldpc_bpc.search.threads import run_together
 
 
 def _busy(thread: ThreadState) -> bool:
     return bool(thread.lanes["next"].any())
-
-
-def _advance_together(tasks: list[tuple[ThreadState, int, int]]) -> None:
-    if len(tasks) == 1:
-        advance(*tasks[0])
-        return
-    # New threads for each slice: Linux starts a thread on an idle core, but may wake one on its waker's.
-    with ThreadPoolExecutor(len(tasks) - 1) as pool:
-        running = [pool.submit(advance, *task) for task in tasks[1:]]
-        advance(*tasks[0])
-    for future in running:
-        future.result()
 
 
 class Tree:
@@ -81,7 +69,7 @@ class Tree:
         for thread in busy:
             set_cutoff(thread.cutoff, target, bounds.upper, bounds.costs.step)
             thread.scalars["nodes"] = thread.scalars["work"] = 0
-        _advance_together([(thread, work, nodes) for thread in busy])
+        run_together(advance, [(thread, work, nodes) for thread in busy])
         for thread in busy:
             bounds.nodes += int(thread.scalars["nodes"])
             if (solution := take_solution(thread.cutoff)) is not None:

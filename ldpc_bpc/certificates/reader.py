@@ -1,0 +1,90 @@
+"""A certificate's header and chunks, read under a time limit. All of it is untrusted."""
+
+import os
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.certificates import format as fmt
+from ldpc_bpc.certificates.format import require
+from ldpc_bpc.errors import InputError, TimeLimitError
+
+Report = Callable[[str, int], object]
+"""It gets what is being checked and the bytes read, after each slice of work."""
+
+_READ_BYTES = 2**22
+_SUBJECTS = {fmt.MAGIC: "decoded frames", fmt.DISTANCE_MAGIC: "a distance"}
+
+
+class Reader:
+    """Use it in a `with` block. `place` names what is being checked."""
+
+    def __init__(self, path: str | os.PathLike[str], budget: Budget, report: Report | None) -> None:
+        try:
+            self._stream = open(path, "rb")  # noqa: SIM115 - closed by __exit__
+        except OSError as error:
+            raise InputError(f"{os.fspath(path)}: cannot read it: {error.strerror}") from None
+        self.budget = budget
+        self._report = report
+        self.place = "the distance"
+
+    def __enter__(self) -> "Reader":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stream.close()
+
+    def pause(self) -> None:
+        if self.budget.spent():
+            raise TimeLimitError(f"stopped at the time limit in {self.place}; nothing is claimed from there on")
+        if self._report:
+            self._report(self.place, self._stream.tell() if self._stream.seekable() else 0)
+
+    def at_end(self) -> bool:
+        return not self._stream.peek(1)
+
+    def header(self, magic: bytes, newest: int, digest: bytes) -> int:
+        """Check the header, and return the format's version."""
+        header = self._stream.read(fmt.HEADER.size)
+        require(len(header) == fmt.HEADER.size and header[: len(magic)] in _SUBJECTS, "the file is not a certificate")
+        own, version, matrix = fmt.HEADER.unpack(header)
+        require(own == magic, f"the certificate is about {_SUBJECTS[own]}, not {_SUBJECTS[magic]}")
+        require(1 <= version <= newest, f"it has format version {version}, and this release reads 1 to {newest}")
+        require(matrix == digest, "the certificate was written for another H")
+        return int(version)
+
+    def _read(self, size: int) -> bytes:
+        """Read in pieces, so that a false length costs no memory."""
+        pieces = []
+        while size:
+            pieces.append(self._stream.read(min(size, _READ_BYTES)))
+            require(pieces[-1], "the file is truncated")
+            size -= len(pieces[-1])
+        return b"".join(pieces)
+
+    def _chunk(self) -> tuple[bytes, bytes]:
+        kind, size = fmt.CHUNK.unpack(self._read(fmt.CHUNK.size))
+        require(size <= fmt.MAX_CHUNK_BYTES, "a chunk is too long")
+        return kind, self._read(size)
+
+    def payload(self, kind: bytes) -> bytes:
+        """Return the next chunk, which must be of this kind."""
+        own, payload = self._chunk()
+        require(own == kind, "a chunk is out of place")
+        return payload
+
+    def steps(self) -> Iterator[IntArray]:
+        """Yield a frame's steps, up to its end."""
+        while (chunk := self._chunk())[0] != fmt.END:
+            require(chunk[0] == fmt.STEPS and len(chunk[1]) % 2 == 0, "a chunk is out of place, or has an odd length")
+            yield np.frombuffer(chunk[1], "<i2")
+
+
+def is_about_frames(path: str | os.PathLike[str]) -> bool:
+    """Look at a file's first bytes. A pipe is left unread."""
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as stream:
+        return stream.read(len(fmt.MAGIC)) == fmt.MAGIC

@@ -1,0 +1,71 @@
+"""The automorphisms of a Tanner graph, from bliss as igraph ships it. igraph is under the GPL, and so optional."""
+
+import importlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.processes import Child, ChildEnded, Parent
+
+if TYPE_CHECKING:
+    from ldpc_bpc.codes.code import Sparse
+
+_SMALL = 30_000  # edges and vertices
+_MOST_SECONDS = 30.0  # for a large graph, and at most this part of the time left:
+_PART_OF_TIME = 1 / 3
+
+
+class TannerGraph(NamedTuple):
+    n: int  # the first n vertices are the bits
+    edges: IntArray  # (edges, 2)
+    colours: IntArray  # 0 for a bit, and 1, 2, ... for the checks of each matrix
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.edges) + len(self.colours) <= _SMALL
+
+
+def tanner_graph(n: int, matrices: Sequence["Sparse"]) -> TannerGraph:
+    sizes = [n, *(len(checks.start) - 1 for checks in matrices)]
+    firsts = np.cumsum(sizes)[:-1]
+    edges = [np.c_[checks.members, first + checks.owners()] for first, checks in zip(firsts, matrices, strict=True)]
+    return TannerGraph(n, np.vstack(edges), np.repeat(np.arange(len(sizes)), sizes))
+
+
+def _search(graph: TannerGraph) -> list[IntArray]:
+    import igraph
+
+    images = igraph.Graph(len(graph.colours), graph.edges.tolist()).automorphism_group(color=graph.colours.tolist())
+    return [np.array(image[: graph.n]) for image in images]
+
+
+def _serve(parent: Parent) -> None:
+    parent.send(_search(parent.receive()))
+
+
+def generators(graph: TannerGraph, budget: Budget) -> list[IntArray]:
+    """Return generators of the group, as permutations of the bits, or none if that takes too long.
+
+    bliss looks at no clock, so a large graph goes to a process that can be ended.
+    """
+    if graph.is_small:
+        with budget.paused():
+            importlib.import_module("igraph")
+        return _search(graph)
+    allowed = Budget(min(_MOST_SECONDS, _PART_OF_TIME * budget.seconds_left()), stop=budget.stop)
+    child = Child(_serve)
+    try:
+        child.send(graph)
+        while not allowed.spent():
+            try:
+                return list(child.receive(0.05))
+            except TimeoutError:
+                continue
+    except ChildEnded:  # symmetry only saves time
+        pass
+    finally:
+        child.kill()
+    return []

@@ -1,0 +1,1 @@
+"""Minimum distances and weight spectra."""

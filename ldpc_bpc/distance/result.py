@@ -1,0 +1,62 @@
+"""What is known of a minimum distance."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.decoders.result import Status, bit_string, brief_repr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Distance:
+    """A code's minimum distance, or bounds on it.
+
+    Attributes:
+        distance: The weight of `codeword`: an upper bound. None without a word.
+        lower_bound: No non-zero codeword is lighter. None if the code has only the zero word.
+        status: `optimal` if the two meet, `feasible` if not, `failed` if a long code's search was stopped before its
+            first word, `infeasible` if the code has only the zero word.
+        codeword: The lightest non-zero codeword found.
+        spectrum: If words were counted, their exact number by weight. Weights without a word are left out.
+        spectrum_up_to: The weight up to which that is complete. A limit leaves it below the one asked for.
+    """
+
+    distance: int | None
+    lower_bound: int | None
+    status: Status
+    codeword: BitArray | None
+    seconds: float
+    nodes: int
+    spectrum: dict[int, int] | None = None
+    spectrum_up_to: int | None = None
+
+    __repr__ = brief_repr
+
+    def as_dict(self) -> dict[str, Any]:
+        fields = vars(self) | {"codeword": bit_string(self.codeword)}
+        if self.spectrum is None:
+            return {name: value for name, value in fields.items() if not name.startswith("spectrum")}
+        return fields | {"spectrum": {str(weight): count for weight, count in self.spectrum.items()}}
+
+    def summary(self) -> str:
+        work = "" if self.status == "infeasible" else f", {self.nodes} nodes, {self.seconds:.2f} s"
+        return f"{self.status}: {claim_of(self)}{work}"
+
+
+class Bounded(Protocol):
+    @property
+    def distance(self) -> int | None: ...
+
+    @property
+    def lower_bound(self) -> int | None: ...
+
+
+def bracket(bounds: Bounded) -> str:
+    if bounds.distance is None:
+        return f"at least {bounds.lower_bound}"
+    is_exact = bounds.distance == bounds.lower_bound
+    return str(bounds.distance) if is_exact else f"from {bounds.lower_bound} to {bounds.distance}"
+
+
+def claim_of(bounds: Bounded) -> str:
+    return "the code has only the zero word" if bounds.lower_bound is None else f"minimum distance {bracket(bounds)}"

@@ -1,0 +1,164 @@
+"""The distance of a CSS code.
+
+An X operator satisfies Hz, and is logical unless it is a sum of rows of Hx. The same holds with X and Z exchanged.
+"""
+
+import os
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.budget import Budget, checked_limit
+from ldpc_bpc.certificates.distance_checker import DistanceVerdict, check_distance
+from ldpc_bpc.certificates.writer import DEFAULT_LIMIT
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.row_space import row_space
+from ldpc_bpc.decoders.progress import ProgressCallback
+from ldpc_bpc.decoders.result import bit_string
+from ldpc_bpc.distance.problem import Problem, symmetry_of
+from ldpc_bpc.distance.result import Distance, bracket
+from ldpc_bpc.distance.search import DistanceSearch
+from ldpc_bpc.errors import InputError
+from ldpc_bpc.formats.matrices import as_code, load_code
+
+
+def as_css(Hx: Any, Hz: Any) -> list[Code]:
+    """Take two matrices, paths or `Code`s, and require that they commute."""
+    codes = [load_code(H, transpose=False) if isinstance(H, str | os.PathLike) else as_code(H) for H in (Hx, Hz)]
+    if codes[0].n != codes[1].n:
+        raise InputError(f"Hx has {codes[0].n} columns, but Hz has {codes[1].n}")
+    shared = (codes[0].H.astype(np.int32) @ codes[1].H.T).tocoo()
+    if len(odd := np.flatnonzero(shared.data % 2)):
+        rows = f"row {shared.row[odd[0]] + 1} of Hx and row {shared.col[odd[0]] + 1} of Hz"
+        raise InputError(f"Hx and Hz do not commute: {rows} share an odd number of qubits")
+    return codes
+
+
+class _Lesser:
+    """The distance of the code, from those of its two kinds of operator."""
+
+    x: Distance | DistanceVerdict
+    z: Distance | DistanceVerdict
+
+    @property
+    def distance(self) -> int | None:
+        """The lesser of the two upper bounds."""
+        return min((side.distance for side in (self.x, self.z) if side.distance), default=None)
+
+    @property
+    def lower_bound(self) -> int | None:
+        return min((side.lower_bound for side in (self.x, self.z) if side.lower_bound), default=None)
+
+    @property
+    def status(self) -> str:
+        """`optimal` once the lesser distance is proven, and `infeasible` if there is no logical qubit."""
+        if self.distance is None:
+            return "failed" if self.lower_bound else "infeasible"
+        return "optimal" if self.distance == self.lower_bound else "feasible"
+
+    def as_dict(self) -> dict[str, Any]:
+        fields = {"distance": self.distance, "lower_bound": self.lower_bound, "status": self.status}
+        for name, side in ("x", self.x), ("z", self.z):
+            fields |= {f"distance_{name}": side.distance, f"lower_bound_{name}": side.lower_bound}
+        return fields
+
+    def claim(self) -> str:
+        """Return the bounds in words."""
+        if self.status == "infeasible":
+            return "the code has no logical qubit"
+        sides = ", ".join(f"{name} {bracket(side)}" for name, side in (("X", self.x), ("Z", self.z)))
+        return f"distance {bracket(self)} ({sides})"
+
+
+@dataclass(frozen=True)
+class CssVerdict(_Lesser):
+    """What a certificate proves of each kind of logical operator."""
+
+    x: DistanceVerdict
+    z: DistanceVerdict
+
+
+@dataclass(frozen=True, eq=False)
+class CssDistance(_Lesser):
+    """A CSS code's distance, or bounds on it.
+
+    Attributes:
+        k: The number of logical qubits. None if a very long code's search was stopped before it had both ranks.
+        x, z: The result for each kind of logical operator, whose `codeword` is the lightest one found.
+    """
+
+    n: int
+    k: int | None
+    x: Distance
+    z: Distance
+
+    @property
+    def operator(self) -> str | None:
+        """`X` or `Z`: the kind of `codeword`."""
+        if self.distance is None:
+            return None
+        return "X" if self.x.distance == self.distance else "Z"
+
+    @property
+    def codeword(self) -> BitArray | None:
+        """The lightest logical operator found."""
+        return (self.x if self.operator == "X" else self.z).codeword
+
+    @property
+    def seconds(self) -> float:
+        return max(self.x.seconds, self.z.seconds)
+
+    @property
+    def nodes(self) -> int:
+        return self.x.nodes + self.z.nodes
+
+    def as_dict(self) -> dict[str, Any]:
+        fields = super().as_dict() | {"n": self.n, "k": self.k, "operator": self.operator}
+        fields |= {"codeword": bit_string(self.codeword), "seconds": self.seconds, "nodes": self.nodes}
+        for name, side in ("x", self.x.as_dict()), ("z", self.z.as_dict()):
+            fields |= {f"{key}_{name}": side[key] for key in ("codeword", "spectrum", "spectrum_up_to") if key in side}
+        return fields
+
+    def summary(self) -> str:
+        size = f"n = {self.n}" + f", k = {self.k}" * (self.k is not None)
+        return f"{self.status}: {size}, {self.claim()}, {self.nodes} nodes, {self.seconds:.2f} s"
+
+
+def css_distance(
+    Hx: Any,
+    Hz: Any,
+    *,
+    time_limit: float | None = None,
+    threads: int = 1,
+    stop: threading.Event | None = None,
+    progress: ProgressCallback | None = None,
+    count: int | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    certificate_limit: int = DEFAULT_LIMIT,
+) -> CssDistance:
+    """Return both distances, each with a lightest logical operator. The settings are those of `minimum_distance`.
+
+    `count` counts every operator that is logical, so also the products of one with stabilisers.
+    """
+    x_checks, z_checks = codes = as_css(Hx, Hz)
+    search = DistanceSearch(time_limit, threads, stop, progress, count)
+    n = x_checks.n
+    k = None
+    with search.running(codes, certificate, certificate_limit, lambda sides: CssDistance(n, k, *sides)):
+        x_space = row_space(x_checks, search.budget)
+        z_space = row_space(z_checks, search.budget)
+        if x_space and z_space:
+            k = n - len(x_space.rows) - len(z_space.rows)
+            symmetry = symmetry_of(codes, search.budget)
+            search.run([Problem(z_checks, x_space, symmetry), Problem(x_checks, z_space, symmetry)])
+    return CssDistance(n, k, *search.results())
+
+
+def verify_css_distance(
+    path: str | os.PathLike[str], Hx: Any, Hz: Any, *, time_limit: float | None = None
+) -> CssVerdict:
+    """Check a certificate that `css_distance` wrote for this code, as `verify_distance` does."""
+    return CssVerdict(*check_distance(path, as_css(Hx, Hz), Budget(checked_limit("time_limit", time_limit))))
