@@ -22,6 +22,7 @@ def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput"):
         for method in METHODS:
             ldpc_bpc.Decoder([[1, 1]], method)
+        ldpc_bpc.minimum_distance([[1, 1]])
 
 
 class Ran(NamedTuple):

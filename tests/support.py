@@ -14,9 +14,11 @@ from hypothesis import strategies as st
 from numba import njit
 from scipy.optimize import linprog
 
+from ldpc_bpc import tuning
 from ldpc_bpc.codes.channels import Channel, make_frames
 from ldpc_bpc.codes.constructions import permutation_code
 from ldpc_bpc.decoders.protocol import Outcome
+from ldpc_bpc.distance.provers import ByClusters, ByDecoding
 from ldpc_bpc.search.enumeration import Enumeration
 
 ROOT = Path(__file__).parents[1]
@@ -153,3 +155,65 @@ def mutated(random, content):
         here, there = random.integers(len(pieces), size=2)
         pieces[here] = [str(random.choice(hostile)), pieces[here] * 2, pieces[there], ""][random.integers(4)]
     return "".join(pieces).encode("utf-8" if isinstance(content, str) else "latin-1")
+
+
+_VALUES = [None, True, "", "ff", [], [[]], [0], [0, 0], [[0]], {}, 0, 1, -1, 0.5, 61, -62, 2**62, 1e300, np.inf, np.nan]
+
+
+def pick(random, values):
+    return values[random.integers(len(values))]
+
+
+def mutated_json(random, value, keys):
+    if isinstance(value, dict) and value and random.random() < 0.95:
+        key = pick(random, [*value, *value, *keys])
+        others = {name: own for name, own in value.items() if name != key}
+        return others if random.random() < 0.1 else others | {key: mutated_json(random, value.get(key), keys)}
+    if isinstance(value, list) and value and random.random() < 0.9:
+        at = random.integers(len(value))
+        return (
+            value[:at] + pick(random, [[], [value[at]] * 2, [mutated_json(random, value[at], keys)]]) + value[at + 1 :]
+        )
+    if isinstance(value, int | float) and random.random() < 0.7:
+        return pick(random, [value + 1, value - 1, value * 2, value / 2, -value])
+    return pick(random, _VALUES)
+
+
+PROVERS = ["clusters", "decoding"]
+
+
+def only_prover(monkeypatch, name):
+    """Give one prover every pass of a distance that it can make, by making the other look dear."""
+    dear = ByDecoding if name == "clusters" else ByClusters
+    prepare = dear.__init__
+
+    def prepared(own, *arguments):
+        prepare(own, *arguments)
+        own.forecast.work_for = lambda target: 1e30
+
+    monkeypatch.setattr(dear, "__init__", prepared)
+    monkeypatch.setattr(tuning, "LIGHT_SHARE", 0)
+    monkeypatch.setattr(tuning, "LIGHT_SHARE_IF_NEAR", 0)
+
+
+def shuffled(random, *matrices):
+    """Shuffle each matrix's rows, and all their columns alike."""
+    columns = random.permutation(matrices[0].shape[1])
+    return [H[random.permutation(H.shape[0])][:, columns] for H in matrices]
+
+
+def toric_code(size):
+    ring, eye = np.eye(size, dtype=int) + np.roll(np.eye(size, dtype=int), 1, 1), np.eye(size, dtype=int)
+    return np.hstack([np.kron(ring, eye), np.kron(eye, ring.T)]), np.hstack([np.kron(eye, ring), np.kron(ring.T, eye)])
+
+
+def random_css(random):
+    Hz = random_matrix(random, 12)
+    words = solutions(Hz)
+    return words[random.integers(len(words), size=random.integers(1, 6))], Hz
+
+
+def logical_operators(stabilisers, checks):
+    trivial = {word.tobytes() for word in (all_words(len(stabilisers)) @ stabilisers % 2).astype(np.uint8)}
+    words = solutions(checks)
+    return words[[word.tobytes() not in trivial for word in words]]

@@ -7,30 +7,23 @@ import struct
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES, LLR_KINDS, brute_force, distance, force_window, random_llr, random_matrix, seeds
+from support import (
+    EXAMPLES,
+    LLR_KINDS,
+    brute_force,
+    distance,
+    force_window,
+    mutated_json,
+    pick,
+    random_llr,
+    random_matrix,
+    seeds,
+)
 
 from ldpc_bpc import CertificateError, CertificateWriter, Decoder, verify
 from ldpc_bpc.search.enumeration import Enumeration
 
-VALUES = [None, True, "", "ff", [], [[]], [0], [0, 0], [[0]], {}, 0, 1, -1, 0.5, 61, -62, 2**62, 1e300, np.inf, np.nan]
 KEYS = ["parity", "contradiction", "enumeration", "cap", "exponent", "word", "objective"]
-
-
-def pick(random, values):
-    return values[random.integers(len(values))]
-
-
-def mutated_json(random, value):
-    if isinstance(value, dict) and value and random.random() < 0.95:
-        key = pick(random, [*value, *value, *KEYS])
-        others = {name: own for name, own in value.items() if name != key}
-        return others if random.random() < 0.1 else others | {key: mutated_json(random, value.get(key))}
-    if isinstance(value, list) and value and random.random() < 0.9:
-        at = random.integers(len(value))
-        return value[:at] + pick(random, [[], [value[at]] * 2, [mutated_json(random, value[at])]]) + value[at + 1 :]
-    if isinstance(value, int | float) and random.random() < 0.7:
-        return pick(random, [value + 1, value - 1, value * 2, value / 2, -value])
-    return pick(random, VALUES)
 
 
 def mutated_steps(random, words):
@@ -56,7 +49,7 @@ def test_a_mutated_certificate_is_refused_or_true(tmp_path, monkeypatch, random,
             claim |= pick(random, [{"status": "infeasible"}, {"status": "failed", "lower_bound": best * 1.01 + 0.01}])
         for _ in range(random.integers(1, 3)):
             if random.random() < 0.5:
-                claim = mutated_json(random, claim)
+                claim = mutated_json(random, claim, KEYS)
             else:
                 words = mutated_steps(random, words)
         chunks = (b"C", json.dumps(claim).encode()), (b"S", np.array(words, "<i2").tobytes()), (b"E", b"")

@@ -155,3 +155,21 @@ def test_help_imports_nothing_heavy():
     program = "import sys, ldpc_bpc.cli as cli; cli.exit_status(['decode', '--help']); print(*sys.modules)"
     output = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert "not belief propagation" in output and not {"numpy", "numba"} & set(output.split())
+
+
+def test_a_distance_is_counted_certified_and_verified(cli):
+    (result,) = cli("distance --H golay-23 --count 8 --certificate proof --json").objects
+    assert result["spectrum"] == {"7": 253, "8": 506} and result["spectrum_up_to"] == 8
+    assert cli("verify proof --H golay-23 --json").objects == [{"status": "optimal", "distance": 7, "lower_bound": 7}]
+    assert cli("verify proof --H golay-24").status == 1
+    assert "incomplete" in cli("distance --H tanner-155 --count 30 --time-limit 0").out
+    assert list(cli("distance --H golay-23 --json").objects[0]) == [
+        "distance",
+        "lower_bound",
+        "status",
+        "codeword",
+        "seconds",
+        "nodes",
+    ]
+    ran = cli("distance --H golay-23 --certificate no/such/folder")
+    assert ran.status == 1 and "cannot write the certificate" in ran.err

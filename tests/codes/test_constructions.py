@@ -4,7 +4,6 @@ from support import all_words
 
 from ldpc_bpc import InputError, load_code
 from ldpc_bpc.codes.girth import girth
-from ldpc_bpc.codes.symmetry import cyclic_orbits
 
 
 @pytest.mark.parametrize(
@@ -40,9 +39,8 @@ def test_built_in_codes_have_their_published_weight_distributions(name, counts):
     assert dict(zip(weights.tolist(), found.tolist(), strict=True)) == counts
 
 
-def test_tanners_code_has_girth_8_and_five_orbits():
-    code = load_code("tanner-155")
-    assert (girth(code), cyclic_orbits(code).shape) == (8, (5, 31))
+def test_tanners_code_has_girth_8():
+    assert girth(load_code("tanner-155")) == 8
 
 
 def test_a_permutation_code_is_a_grid_of_permutation_matrices():

@@ -135,3 +135,26 @@ def test_a_wheel_would_hold_every_package():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     present = {".".join(path.parent.relative_to(ROOT).parts) for path in ROOT.glob("ldpc_bpc/**/*.py")}
     assert set(listed) == present | {"ldpc_bpc.configs"}
+
+
+@pytest.mark.parametrize("points", ["ebn0_db: [0, 4]", "p: [0.05, 0.2]"])
+def test_the_union_bound_is_drawn_as_an_estimate_and_is_exact_for_two_words(cli, figures, points):
+    Path("h.txt").write_text("1100\n0110\n0011\n")
+    run(cli, f"{{code: h.txt, {points}, frames: 40000, keep: errors, methods: [auto], union_bound: 4}}")
+    Path("h.txt").unlink()
+    assert cli("report out").status == 0
+    table = pd.read_csv("out/c.csv")
+    assert table["union_estimate"].tolist() == pytest.approx(table["fer"].tolist(), rel=0.15)
+    assert "Estimate: union bound to weight 4" in [
+        text.get_text() for text in figures["fer"].axes[0].get_legend().texts
+    ]
+    assert "ml-union" in Path("out/c-curves.dat").read_text().replace("auto", "ml")
+
+
+def test_a_union_bound_needs_words_and_no_puncturing(cli):
+    assert (
+        "no word up to weight 2"
+        in run(cli, "{code: hamming-7, p: 0.1, frames: 5, methods: [auto], union_bound: 2}").err
+    )
+    Path("c.yaml").write_text("{code: nr-40-20, p: 0.1, frames: 5, methods: [auto], union_bound: 9}")
+    assert "no bit may be punctured" in cli("run c.yaml").err

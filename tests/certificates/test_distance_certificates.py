@@ -1,0 +1,214 @@
+"""Each part of a distance's argument is needed, and a false part is refused."""
+
+import contextlib
+import json
+import struct
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import (
+    EXAMPLES,
+    PROVERS,
+    logical_operators,
+    mutated_json,
+    only_prover,
+    random_css,
+    random_matrix,
+    seeds,
+    solutions,
+    toric_code,
+)
+
+from ldpc_bpc import (
+    CertificateError,
+    CertificateWriter,
+    Decoder,
+    StorageError,
+    TimeLimitError,
+    load_code,
+    minimum_distance,
+    verify,
+    verify_distance,
+)
+from ldpc_bpc.quantum import css_distance, verify_css_distance
+
+KEYS = ["word", "lower_bound", "symmetries", "heads", "parity", "proof"]
+
+
+class File:
+    """A certificate, taken apart as docs/certificates.md describes it."""
+
+    def __init__(self, path):
+        data = path.read_bytes()
+        self.path, self.header, self.chunks = path, data[:44], []
+        at = 44
+        while at < len(data):
+            kind, size = struct.unpack_from("<cI", data, at)
+            payload = data[at + 5 : at + 5 + size]
+            self.chunks.append([kind, json.loads(payload) if kind in b"CD" else payload])
+            at += 5 + size
+        self.sides = [claim for kind, claim in self.chunks if kind == b"D"]
+
+    def saved(self):
+        payloads = [(kind, json.dumps(own).encode() if kind in b"CD" else own) for kind, own in self.chunks]
+        self.path.write_bytes(self.header + b"".join(k + struct.pack("<I", len(own)) + own for k, own in payloads))
+        return self.path
+
+
+def as_hex(word):
+    return np.packbits(np.asarray(word, np.uint8)).tobytes().hex()
+
+
+@pytest.fixture(params=PROVERS)
+def classical(request, tmp_path, monkeypatch):
+    only_prover(monkeypatch, request.param)
+    assert minimum_distance("ccsds-128", certificate=tmp_path / "proof").distance == 14
+    return File(tmp_path / "proof")
+
+
+@pytest.fixture
+def quantum(tmp_path):
+    assert css_distance(*toric_code(5), certificate=tmp_path / "proof").distance == 5
+    return File(tmp_path / "proof")
+
+
+def refused(file, cause, code="ccsds-128"):
+    with pytest.raises(CertificateError, match=cause):
+        verify_distance(file.saved(), code)
+
+
+def test_a_missing_case_is_refused(classical):
+    assert verify_distance(classical.saved(), "ccsds-128").status == "optimal"
+    del classical.sides[0]["heads"][-1]
+    refused(classical, "the cases do not cover")
+
+
+def test_a_missing_symmetry_leaves_cases_missing(classical):
+    classical.sides[0]["symmetries"] = []
+    refused(classical, "the cases do not cover")
+
+
+def test_a_case_without_its_proof_is_refused(tmp_path, monkeypatch):
+    only_prover(monkeypatch, "decoding")
+    minimum_distance("ccsds-128", certificate=tmp_path / "proof")
+    file = File(tmp_path / "proof")
+    claims = [place for place, (kind, _) in enumerate(file.chunks) if kind == b"C"]
+    whole = file.chunks
+    file.chunks = whole[: claims[-1]]
+    refused(file, "truncated")
+    file.chunks = whole[: claims[0]] + whole[claims[1] :]
+    refused(file, "another frame")
+
+
+def test_a_false_symmetry_is_refused(classical):
+    classical.sides[0] |= {"symmetries": [np.roll(np.arange(128), 1).tolist()], "heads": [0]}
+    refused(classical, "symmetry 1 does not map the code to itself")
+    classical.sides[0]["symmetries"] = [[0] * 128]
+    refused(classical, "no permutation")
+
+
+def test_a_higher_bound_is_refused(classical):
+    classical.sides[0] |= {"word": None, "lower_bound": 15}
+    refused(classical, "has a word of weight 14|proves only the weight")
+
+
+def test_a_false_witness_is_refused(classical):
+    for word, cause in ([0] * 128, "the zero word"), ([1] * 14 + [0] * 114, "not a codeword"):
+        classical.sides[0]["word"] = as_hex(word)
+        refused(classical, cause)
+
+
+def test_a_false_claim_of_no_word_is_refused(classical):
+    classical.sides[0] |= {"word": None, "lower_bound": 129}
+    refused(classical, "but there is one")
+
+
+def test_a_false_parity_is_refused(tmp_path):
+    minimum_distance("golay-23", certificate=tmp_path / "proof")
+    file = File(tmp_path / "proof")
+    file.sides[0] |= {"word": None, "lower_bound": 8, "parity": [0]}
+    refused(file, "does not make every weight even", "golay-23")
+
+
+def test_another_code_is_refused(classical):
+    refused(classical, "another H", "ebch-128-64")
+
+
+def test_a_stabiliser_is_no_witness(quantum):
+    Hx, Hz = toric_code(5)
+    quantum.sides[0] |= {"word": as_hex(Hx[0]), "lower_bound": 4}
+    with pytest.raises(CertificateError, match="X operators: the witness is a stabiliser"):
+        verify_css_distance(quantum.saved(), Hx, Hz)
+
+
+def test_a_css_certificate_needs_both_sides_and_both_matrices(quantum):
+    Hx, Hz = toric_code(5)
+    with pytest.raises(CertificateError, match="another H"):
+        verify_css_distance(quantum.path, Hx[:-2], Hz)
+    refused(quantum, "another H", Hz)
+    del quantum.chunks[1:]
+    with pytest.raises(CertificateError, match="Z operators: the file is truncated"):
+        verify_css_distance(quantum.saved(), Hx, Hz)
+
+
+def test_a_symmetry_must_keep_the_stabilisers_too(tmp_path):
+    Hx, Hz = [[1, 1, 0, 0]], [[1, 1, 1, 1]]
+    css_distance(Hx, Hz, certificate=tmp_path / "proof")
+    file = File(tmp_path / "proof")
+    file.sides[0] |= {"symmetries": [[1, 2, 3, 0]], "heads": [0]}
+    with pytest.raises(CertificateError, match="does not map the code to itself"):
+        verify_css_distance(file.saved(), Hx, Hz)
+
+
+def test_each_kind_of_certificate_is_named_when_the_other_is_expected(tmp_path):
+    minimum_distance("hamming-7", certificate=tmp_path / "proof")
+    with pytest.raises(CertificateError, match="about a distance, not decoded frames"):
+        verify(tmp_path / "proof", "hamming-7", bits=[0] * 7)
+    with CertificateWriter(tmp_path / "proof", "hamming-7") as writer:
+        Decoder("hamming-7").decode(bits=[0] * 7, certificate=writer)
+    with pytest.raises(CertificateError, match="about decoded frames, not a distance"):
+        verify_distance(tmp_path / "proof", "hamming-7")
+
+
+def test_an_endless_check_stops_at_the_time_limit(tmp_path):
+    code = load_code("permutation-600-5-10")
+    minimum_distance(code, time_limit=0, certificate=tmp_path / "proof")
+    file = File(tmp_path / "proof")
+    file.sides[0] |= {"word": None, "lower_bound": 40}
+    with pytest.raises(TimeLimitError):
+        verify_distance(file.saved(), code, time_limit=0.05)
+
+
+def test_a_proof_that_does_not_fit_leaves_a_weaker_certificate_and_the_result(tmp_path, monkeypatch):
+    only_prover(monkeypatch, "decoding")
+    with pytest.raises(StorageError, match="size limit, so it proves only the bound") as caught:
+        minimum_distance("tanner-155", certificate=tmp_path / "proof", certificate_limit=20_000)
+    verdict = verify_distance(tmp_path / "proof", "tanner-155")
+    assert caught.value.result.status == "optimal" and verdict.status == "feasible" and verdict.lower_bound < 20
+
+
+@settings(max_examples=EXAMPLES * 2)
+@given(seeds, st.sampled_from(PROVERS), st.booleans())
+def test_a_mutated_certificate_of_a_distance_is_refused_or_true(tmp_path, monkeypatch, random, prover, is_css):
+    path = tmp_path / "proof"
+    matrices = random_css(random) if is_css else [random_matrix(random)]
+    with monkeypatch.context() as patch:
+        only_prover(patch, prover)
+        (css_distance if is_css else minimum_distance)(*matrices, certificate=path)
+    words = logical_operators(*matrices) if is_css else solutions(*matrices)[1:]
+    true = words.sum(axis=1).min(initial=99)
+    data = path.read_bytes()
+    for _ in range(15):
+        path.write_bytes(data)
+        file = File(path)
+        if random.random() < 0.6:  # a false claim, so that a lax rule would show
+            file.sides[0] |= {"word": None, "lower_bound": int(true + random.integers(1, 3))}
+        for _ in range(random.integers(3)):
+            file.chunks[0][1] = mutated_json(random, file.chunks[0][1], KEYS)
+        with contextlib.suppress(CertificateError):
+            verdict = (
+                verify_css_distance(file.saved(), *matrices).x if is_css else verify_distance(file.saved(), *matrices)
+            )
+            assert (verdict.lower_bound or 99) <= true <= (verdict.distance or 99)

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.sparse import coo_array, csgraph
+from support import seeds, shuffled
+
+from ldpc_bpc import Code, load_code
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.codes import automorphisms, symmetry
+from ldpc_bpc.codes.symmetry import orbits_of, symmetries
+
+
+def orbit_count(code, budget=None):
+    images = symmetries([code], budget or Budget())
+    words = code.encode(np.eye(code.k, dtype=np.uint8))
+    for image in images:
+        assert not (code.H @ words[:, np.argsort(image)].T.astype(int) % 2).any()
+    return len(np.unique(orbits_of(code.n, images)[0]))
+
+
+@given(seeds)
+def test_the_orbits_are_the_connected_components(random):
+    n = int(random.integers(1, 40))
+    images = [np.arange(n) for _ in range(3)]
+    for image in images:
+        moved = random.permutation(n)[: random.integers(n + 1)]
+        image[moved] = random.permutation(moved)
+    links = coo_array((np.ones(3 * n), (np.tile(np.arange(n), 3), np.concatenate(images))))
+    labels = csgraph.connected_components(links)[1]
+    least, needed = orbits_of(n, images)
+    assert least.tolist() == [np.flatnonzero(labels == label)[0] for label in labels]
+    assert np.array_equal(orbits_of(n, needed)[0], least)
+
+
+@pytest.mark.parametrize(("name", "most"), [("wimax-576-480", 24), ("ccsds-128", 8), ("bch-63-45", 1), ("golay-23", 1)])
+def test_shuffling_hides_no_orbit(name, most):
+    code = load_code(name)
+    assert orbit_count(Code(*shuffled(np.random.default_rng(1), code.H))) == orbit_count(code) <= most
+
+
+@pytest.mark.parametrize(
+    ("name", "orbits"), [("wimax-576-480", 24), ("bch-63-45", 1), ("ebch-64-36", 2), ("tanner-155", 5)]
+)
+def test_shifts_are_found_without_igraph(monkeypatch, name, orbits):
+    monkeypatch.setattr(symmetry, "can_search_graphs", lambda: False)
+    code = load_code(name)
+    assert orbit_count(code) == orbits
+    assert orbit_count(Code(*shuffled(np.random.default_rng(1), code.H))) == code.n
+
+
+def test_a_large_graph_is_searched_in_a_process_that_can_be_given_up(monkeypatch):
+    monkeypatch.setattr(automorphisms, "_SMALL", 0)
+    code = Code(*shuffled(np.random.default_rng(1), load_code("wimax-576-480").H))
+    assert orbit_count(code) == 24
+    monkeypatch.setattr(automorphisms, "_MOST_SECONDS", 0)
+    assert orbit_count(code) == code.n
