@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FUZZ_EXAMPLES ?= 100
 READY := $(VENV)/installed
-CONFIGS := table4 table5 table6 table7 beyond tanner155 ccsds128
+CONFIGS := table4 table5 table6 table7 beyond tanner155 ccsds128 nr128 wimax576 wifi648 ccsds256
 
 .PHONY: demo test fuzz lint reproduce reference results bench
 

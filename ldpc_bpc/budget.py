@@ -32,6 +32,10 @@ class Budget:
     def seconds_left(self) -> float:
         return max(0.0, self.time_limit - self.elapsed())
 
+    def work_left(self) -> float:
+        """Roughly, in the units of SLICE_WORK."""
+        return 1e9 * self.seconds_left()
+
     def interrupted(self) -> bool:
         return self.stop is not None and self.stop.is_set()
 

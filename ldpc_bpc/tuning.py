@@ -159,6 +159,8 @@ LIGHT_SHARE = 0.5
 LIGHT_SHARE_IF_NEAR = 0.03
 NEAR_WEIGHTS = 4
 """The work of the search for light words over that of the proof: the second once the bounds are this near."""
+FIRST_WORD_URGENCY = 8
+"""Until there is a word, an information set may take this many times its share."""
 LONG_CODE_WORK = 1e6
 NARROW_WIDTHS = 3, 4, 6, 8
 """Where an information set takes more work than that, clusters with at most this many violated checks are grown too."""

@@ -62,7 +62,7 @@ class Ladder:
         (work, prover), (other_work, _) = self._by_forecast(target)
         is_near = problem.weight - self.bound <= tuning.NEAR_WEIGHTS and problem.word is not None
         share = tuning.LIGHT_SHARE_IF_NEAR if is_near else tuning.LIGHT_SHARE
-        in_reach = min(work, 1e9 * self._budget.seconds_left())
+        in_reach = min(work, self._budget.work_left())
         if not self._light.improve(share * (self._work + in_reach), self.bound):
             allowance = other_work * (tuning.PROVER_TRUST if prover.forecast.is_trusted else tuning.PROVER_TRIAL)
             self._work += prover.prove(target, allowance)

@@ -57,6 +57,12 @@ class LightSearch:
         if (support := self._sets.lighter_than(self._problem.weight, budget)) is not None:
             self._problem.offer(support)
 
+    def _is_set_due(self, allowed: float) -> bool:
+        """A first word is worth more than its share, but an elimination that the limit cuts off is worth nothing."""
+        work = self._sets.work
+        urgency = tuning.FIRST_WORD_URGENCY if self._problem.word is None else 1
+        return self._sets_work + work <= urgency * allowed and work < self._budget.work_left()
+
     def improve(self, total: float, bound: int) -> bool:
         """Search until this much work has been done in all. Return at once, with True, if that taught anything."""
         problem = self._problem
@@ -68,7 +74,7 @@ class LightSearch:
                 return False
             if narrow and narrow.work * len(self._narrow) < each:
                 narrow.advance(bound)
-            elif self._sets_work + self._sets.work <= each:
+            elif self._is_set_due(each):
                 self._try_a_set(self._budget)
             else:
                 return False
