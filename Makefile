@@ -3,9 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FUZZ_EXAMPLES ?= 100
 READY := $(VENV)/installed
-CONFIGS := table4 table5 table6 table7 beyond tanner155 ccsds128 nr128 wimax576 wifi648 ccsds256
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint .ci/constraints.txt --editable
+EXACT_TABLES := table5 table6 beyond
+CURVES := tanner155 ccsds128 nr128 wimax576 wifi648 ccsds256
+CONFIGS := table4 table7 $(EXACT_TABLES) $(CURVES)
 
-.PHONY: demo test fuzz lint reproduce reference results bench
+.PHONY: demo test fuzz lint reproduce reference results
+.PHONY: bench bench-table5 bench-frames bench-distances bench-shots bench-commands
 
 demo: $(READY)  ## Print the quick profile of Table 5.
 	$(BIN)/ldpc-bpc run configs/table5.yaml --profile quick --out out/demo
@@ -43,17 +47,37 @@ results: $(READY)  ## Regenerate results/. It resumes if stopped; remove out/res
 	for name in $(CONFIGS); do \
 	  $(BIN)/ldpc-bpc run configs/$$name.yaml --profile results --out out/results || exit 1; \
 	done
-	cp $(foreach suffix,csv tex md json,$(CONFIGS:%=out/results/%.$(suffix))) results/
-	cp out/results/*-fer.png out/results/*-gap.png out/results/*-proven.png results/
-
-bench: $(READY)  ## Time the default method beside HiGHS and SCIP, on one core.
-	rm -rf out/bench
-	$(BIN)/ldpc-bpc run configs/bench.yaml --jobs 1 --out out/bench/permutation
-	for name in tanner ccsds bch; do \
-	  $(BIN)/ldpc-bpc run configs/bench.yaml --profile $$name --jobs 1 --out out/bench/$$name || exit 1; \
+	for name in table5 table6; do \
+	  $(BIN)/ldpc-bpc run configs/$$name.yaml --profile literal --out out/results/literal --no-plots || exit 1; \
 	done
+	$(BIN)/python .ci/distance_table.py out/results
+	mkdir -p results/literal
+	cp $(foreach suffix,csv tex md json,$(CONFIGS:%=out/results/%.$(suffix))) out/results/distances.* results/
+	cp $(foreach suffix,csv tex md json,out/results/literal/table?.$(suffix)) results/literal/
+	cp $(CURVES:%=out/results/%-fer.png) $(foreach plot,gap proven,$(EXACT_TABLES:%=out/results/%-$(plot).png)) results/
+
+.NOTPARALLEL:
+bench: bench-table5 bench-frames bench-distances bench-shots bench-commands  ## Every figure of the README.
+
+bench-table5: $(READY)  ## The README's rows of Table 5: the frames and the limit of results/.
+	rm -rf out/bench/table5
+	$(BIN)/ldpc-bpc run configs/table5.yaml --profile readme --jobs 1 --out out/bench/table5
+
+bench-frames: $(READY)  ## The default method beside HiGHS and SCIP.
+	rm -rf out/bench/frames
+	$(BIN)/ldpc-bpc run configs/bench.yaml --jobs 1 --out out/bench/frames/permutation
+	for name in tanner ccsds bch wifi; do \
+	  $(BIN)/ldpc-bpc run configs/bench.yaml --profile $$name --jobs 1 --out out/bench/frames/$$name || exit 1; \
+	done
+
+bench-distances bench-commands: $(READY)
+	$(BIN)/python .ci/bench/$(@:bench-%=%).py
+
+bench-shots: $(READY)
+	$(INSTALL) ".[bench]"
+	$(BIN)/python .ci/bench/shots.py
 
 $(READY): pyproject.toml .ci/constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint .ci/constraints.txt --editable ".[dev]"
+	$(INSTALL) ".[dev]"
 	touch $@

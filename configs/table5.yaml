@@ -9,6 +9,7 @@ methods: [emd, bp]
 table: {title: Performances of EMD and BP}
 profiles:
   results: {time_limit: 10}
+  readme: {n: [300, 1200, 8400], p: [0.05, 0.07], time_limit: 10, methods: [emd, bp, auto], table: {columns: [opt, cpu]}}
   quick: {n: [300, 600, 1200, 3000, 8400], p: 0.05, frames: 3, time_limit: 4}
   literal:  # the paper's pricing beside the default, on sizes that it can finish
     n: [60, 120, 180]

@@ -21,7 +21,7 @@ from ldpc_bpc.certificates import version_1
 from ldpc_bpc.certificates.claims import Claim, Proof, read_claim
 from ldpc_bpc.certificates.enumeration_proof import enumeration_bound
 from ldpc_bpc.certificates.format import INFINITE, require
-from ldpc_bpc.certificates.reader import Reader, Report
+from ldpc_bpc.certificates.reader import AtPause, Reader
 from ldpc_bpc.certificates.tree_proof import tree_bound
 from ldpc_bpc.codes.code import Code, checks_of, fingerprint, syndrome_of
 from ldpc_bpc.codes.frame import Frame
@@ -130,7 +130,7 @@ def check_frames(
     code: Code,
     frames: Iterable[dict[str, Any]],
     budget: Budget,
-    report: Report | None = None,
+    report: AtPause | None = None,
 ) -> Iterator[Verdict]:
     """Yield a verdict for each frame, given as the arguments of `make_frame`, or raise at the first fault."""
     number = 0

@@ -17,7 +17,7 @@ from ldpc_bpc.certificates.checker import check_next_frame, redundant_check
 from ldpc_bpc.certificates.claims import SideClaim, read_side_claim
 from ldpc_bpc.certificates.cluster_proof import check_clusters
 from ldpc_bpc.certificates.format import DISTANCE_MAGIC, require
-from ldpc_bpc.certificates.reader import Reader, Report
+from ldpc_bpc.certificates.reader import AtPause, Reader
 from ldpc_bpc.codes import gf2
 from ldpc_bpc.codes.code import Code, checks_of, packed_checks, syndrome_of
 from ldpc_bpc.errors import CertificateError
@@ -152,7 +152,7 @@ def _check_side(reader: Reader, matrices: Sequence[_Matrix]) -> DistanceVerdict:
 
 
 def check_distance(
-    path: str | os.PathLike[str], codes: Sequence[Code], budget: Budget, report: Report | None = None
+    path: str | os.PathLike[str], codes: Sequence[Code], budget: Budget, report: AtPause | None = None
 ) -> list[DistanceVerdict]:
     """Return the verdict on one H, or those on the X and the Z operators of Hx and Hz, which must commute."""
     with Reader(path, budget, report) as reader:

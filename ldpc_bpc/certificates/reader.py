@@ -11,7 +11,7 @@ from ldpc_bpc.certificates import format as fmt
 from ldpc_bpc.certificates.format import require
 from ldpc_bpc.errors import InputError, TimeLimitError
 
-Report = Callable[[str, int], object]
+AtPause = Callable[[str, int], object]
 """It gets what is being checked and the bytes read, after each slice of work."""
 
 _READ_BYTES = 2**22
@@ -21,7 +21,7 @@ _SUBJECTS = {fmt.MAGIC: "decoded frames", fmt.DISTANCE_MAGIC: "a distance"}
 class Reader:
     """Use it in a `with` block. `place` names what is being checked."""
 
-    def __init__(self, path: str | os.PathLike[str], budget: Budget, report: Report | None) -> None:
+    def __init__(self, path: str | os.PathLike[str], budget: Budget, report: AtPause | None) -> None:
         try:
             self._stream = open(path, "rb")  # noqa: SIM115 - closed by __exit__
         except OSError as error:

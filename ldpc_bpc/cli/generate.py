@@ -8,7 +8,7 @@ import click
 
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import note
-from ldpc_bpc.errors import InputError, LimitError, StorageError
+from ldpc_bpc.errors import InputError, LimitError
 from ldpc_bpc.limits import MAX_FILE_BYTES
 
 if TYPE_CHECKING:
@@ -18,11 +18,10 @@ if TYPE_CHECKING:
 
 def export(folder: Path, code: "Code", channel: "Channel", seed: int, frames: range, force: bool) -> None:
     """Write a code, and the sent and received words of these frames."""
-    import numpy as np
-
     from ldpc_bpc.codes.channels import make_frames
+    from ldpc_bpc.codes.received import with_unsent_bits
     from ldpc_bpc.formats.alist import write_alist
-    from ldpc_bpc.formats.files import replacing, write_text
+    from ldpc_bpc.formats.files import make_folder, replacing, write_text
     from ldpc_bpc.formats.words import write_words
 
     # An alist cannot mark punctured bits, so a punctured code's frames are written as LLRs, with zeros there.
@@ -32,18 +31,15 @@ def export(folder: Path, code: "Code", channel: "Channel", seed: int, frames: ra
         raise LimitError(f"{len(frames)} frames of {code.n} bits are past the limit of {MAX_FILE_BYTES:,} bytes a file")
     if not force and (present := [str(path) for path in paths if path.exists()]):
         raise InputError(f"{present[0]} exists; choose another folder, or give --force to replace it")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StorageError(f"cannot make the folder {folder}: {error.strerror}") from None
+    make_folder(folder)
     stride = max(1, 2**20 // code.n)
     with replacing(paths[1]) as sent, replacing(paths[2]) as received:
         for first in frames[::stride]:
             batch = make_frames(code, channel, seed, first, min(stride, frames.stop - first))
             words = batch.received
             if len(code.punctured):
-                llr = words if channel.axis == "ebn0_db" else 1.0 - 2.0 * words
-                words = np.insert(llr, code.punctured - np.arange(len(code.punctured)), 0.0, axis=1)
+                llr = words.astype(float) if channel.axis == "ebn0_db" else 1.0 - 2.0 * words
+                words = with_unsent_bits(code, llr)
             sent.write(write_words(batch.sent).encode())
             received.write(write_words(words).encode())
     write_text(paths[0], write_alist(code))

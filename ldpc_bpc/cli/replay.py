@@ -38,7 +38,7 @@ def command(
     """Decode one frame of an experiment again, or export it with its code."""
     from ldpc_bpc.codes.channels import make_frames
     from ldpc_bpc.experiments.plan import load_plan
-    from ldpc_bpc.experiments.worker import begin, finish, prepare, sent_distance
+    from ldpc_bpc.experiments.worker import begin, bit_errors, finish, prepare, sent_distance
 
     plan = load_plan(config, profile)
     stop = threading.Event()
@@ -62,7 +62,7 @@ def command(
         sent = sent_distance(begun, frames, 0)
         with stopping_on_interrupt(stop):
             result = finish(decoder, begun, frames, 0)
-        errors = code.n if result.codeword is None else int((result.codeword != frames.sent[0]).sum())
+        errors = bit_errors(result, frames.sent[0])
         fields = {"method": series.name, **result.as_dict(), "sent_distance": sent, "bit_errors": errors}
         line = f"{series.name}: {result.summary()}; {errors} bit errors, sent word at {sent:.10g}"
         click.echo(json.dumps(fields) if as_json else line)

@@ -57,9 +57,11 @@ def _check_arrays_field(array: Any) -> None:
 
 
 def ones_of(matrix: Any) -> Ones:
-    """Return the ones of a dense or scipy.sparse matrix, and refuse any entry but 0 and 1."""
+    """Return the ones of a code's H, or of a dense or scipy.sparse matrix, and refuse any entry but 0 and 1."""
     if isinstance(matrix, Ones):
         return matrix
+    if isinstance(matrix, Code):
+        return Ones(matrix.m, matrix.n, matrix._checks.owners(), matrix._checks.members)
     _check_arrays_field(matrix)
     if not hasattr(matrix, "tocoo"):
         try:
@@ -131,8 +133,7 @@ class Code:
     def from_generator(cls, G: Any, punctured: ArrayLike | Sequence[int] = ()) -> "Code":
         """Return the row space of a generator matrix. `encode` multiplies by G, less any dependent rows."""
         dual = cls(G)
-        transposed = cls(Ones(dual.n, dual.m, dual._checks.members, dual._checks.owners())) if dual.m else None
-        independent = transposed._reduced[1] if transposed else np.zeros(0, np.int64)
+        independent = transposed(dual)._reduced[1] if dual.m else np.zeros(0, np.int64)
         if len(independent) < dual.m:
             notify(f"G has {dual.m} rows, but rank {len(independent)}; a row that is a sum of earlier ones is left out")
         checks = dual._generator
@@ -248,6 +249,10 @@ def bits_of(code: Code) -> Sparse:
     return code._bits
 
 
+def transposed(code: Code) -> Code:
+    return Code(Ones(code.n, code.m, code._checks.members, code._checks.owners()))
+
+
 def generator_of(code: Code) -> WordArray:
     """Return a packed (k, n) generator matrix."""
     return code._generator
@@ -298,7 +303,7 @@ def as_bits(values: ArrayLike, name: str, advice: str = "") -> BitArray:
 
 def with_punctured(code: Code, positions: IntArray) -> Code:
     """Return the code with these bits punctured too."""
-    punctured = Code(Ones(code.m, code.n, code._checks.owners(), code._checks.members), [*code.punctured, *positions])
+    punctured = Code(ones_of(code), [*code.punctured, *positions])
     punctured._given_generator = code._given_generator
     punctured._message_first = code._message_first
     return punctured

@@ -79,6 +79,11 @@ def _as_rows(values: np.ndarray, name: str, batch: bool) -> np.ndarray:
     raise InputError(f"{name} must be one frame, a 1-D array, but has shape {values.shape}")
 
 
+def with_unsent_bits(code: Code, llrs: FloatArray) -> FloatArray:
+    """Insert into rows of the transmitted bits' LLRs a zero for each punctured one."""
+    return np.insert(llrs, code.punctured - np.arange(len(code.punctured)), 0.0, axis=1)
+
+
 def _full_length(code: Code, given: Any, llrs: FloatArray, name: str, batch: bool) -> FloatArray:
     """Return rows of n LLRs, with zeros for the bits that are punctured, or masked in what was given."""
     llrs = _as_rows(np.where(given.mask, 0.0, llrs) if _is_masked(given) else llrs, name, batch)
@@ -87,7 +92,7 @@ def _full_length(code: Code, given: Any, llrs: FloatArray, name: str, batch: boo
     if llrs.shape[1] != code.transmitted:
         transmitted = f" ({code.transmitted} transmitted)" if len(code.punctured) else ""
         raise InputError(f"{name} has length {llrs.shape[1]}, but the code has length {code.n}{transmitted}")
-    return np.insert(llrs, code.punctured - np.arange(len(code.punctured)), 0.0, axis=1)
+    return with_unsent_bits(code, llrs)
 
 
 def _llrs(code: Code, bits: Any, llr: Any, error_rate: Any, soft: Soft, batch: bool) -> FloatArray:

@@ -10,6 +10,9 @@ from ldpc_bpc.codes import gf2
 from ldpc_bpc.codes.code import Code, packed_checks
 from ldpc_bpc.compiled.jit import int64, kernel
 
+QUICKLY_ELIMINATED = 2**26
+"""The greatest m * n whose elimination takes no noticeable part of a time limit."""
+
 
 class RowSpace(NamedTuple):
     rows: WordArray  # (rank, words) in reduced echelon form

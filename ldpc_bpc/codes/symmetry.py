@@ -10,9 +10,8 @@ from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes import automorphisms, gf2
 from ldpc_bpc.codes.code import Code, Sparse, checks_of, packed_checks
-from ldpc_bpc.codes.row_space import RowSpace, holds, row_space
+from ldpc_bpc.codes.row_space import QUICKLY_ELIMINATED, RowSpace, holds, row_space
 
-_QUICKLY_ELIMINATED = 2**26  # m * n
 _MOST_LISTED_BITS = 2**28  # in all the sums of checks
 _MOST_LIGHTEST_ONES = 20_000
 
@@ -36,7 +35,7 @@ class _Checks:
     @cached_property
     def _space(self) -> RowSpace | None:
         code = self._code
-        return row_space(code, self._budget) if code.m * code.n <= _QUICKLY_ELIMINATED else None
+        return row_space(code, self._budget) if code.m * code.n <= QUICKLY_ELIMINATED else None
 
     def are_kept_by(self, image: IntArray) -> bool:
         """Whether every check is moved to a check, or to a sum of checks."""

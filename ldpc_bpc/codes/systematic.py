@@ -7,7 +7,7 @@ import numpy as np
 from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes import gf2
-from ldpc_bpc.codes.code import Code, Ones, bits_of, packed_checks
+from ldpc_bpc.codes.code import Code, bits_of, packed_checks, transposed
 from ldpc_bpc.compiled.jit import kernel
 
 MAX_BITS = 2**30
@@ -102,12 +102,10 @@ def make_systematic(
 
 def all_one_check(code: Code) -> IntArray | None:
     """Return rows of H that sum to the all-one check, which fixes the parity of every solution's weight."""
-    bits = bits_of(code)
-    if np.all(bits.degrees() % 2):
+    if np.all(bits_of(code).degrees() % 2):
         return np.arange(code.m)
     if code.m * code.n > _MAX_PARITY_SEARCH or not code.m:
         return None
-    transposed = Code(Ones(code.n, code.m, bits.owners(), bits.members))
-    form = make_systematic(transposed, np.ones(code.n, np.uint8), np.arange(code.m), code.m, Budget())
+    form = make_systematic(transposed(code), np.ones(code.n, np.uint8), np.arange(code.m), code.m, Budget())
     assert form is not None
     return None if len(form.contradictions()) else form.pivots[form.syndrome[: len(form.pivots)] == 1]

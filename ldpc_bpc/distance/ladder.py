@@ -5,20 +5,20 @@ search for light words gets its share.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from ldpc_bpc import tuning
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.distance_format import Argument
 from ldpc_bpc.distance.light_search import LightSearch
-from ldpc_bpc.distance.problem import Problem
-from ldpc_bpc.distance.provers import ByClusters, ByDecoding, Report
+from ldpc_bpc.distance.problem import AfterSlice, Problem
+from ldpc_bpc.distance.provers import ByClusters, ByDecoding
 
 
 class Ladder:
     """Closes the gap of one problem. Its bound is valid at all times."""
 
-    def __init__(self, problem: Problem, threads: int, budget: Budget, report: Report, room: int | None) -> None:
+    def __init__(self, problem: Problem, threads: int, budget: Budget, report: AfterSlice, room: int | None) -> None:
         self.problem = problem
         self._budget = budget
         self._clusters = ByClusters(problem, threads, budget, report)
@@ -88,7 +88,7 @@ class Ladder:
             proof.close()
 
 
-def climb_together(ladders: Sequence[Ladder], budget: Budget, report: Callable[[], object]) -> None:
+def climb_together(ladders: Sequence[Ladder], budget: Budget, report: AfterSlice) -> None:
     """Always raise the least bound, until all are closed or the budget is spent."""
     while (open_ := [ladder for ladder in ladders if not ladder.closed]) and not budget.spent():
         min(open_, key=lambda ladder: ladder.bound).climb()

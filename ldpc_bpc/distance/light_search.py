@@ -2,8 +2,7 @@
 
 from ldpc_bpc import tuning
 from ldpc_bpc.budget import SLICE_WORK, Budget
-from ldpc_bpc.distance.problem import Problem
-from ldpc_bpc.distance.provers import Report
+from ldpc_bpc.distance.problem import AfterSlice, Problem
 from ldpc_bpc.heuristics.light_words import InformationSets
 from ldpc_bpc.search.clusters import Clusters
 
@@ -11,7 +10,7 @@ from ldpc_bpc.search.clusters import Clusters
 class _NarrowClusters:
     """Cluster searches that drop every set with more than a few violated checks. They need no elimination.
 
-    Each width has its own series of passes to greater weights, and all widths get the same work.
+    This is the series of passes of one width, each to an eighth more weight than the last.
     """
 
     def __init__(self, problem: Problem, widest: int) -> None:
@@ -37,7 +36,7 @@ class _NarrowClusters:
 
 
 class LightSearch:
-    def __init__(self, problem: Problem, budget: Budget, report: Report) -> None:
+    def __init__(self, problem: Problem, budget: Budget, report: AfterSlice) -> None:
         self._problem = problem
         self._budget = budget
         self._report = report

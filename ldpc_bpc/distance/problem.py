@@ -5,7 +5,7 @@ for each orbit: the words with a one at its head, and none in an earlier orbit.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,9 @@ from ldpc_bpc.codes.code import Code, Sparse, bits_of
 from ldpc_bpc.codes.row_space import RowSpace, holds
 from ldpc_bpc.codes.symmetry import orbits_of, symmetries
 from ldpc_bpc.codes.systematic import all_one_check
+
+AfterSlice = Callable[[], object]
+"""Called after each slice of work, to report progress."""
 
 
 @dataclass(frozen=True)

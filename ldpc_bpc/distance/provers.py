@@ -1,8 +1,7 @@
 """The two ways to prove that no word is lighter than a target, and a model of the work that each will need."""
 
+import functools
 import math
-from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +12,8 @@ from ldpc_bpc.certificates.writer import Proof
 from ldpc_bpc.codes.frame import Frame
 from ldpc_bpc.decoders.driver import Driver, warm_up_search
 from ldpc_bpc.decoders.protocol import Job, Outcome
-from ldpc_bpc.distance.problem import Problem
+from ldpc_bpc.distance.problem import AfterSlice, Problem
 from ldpc_bpc.search.clusters import Clusters
-
-Report = Callable[[], object]
 
 
 class Forecast:
@@ -49,7 +46,7 @@ class Forecast:
 class ByClusters:
     """All the cases in one cluster search. A pass that runs out of work can be resumed."""
 
-    def __init__(self, problem: Problem, threads: int, budget: Budget, report: Report) -> None:
+    def __init__(self, problem: Problem, threads: int, budget: Budget, report: AfterSlice) -> None:
         self._problem = problem
         self._budget = budget
         self._report = report
@@ -89,7 +86,7 @@ class ByDecoding:
     It cannot tell trivial words from others, so it proves no more than the weight of the lightest of those.
     """
 
-    def __init__(self, problem: Problem, threads: int, budget: Budget, report: Report, room: int | None) -> None:
+    def __init__(self, problem: Problem, threads: int, budget: Budget, report: AfterSlice, room: int | None) -> None:
         """`room` is the size in bytes of all the proofs, or None to keep none."""
         self._problem = problem
         self._threads = threads
@@ -104,7 +101,7 @@ class ByDecoding:
         self.forecast = Forecast(len(self._bounds) * self._work_per_case, tuning.FIRST_DECODING_GROWTH)
         self.ceiling = int(np.bitwise_count(problem.trivial.rows[:1000]).sum(axis=1).min(initial=problem.code.n + 1))
 
-    @cached_property
+    @functools.cached_property
     def _driver(self) -> Driver:
         with self._budget.paused():
             warm_up_search()
@@ -122,7 +119,9 @@ class ByDecoding:
     def _proof(self, case: int) -> Proof | None:
         if self._room is None:
             return None
-        proof = self.proofs.get(case) or self.proofs.setdefault(case, Proof(0))
+        if case not in self.proofs:
+            self.proofs[case] = Proof(0)
+        proof = self.proofs[case]
         proof.room = self._room - sum(other.steps.size for other in self.proofs.values() if other is not proof)
         return proof
 
@@ -144,7 +143,7 @@ class ByDecoding:
             if work >= allowance or self._budget.spent():
                 break
             job = Job(self.frame(case), self._budget, target, self._proof(case))
-            job.report = lambda outcome, job=job: self._take(job, outcome)  # type: ignore[misc]
+            job.report = functools.partial(self._take, job)
             # The head is a one that the frame's error pattern does not count.
             outcome = self._driver.search(job, enough=target - 1, allowance=allowance - work)
             self._bounds[case] = max(self._bounds[case], problem.round_up(1 + outcome.lower_bound))

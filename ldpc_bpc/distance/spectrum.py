@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.code import generator_of
-from ldpc_bpc.codes.row_space import row_space
-from ldpc_bpc.codes.systematic import affordable
+from ldpc_bpc.codes.row_space import QUICKLY_ELIMINATED, row_space
 from ldpc_bpc.codes.weights import dual_weights, span_weights, span_work
-from ldpc_bpc.distance.problem import Problem
-from ldpc_bpc.distance.provers import Report
+from ldpc_bpc.distance.problem import AfterSlice, Problem
 from ldpc_bpc.search.clusters import Clusters
 
 _MOST_LISTED = 48  # dimensions
@@ -24,21 +22,19 @@ class Spectrum(NamedTuple):
 def _listing_work(problem: Problem) -> float:
     """It does not depend on the weight, and is inf if the code is too large."""
     code = problem.code
-    if not affordable(code) or min(code.m, code.n - code.m) > 20 * _MOST_LISTED:
+    if code.m * code.n > QUICKLY_ELIMINATED:
         return math.inf
-    dimensions = [min(rank, code.n - rank) for rank in (code.k, len(problem.trivial.rows))]
-    largest = max(dimensions[0], len(problem.trivial.rows))
+    largest = max(min(code.k, code.n - code.k), len(problem.trivial.rows))
     return span_work(largest, code.n) if largest <= _MOST_LISTED else math.inf
 
 
 def _by_listing(problem: Problem, most: int, budget: Budget) -> dict[int, int] | None:
     code = problem.code
+    counts = None
     if 2 * code.k <= code.n:
         counts = span_weights(generator_of(code), code.n, budget)
-    else:
-        dual = row_space(code, budget)
-        counts = dual and span_weights(dual.rows, code.n, budget)
-        counts = counts and dual_weights(counts, most)
+    elif (dual := row_space(code, budget)) and (of_dual := span_weights(dual.rows, code.n, budget)):
+        counts = dual_weights(of_dual, most)
     trivial = span_weights(problem.trivial.rows, code.n, budget)
     if not counts or not trivial:
         return None
@@ -46,21 +42,23 @@ def _by_listing(problem: Problem, most: int, budget: Budget) -> dict[int, int] |
 
 
 def _words(search: Clusters) -> dict[int, int]:
-    """A word with t bits in its first orbit was met t times for each one that the orbit's symmetries make of it."""
+    """Of the words with t bits in their first orbit, a part t / its size has a one at its head."""
     totals = [sum(Fraction(count, bits) for bits, count in enumerate(row) if count) for row in search.counts().tolist()]
     assert all(total.denominator == 1 for total in totals), "the symmetries do not preserve the words"
     return {weight: int(total) for weight, total in enumerate(totals) if total}
 
 
-def count_words(problem: Problem, bound: int, most: int, threads: int, budget: Budget, report: Report) -> Spectrum:
+def count_words(problem: Problem, bound: int, most: int, threads: int, budget: Budget, report: AfterSlice) -> Spectrum:
     """Count the wanted words up to weight `most`, given that none is lighter than `bound`.
 
     The weight rises in passes, so that a limit leaves the lighter ones complete.
     """
     last = min(most, problem.code.n)
-    spectrum = Spectrum({}, min(bound - 1, most))
-    if bound > last or budget.spent():
-        return spectrum if bound <= last else Spectrum({}, most)
+    if bound > last:
+        return Spectrum({}, most)
+    spectrum = Spectrum({}, bound - 1)
+    if budget.spent():
+        return spectrum
     search = Clusters(problem.code, problem.trivial, problem.orbits, threads)
     listing_work = _listing_work(problem)
     work = 0

@@ -18,6 +18,7 @@ from ldpc_bpc.errors import InputError, StorageError
 from ldpc_bpc.experiments.config import Config
 from ldpc_bpc.experiments.plan import Plan, Series
 from ldpc_bpc.experiments.records import RECORD, TALLY, Batch, frame_errors
+from ldpc_bpc.formats.files import make_folder
 
 VERSION = 2
 SUFFIX = ".sqlite"
@@ -168,11 +169,8 @@ def _sole_writer(path: Path) -> Iterator[None]:
 
 @contextmanager
 def open_store(path: Path, write: bool = False) -> Iterator[Store]:
-    try:
-        if write:
-            path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StorageError(f"cannot make the folder {path.parent}: {error.strerror}") from None
+    if write:
+        make_folder(path.parent)
     if not _has_locks(path.parent):
         raise StorageError(f"the disk of {path.parent} has no file locks, which a store needs; use a local folder")
     try:

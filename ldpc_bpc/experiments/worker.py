@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.special  # noqa: F401 - AWGN needs it, and on Windows it must be loaded before a thread waits for tasks
 
+from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.codes.channels import Frames, make_frames
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.received import block_size
@@ -60,13 +61,17 @@ def sent_distance(begun: Begun, frames: Frames, index: int) -> float:
     return float(np.abs(llr) @ (frames.sent[index] != (llr < 0)))
 
 
+def bit_errors(result: Result, sent: BitArray) -> int:
+    """A frame that gets no word at all counts as wholly wrong."""
+    return len(sent) if result.codeword is None else int(np.count_nonzero(result.codeword != sent))
+
+
 def _record(decoder: Prepared, begun: Begun, frames: Frames, index: int) -> tuple[object, ...]:
     r = finish(decoder, begun, frames, index)
     distance = sent_distance(begun, frames, index)
     if r.lower_bound > distance * (1 + 1e-6):
         raise AssertionError(f"false bound: {r.lower_bound!r} is above the sent word's distance, {distance!r}")
-    # A frame that gets no word at all counts as wholly wrong.
-    errors = decoder.code.n if r.codeword is None else np.count_nonzero(r.codeword != frames.sent[index])
+    errors = bit_errors(r, frames.sent[index])
     return STATUSES.index(r.status), r.objective, r.lower_bound, r.seconds, r.nodes, r.cuts, r.columns, distance, errors
 
 

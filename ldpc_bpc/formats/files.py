@@ -99,6 +99,13 @@ def naming(source: Source) -> Iterator[None]:
         raise type(error)(f"{'standard input' if source == '-' else os.fspath(source)}: {error}") from None
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StorageError(f"cannot make the folder {folder}: {error.strerror}") from None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Write a file beside its place, and move it there once it is whole."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.codes.builtin import builtin_code, nearest_name
-from ldpc_bpc.codes.code import Code, Ones, checks_of, ones_of, with_punctured
+from ldpc_bpc.codes.code import Code, Ones, ones_of, transposed, with_punctured
 from ldpc_bpc.errors import InputError, LimitError, notify, shown
 from ldpc_bpc.formats import MATRIX_FORMATS, matlab, pchk, scientific
 from ldpc_bpc.formats.alist import write_alist
@@ -96,11 +96,9 @@ def read_code(
     if transpose:
         if len(code.punctured):
             raise InputError(f"{name}: a matrix with a puncturing line cannot be transposed")
-        code = Code(Ones(code.n, code.m, checks_of(code).members, checks_of(code).owners()))
+        code = transposed(code)
     if generator:
-        code = Code.from_generator(
-            Ones(code.m, code.n, checks_of(code).owners(), checks_of(code).members), code.punctured
-        )
+        code = Code.from_generator(ones_of(code), code.punctured)
     return code if punctured is None else with_punctured(code, read_positions(punctured, code.n))
 
 

@@ -1,6 +1,6 @@
 """Quantum codes, on top of the decoders: the distance of a CSS code, and the likeliest error of a Stim shot.
 
-The names listed here are public. `ErrorModel` and the sinter decoder need the extra `stim`.
+The names listed here are public. `ErrorModel` and the sinter decoder need the extra [stim].
 """
 
 from ldpc_bpc.quantum.css import CssDistance, CssVerdict, css_distance, verify_css_distance

@@ -22,7 +22,7 @@ def import_stim() -> ModuleType:
     try:
         import stim
     except ImportError:
-        raise InputError("this needs Stim: install ldpc-bpc with the extra `stim`") from None
+        raise InputError("this needs Stim: install this project's extra [stim]") from None
     return stim
 
 

@@ -286,5 +286,5 @@ class Clusters:
         return next((walk.chosen[:weight] for walk in self._walks if (weight := walk.scalars["found"])), None)
 
     def counts(self) -> IntArray:
-        """Return, by a word's weight and by its bits in its first orbit, that number of bits times that of words."""
+        """Return the words met, each times the size of its first orbit, by weight and by their bits in that orbit."""
         return np.sum([walk.counts for walk in self._walks], axis=0)

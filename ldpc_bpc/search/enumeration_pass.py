@@ -17,7 +17,7 @@ from ldpc_bpc.search.bounds import Bounds
 from ldpc_bpc.search.enumeration import WORK_PER_NODE, Enumeration, planned
 
 _MAX_ENUMERATED = 2**19  # m * n. The checker's limit is higher
-_QUICKLY_ELIMINATED = 2**15 - 1
+_ALWAYS_ELIMINATED = 2**15 - 1
 
 
 def _by_rising_cost(code: Code, bounds: Bounds, budget: Budget) -> Systematic | None:
@@ -65,7 +65,7 @@ class Enumerator:
         size = m * self._code.n
         if size > _MAX_ENUMERATED:
             return math.inf
-        if size > _QUICKLY_ELIMINATED:
+        if size > _ALWAYS_ELIMINATED:
             # Spare the elimination if even the cheapest bits as pivots would leave far too many sets.
             costs = self._rising_costs
             if planned(costs[m:], costs[:m], target)[0] > tuning.HOPELESS_WORK:

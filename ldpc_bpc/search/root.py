@@ -59,9 +59,9 @@ def load_root(
     graph = root.graph
     admm = dereference(root.admm)
     node = root.node
-    node.scalars.fixed = node.scalars.fixed_cost = node.scalars.logged = root.scalars.work = (
-        root.cutoff.scalars.found
-    ) = 0
+    node.scalars.fixed = node.scalars.fixed_cost = node.scalars.logged = 0
+    root.cutoff.scalars.found = 0
+    root.scalars.work = 0
     root.scalars.penalty = penalty
     node.scalars.recording = log
     for check in range(len(syndrome)):

@@ -146,7 +146,7 @@ def test_a_shot_that_no_error_explains_is_infeasible(cli):
 
 def test_without_stim_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "stim", None)
-    with pytest.raises(InputError, match="the extra `stim`"):
+    with pytest.raises(InputError, match=r"extra \[stim\]"):
         ErrorModel("any.dem")
 
 
