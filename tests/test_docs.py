@@ -14,7 +14,8 @@ from ldpc_bpc import decode
 from ldpc_bpc.decoders.methods import METHODS, Entry
 from ldpc_bpc.experiments.plan import load_plan
 
-PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
 def blocks(page, language):
@@ -25,15 +26,30 @@ def without_times(text):
     return re.sub(r"[\d.]+ m?s\b", "TIME", text)
 
 
+def steps_of(page):
+    """Return each command, with the lines that go on from it, and the output that is shown."""
+    steps = re.findall(r"^\$ (.*(?:\n> .*)*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.M)
+    return [(command.replace("\n> ", "\n"), shown) for command, shown in steps]
+
+
+def output_of(command, folder, **options):
+    return subprocess.check_output(command, shell=True, cwd=folder, env=ENVIRONMENT, text=True, **options)
+
+
 def test_the_readmes_commands_print_what_it_shows(tmp_path):
-    steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks("README.md", "console")), re.M)
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    assert len(steps) >= 3
+    assert len(steps := steps_of("README.md")) >= 3
     for command, shown in steps:
-        printed = subprocess.check_output(
-            command, shell=True, cwd=tmp_path, env=environment, stderr=subprocess.STDOUT, text=True
-        )
-        assert without_times(printed) == without_times(shown)
+        assert without_times(output_of(command, tmp_path, stderr=subprocess.STDOUT)) == without_times(shown)
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/jobs/*.md")), ids=lambda page: page.stem)
+def test_a_jobs_commands_work_and_print_what_it_shows(tmp_path, page):
+    assert any(shown for _, shown in steps_of(page))
+    for command, shown in steps_of(page):
+        printed = output_of(command, tmp_path)
+        assert not shown or without_times(printed) == without_times(shown)
+    for command in "".join(blocks(page, "sh")).splitlines():  # these take hours
+        output_of(command + " --dry-run" * command.startswith("ldpc-bpc run"), tmp_path)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])

@@ -85,7 +85,5 @@ def command(
         raise
     _print(result, count, as_json)
     if result.seconds > _WORTH_A_HINT and not can_search_graphs():
-        note(
-            "Only cyclic shifts were tried as symmetries. This project's extra [symmetry] finds the Tanner graph's, too."
-        )
+        note("Only cyclic shifts were tried as symmetries; the extra [symmetry] finds all those of the Tanner graph.")
     return INTERRUPTED if stop.is_set() else int(result.codeword is None)
