@@ -1,4 +1,4 @@
-# The ML error rate of the 5G NR (128,64) code, beside sum-product. The node limit makes it repeat exactly.
+# The ML error rate of the 5G NR (128,64) code, beside sum-product.
 seed: 1
 code: nr-128-64
 ebn0_db: 1:0.5:4

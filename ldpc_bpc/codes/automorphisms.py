@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.codes.code import Sparse
 
 _SMALL = 30_000  # edges and vertices
+_MOST_TWINS = 100  # vertices with another's neighbours. Each costs a generator as long as the graph
 _MOST_SECONDS = 30.0  # for a large graph, and at most this part of the time left:
 _PART_OF_TIME = 1 / 3
 
@@ -35,6 +36,13 @@ def tanner_graph(n: int, matrices: Sequence["Sparse"]) -> TannerGraph:
     return TannerGraph(n, np.vstack(edges), np.repeat(np.arange(len(sizes)), sizes))
 
 
+def _twins(graph: TannerGraph) -> int:
+    """Count them by a hash of the neighbours: it only decides whether a search is worth its time."""
+    keys = np.random.default_rng(0).integers(2**40, size=len(graph.colours))
+    sums = np.bincount(graph.edges.ravel(), keys[graph.edges[:, ::-1].ravel()], len(keys))
+    return len(sums) - len(np.unique(sums))
+
+
 def _search(graph: TannerGraph) -> list[IntArray]:
     import igraph
 
@@ -51,6 +59,8 @@ def generators(graph: TannerGraph, budget: Budget) -> list[IntArray]:
 
     bliss looks at no clock, so a large graph goes to a process that can be ended.
     """
+    if _twins(graph) > _MOST_TWINS:
+        return []
     if graph.is_small:
         with budget.paused():
             importlib.import_module("igraph")

@@ -54,3 +54,9 @@ def test_a_large_graph_is_searched_in_a_process_that_can_be_given_up(monkeypatch
     assert orbit_count(code) == 24
     monkeypatch.setattr(automorphisms, "_MOST_SECONDS", 0)
     assert orbit_count(code) == code.n
+
+
+def test_thousands_of_equal_columns_do_not_get_a_generator_each():
+    H = np.zeros((2, 9000), np.uint8)
+    H[0, :5000] = H[1, 4000:] = 1
+    assert len(symmetries([Code(H)], Budget())) <= 1

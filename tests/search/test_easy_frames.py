@@ -45,7 +45,7 @@ def test_what_the_lanes_prove_equals_brute_force(random, kind, with_syndrome, sc
     llrs = scale * np.array([random_llr(random, H.shape[1], kind) for _ in range(40)])
     syndromes = random.integers(0, 2, (40, H.shape[1])) @ H.T % 2 * with_syndrome
     settled = settle(Code(H), llr=llrs, syndrome=syndromes)
-    for status, word, objective, llr, syndrome in zip(*settled, llrs, syndromes, strict=True):
+    for status, word, objective, llr, syndrome in zip(*settled[:3], llrs, syndromes, strict=True):
         if status != OPEN:
             assert np.array_equal(H.astype(int) @ word % 2, syndrome)
             best = pytest.approx(brute_force(H, llr, syndrome), rel=1e-14, abs=0)
