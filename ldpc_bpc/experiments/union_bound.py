@@ -1,6 +1,6 @@
 """The union bound on the ML frame error rate, cut off at a weight.
 
-The whole sum is an upper bound. Cut off, it is only an estimate: a good one where errors are rare.
+The whole sum is an upper bound. Cut off, it is only an estimate, and too low until errors are very rare.
 """
 
 from typing import Any
