@@ -53,7 +53,8 @@ def row(name: str, path: Path) -> list[object]:
 
 
 with tempfile.TemporaryDirectory() as folder:
-    row("bch-63-45", Path(folder, "proof"))  # loads the checker's kernels
+    for name in "bch-63-45", "144-12-12":  # these load the checker's kernels
+        row(name, Path(folder, "proof"))
     rows = [row(name, Path(folder, "proof")) for name in sys.argv[1:] or [*CLASSICAL, *list(BICYCLES)[:-1]]]
 headers = ["Code", "Bound", "Witness", "Search (s)", "Shuffled (s)", "Certificate (kB)", "Check (s)"]
 print(tabulate(rows, headers, "pipe", floatfmt=["", "", "", ".3f", ".3f", ".1f", ".3f"]))

@@ -76,9 +76,10 @@ def command(
     stop = threading.Event()
     settings: dict[str, Any] = {"time_limit": time_limit, "threads": threads or 1, "stop": stop, "count": count}
     settings |= {"certificate": certificate.path, "certificate_limit": certificate.limit}
+    task = f"counting up to weight {count}: " if count else ""  # the line stays long after the bounds have met
     try:
         with stopping_on_interrupt(stop), StatusLine() as line:
-            result = search(*codes, progress=functools.partial(show_search, line, ""), **settings)
+            result = search(*codes, progress=functools.partial(show_search, line, task), **settings)
     except StorageError as error:
         if hasattr(error, "result"):
             _print(error.result, count, as_json)
