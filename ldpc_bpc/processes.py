@@ -1,5 +1,6 @@
 """A supervised child process: it calls functions for its parent, is killed if it overruns, and does not outlive it."""
 
+import atexit
 import contextlib
 import os
 import pickle
@@ -140,6 +141,31 @@ class Child:
             self._closed = True
             if self._process is not None:
                 self._process.kill()
+
+
+class SharedChildren:
+    """Children that are kept between uses, so that only the first use waits for their imports."""
+
+    def __init__(self) -> None:
+        self._idle: list[Child] = []
+        atexit.register(self.close)
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._idle.clear)
+
+    @contextlib.contextmanager
+    def borrowed(self) -> Iterator[Child]:
+        try:
+            child = self._idle.pop()
+        except IndexError:
+            child = Child()
+        try:
+            yield child
+        finally:
+            self._idle.append(child)
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
 
 
 # The child's side.

@@ -33,7 +33,7 @@ def solve(code, llr, pricing, node_limit=math.inf, word=None, cuts="none"):
     incumbent = Incumbent(job.problem)
     if word is not None:
         incumbent.offer(word ^ job.problem.hard)
-    program = Program(incumbent, Quantiser(code, use_parity=False)(job.problem, math.inf), job, Outcome(None))
+    program = Program(incumbent, Quantiser(code, use_parity=False)(Incumbent(job.problem)), job, Outcome(None))
     plugins = engine_for(code, pricing, cuts)(program)
     return program.outcome(), plugins
 

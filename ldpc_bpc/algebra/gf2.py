@@ -205,8 +205,15 @@ def combine(selectors: BitArray, rows: WordArray, sums: WordArray) -> None:
                 marked &= marked - np.uint64(1)
 
 
+def product(bits: BitArray, rows: WordArray, columns: int) -> BitArray:
+    """Return a (count, k) matrix times a packed (k, columns) one."""
+    sums = zeros(len(bits), columns)
+    combine(bits, rows, sums)
+    return unpack(sums, columns)
+
+
 @kernel
-def fill_null_space(reduced: WordArray, pivots: IntArray, free: IntArray, basis: WordArray) -> None:
+def _fill_null_space(reduced: WordArray, pivots: IntArray, free: IntArray, basis: WordArray) -> None:
     """Write into basis[t] the null vector of a reduced matrix whose only free one is at free[t]."""
     for index in range(len(free)):
         toggle(basis, index, free[index])
@@ -215,6 +222,17 @@ def fill_null_space(reduced: WordArray, pivots: IntArray, free: IntArray, basis:
             for row in range(first, min(first + 256, len(pivots))):
                 bit = np.uint64(entry(reduced, row, free[index]))
                 basis[index, pivots[row] >> 6] |= bit << np.uint64(pivots[row] & 63)
+
+
+def null_space(reduced: WordArray, pivots: IntArray, free: IntArray, columns: int, budget: Budget) -> WordArray | None:
+    """Return a reduced matrix's null vector for each of these free columns, or None if the budget runs out."""
+    basis = zeros(len(free), columns)
+    stride = 512 + _WORDS_PER_SLICE // (len(pivots) + 1)  # at least a cache line of each row
+    for first in range(0, len(free), stride):
+        if first and budget.spent():
+            return None
+        _fill_null_space(reduced, pivots, free[first : first + stride], basis[first : first + stride])
+    return basis
 
 
 @kernel

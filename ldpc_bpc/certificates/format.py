@@ -12,12 +12,14 @@ from ldpc_bpc.problem.problem import Problem
 
 MAGIC = b"LDPCCERT"
 DISTANCE_MAGIC = b"LDPCDIST"
-VERSION = 2
+VERSION = 3
+USUAL_VERSION = 2  # of a file in which no cost is rounded up, so that more checkers can read it
 DISTANCE_VERSION = 1
 HEADER = struct.Struct("<8sI32s")  # magic, version, SHA-256 of H
 CHUNK = struct.Struct("<cI")  # kind, length of the payload in bytes
 MAX_CHUNK_BYTES = 2**30
 MAX_ENUMERATED = 2**22  # m * n, for a proof by enumeration
+MAX_ELIMINATED = 2**26  # m * n, for a symmetry that does not just permute the rows
 INFINITE = 2**62  # a bound that no solution meets
 
 TOLERANCE = 1e-9

@@ -2,8 +2,8 @@
 
 import functools
 import importlib
+import sys
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.processes import Child, ChildFailed
+from ldpc_bpc.processes import ChildFailed, SharedChildren
 
 if TYPE_CHECKING:  # the child process is spared importing Numba
     from ldpc_bpc.algebra.sparse import Sparse
@@ -19,13 +19,15 @@ if TYPE_CHECKING:  # the child process is spared importing Numba
 
 @dataclass(frozen=True)
 class GraphSearchParameters:
-    small: int = 30_000  # edges and vertices
+    small: int = 30_000  # edges and vertices of a graph that is searched even if a shift has been found
     max_twins: int = 100  # vertices with another's neighbours. Each costs a generator as long as the graph
-    max_seconds: float = 30.0  # for a large graph
-    part_of_time: float = 1 / 3  # left, likewise
+    max_seconds: float = 30.0
+    part_of_time: float = 1 / 3  # that is left
+    seconds_per_edge: float = 5e-7  # just to hand the graph over
 
 
 GRAPH_SEARCH = GraphSearchParameters()
+_children = SharedChildren()
 
 
 class TannerGraph(NamedTuple):
@@ -52,6 +54,11 @@ def _twins(graph: TannerGraph) -> int:
     return len(sums) - len(np.unique(sums))
 
 
+def _import_igraph() -> None:
+    sys.modules["matplotlib"] = None  # type: ignore[assignment]  # igraph would import it, which takes five times as long
+    importlib.import_module("igraph")
+
+
 def _search(graph: TannerGraph) -> list[IntArray]:
     import igraph
 
@@ -62,17 +69,15 @@ def _search(graph: TannerGraph) -> list[IntArray]:
 def generators(graph: TannerGraph, budget: Budget) -> list[IntArray]:
     """Return generators of the group, as permutations of the bits, or none if that takes too long.
 
-    bliss looks at no clock, so a large graph goes to a process that can be ended.
+    bliss looks at no clock, and takes minutes on some small graphs. So it runs in a process that can be ended.
     """
-    if _twins(graph) > GRAPH_SEARCH.max_twins:
+    seconds = min(GRAPH_SEARCH.max_seconds, GRAPH_SEARCH.part_of_time * budget.seconds_left())
+    if seconds < GRAPH_SEARCH.seconds_per_edge * len(graph.edges) or _twins(graph) > GRAPH_SEARCH.max_twins:
         return []
-    if graph.is_small:
-        with budget.paused():
-            importlib.import_module("igraph")
-        return _search(graph)
-    allowed = Budget(min(GRAPH_SEARCH.max_seconds, GRAPH_SEARCH.part_of_time * budget.seconds_left()), stop=budget.stop)
     try:
-        with closing(Child()) as child:
-            return child.call(functools.partial(_search, graph), allowed)
+        with _children.borrowed() as child:
+            with budget.paused():
+                child.call(_import_igraph, Budget(stop=budget.stop))
+            return child.call(functools.partial(_search, graph), Budget(seconds, stop=budget.stop))
     except (ChildFailed, MemoryError, TimeoutError):  # symmetry only saves time
         return []

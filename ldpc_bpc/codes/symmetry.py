@@ -72,13 +72,16 @@ def _lightest_checks(code: Code) -> Sparse | None:
     if max(code.n, 64) << min(code.m, 64) > _MOST_LISTED_BITS:
         return None
     sums = gf2.zeros(1, code.n)
-    for row in packed_checks(code, np.arange(code.n)):
+    rows = packed_checks(code, np.arange(code.n))
+    pivots = gf2.eliminate(rows, code.n)
+    assert pivots is not None
+    for row in rows[: len(pivots)]:  # they are independent, so no sum comes twice
         sums = np.vstack([sums, sums ^ row])
     weights = np.bitwise_count(sums).sum(axis=1)
     least = weights.min(where=weights > 0, initial=code.n)
-    lightest = np.unique(sums[weights == least], axis=0)
-    if len(lightest) * least > _MOST_LIGHTEST_ONES:
+    if np.count_nonzero(weights == least) * least > _MOST_LIGHTEST_ONES:
         return None
+    lightest = np.unique(sums[weights == least], axis=0)  # in an order that does not depend on H
     return Sparse(np.arange(len(lightest) + 1) * int(least), gf2.unpack(lightest, code.n).nonzero()[1])
 
 
@@ -100,10 +103,12 @@ def symmetries(codes: Sequence[Code], budget: Budget) -> list[IntArray]:
         if all(test.are_kept_by(image) for test in tests):
             found.append(image)
             break
+    if budget.spent() or not can_search_graphs():
+        return found
     graph = automorphisms.tanner_graph(codes[0].n, [checks_of(code) for code in codes])
-    if can_search_graphs() and (graph.is_small or not found):
+    if graph.is_small or not found:
         found += automorphisms.generators(graph, budget)
-    if can_search_graphs() and not found and (lightest := _lightest_checks(codes[0])):
+    if not found and not budget.spent() and (lightest := _lightest_checks(codes[0])):
         images = automorphisms.generators(automorphisms.tanner_graph(codes[0].n, [lightest]), budget)
         found = [image for image in images if all(test.are_kept_by(image) for test in tests)]
     return found

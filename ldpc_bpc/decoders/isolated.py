@@ -5,9 +5,7 @@ minutes. So the method reports each better word and bound as it goes, and one th
 on time with what was reported, and nothing works on into the next frame's time.
 """
 
-import atexit
 import functools
-import os
 import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,34 +18,21 @@ from ldpc_bpc.errors import SolverError
 from ldpc_bpc.exact.job import Job, Outcome
 from ldpc_bpc.heuristics.any_solution import offer_zero_word
 from ldpc_bpc.problem.problem import Incumbent, Problem
-from ldpc_bpc.processes import STOP_REQUEST, Child, ChildFailed, report
+from ldpc_bpc.processes import STOP_REQUEST, Child, ChildFailed, SharedChildren, report
 
 _GRACE = 0.25  # seconds past the limit in which a solver may stop by itself, which saves starting a new process
 _KEPT = 4  # prepared methods in one process
 
-_idle: list[Child] = []  # shared by all decoders, so that only the first waits for the imports
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_idle.clear)
-
-
-@atexit.register
-def _end_idle_processes() -> None:
-    while _idle:
-        _idle.pop().close()
+_children = SharedChildren()  # by all decoders
 
 
 @contextmanager
 def _borrowed_child() -> Iterator[Child]:
     try:
-        child = _idle.pop()
-    except IndexError:
-        child = Child()
-    try:
-        yield child
+        with _children.borrowed() as child:
+            yield child
     except ChildFailed as failure:
         raise SolverError(f"the solver's process {failure}") from None
-    finally:
-        _idle.append(child)
 
 
 @functools.lru_cache(_KEPT)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.budget import Budget
+from ldpc_bpc.budget import SLICE_WORK, Budget
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.decoders.isolated import Isolated
@@ -27,6 +27,10 @@ from ldpc_bpc.problem.received import make_block
 from ldpc_bpc.problem.result import Result, keep_within_reach
 from ldpc_bpc.problem.status import OPTIMAL, status_of
 
+_WORK_PER_EDGE = 8  # of a frame in the compiled path, at most
+_FEWEST_LANES = 16  # that it pays for
+_ALWAYS_AFFORDED = 3 * SLICE_WORK
+
 
 def _checked(problem: Problem, outcome: Outcome, seconds: float) -> Result:
     """Work out the status from the word itself. A bound above a real codeword is a fault, and is never passed on."""
@@ -37,8 +41,8 @@ def _checked(problem: Problem, outcome: Outcome, seconds: float) -> Result:
     if error is not None and objective < math.inf and problem.is_solved_by(error):
         if bound > objective * (1 + 1e-12):
             raise SolverError(f"the bound {bound!r} is above a codeword at {objective!r}; please report this")
-        bound = objective if outcome.proven else min(bound, objective)
-        status = status_of(objective, bound)
+        bound = min(bound, objective)
+        status = "optimal" if outcome.proven else status_of(objective, bound)
     elif outcome.proven:
         raise SolverError("a word that breaks a check was called optimal; please report this")
     else:
@@ -72,16 +76,22 @@ class Prepared:
         settings = make_options(method, options)
         self._method = Isolated(kind, code, settings) if METHODS[method].isolated else kind(code, settings)
         self._decode_easy = getattr(self._method, "decode_easy", None)
+        self._decode_quickly = getattr(self._method, "decode_quickly", None)
         # Load the kernels that every frame passes through, so that the first frame's time holds no compilation.
         problem = self.start_block(llr=np.full(code.n, 0.25), soft="probability").block.problem(0)
         _checked(problem, Outcome(problem.hard), 0.0)
+
+    def _has_time_for(self, block: Block) -> bool:
+        """The compiled path looks at no clock. On a dense code it is left out if the first frame could not wait."""
+        work = _WORK_PER_EDGE * self.code.ones * max(len(block), _FEWEST_LANES)
+        return work <= _ALWAYS_AFFORDED or (work <= 1e9 * self.time_limit and not (self.stop and self.stop.is_set()))
 
     def start_block(self, decode_easy: bool = True, **arguments: Any) -> StartedBlock:
         """Take the arguments of `make_block`, and decode the easy frames if `decode_easy`."""
         before = time.perf_counter()
         block = make_block(self.code, **arguments)
         results = open_results(block)
-        if decode_easy and self._decode_easy:
+        if decode_easy and self._decode_easy and self._has_time_for(block):
             self._decode_easy(block, results)
         return StartedBlock(block, results, (time.perf_counter() - before) / max(1, len(block)))
 
@@ -99,9 +109,11 @@ class Prepared:
             word = started.results.words[index].copy()
             objective = float(started.results.objectives[index])
             if status == OPTIMAL:
-                return Result(word, "optimal", objective, objective, started.seconds, int(started.results.nodes[index]))
+                return Result(word, "optimal", objective, objective, started.seconds)
             return Result(word, "feasible", objective, 0.0, started.seconds)
         budget = Budget(self.time_limit, self.node_limit, self.stop, time.perf_counter() - started.seconds)
+        if self._decode_quickly and not certificate and (result := self._decode_quickly(started.block, index, budget)):
+            return result
         job = Job(started.block.problem(index), budget, seed, certificate._new_proof() if certificate else None)
         result = self._search(job, progress)
         if certificate and job.proof:

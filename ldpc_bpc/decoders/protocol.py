@@ -15,8 +15,9 @@ class NoOptions:
 class Method(Protocol):
     """Prepared once for a code, then used for many frames.
 
-    A method may also have `decode_easy(block, results)`, a compiled path that fills in the easy frames of a
-    block. It must check their words against H itself.
+    A method may also have compiled paths, which must check their words against H themselves.
+    `decode_easy(block, results)` fills in a block's easy frames, with a few passes over H for each.
+    `decode_quickly(block, index, budget)` returns the `Result` of one that stays open, or None to leave it to `solve`.
     """
 
     Options: ClassVar[type]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.distance.cases import Cases
@@ -32,10 +33,14 @@ class _NarrowClusters:
     def __init__(self, bounds: Bounds, cases: Cases, max_violated: int) -> None:
         self._bounds = bounds
         self._max_violated = max_violated
-        self._search = Clusters(cases.problem, cases.orbits)
+        self._cases = cases
         self._max_weight = 0
         self._is_running = False
         self.work = 0.0
+
+    @cached_property
+    def _search(self) -> Clusters:
+        return Clusters(self._cases.problem, self._cases.orbits)
 
     def advance(self) -> None:
         bounds = self._bounds

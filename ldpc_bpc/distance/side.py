@@ -11,7 +11,8 @@ from ldpc_bpc.exact.deepening import Deepening, Schedule
 from ldpc_bpc.problem.problem import Incumbent
 from ldpc_bpc.relaxation.costs import unit_costs
 
-SCHEDULE = Schedule(pass_growth=3.0, leap=3.0, trial=0.0)
+# Work can stay flat for many passes and then explode, and a pass that the limit cuts off proves nothing.
+SCHEDULE = Schedule(pass_growth=3.0, leap=3.0, trial=0.0, max_stride=1 / 8)
 
 
 class Side:

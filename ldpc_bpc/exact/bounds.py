@@ -5,10 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 from ldpc_bpc.arrays import BitArray, IntArray
+from ldpc_bpc.certificates.format import TOLERANCE
 from ldpc_bpc.certificates.write.proof import Proof
 from ldpc_bpc.problem.problem import Incumbent
 from ldpc_bpc.relaxation.costs import IntegerCosts
 from ldpc_bpc.relaxation.lagrangian import INFINITE
+
+_RESCALE_RATIO = 64  # round the costs again once the incumbent is this much cheaper than the dearest bit
 
 
 class Bounds:
@@ -23,6 +26,7 @@ class Bounds:
         self.node_limit = node_limit
         self.nodes = 0
         self.lower = 0
+        self._rounded_for = incumbent.cost
         # The cost to beat: that of the best solution, or more than any solution can cost.
         error = incumbent.error
         self.upper = costs.round_up(int(costs.units.sum()) + 1) if error is None else costs.total(error)
@@ -30,6 +34,20 @@ class Bounds:
     @property
     def closed(self) -> bool:
         return self.lower >= self.upper
+
+    @property
+    def proven(self) -> bool:
+        """Whether the bounds have met, and that proves the incumbent in the true costs too."""
+        cost = self.incumbent.cost
+        return self.closed and cost < math.inf and self.costs.real(self.lower) >= cost * (1 - TOLERANCE / 2)
+
+    @property
+    def too_coarse(self) -> bool:
+        """Whether the costs were rounded for an earlier incumbent, and have to be rounded again for this one."""
+        cost = self.incumbent.cost
+        if self.closed:
+            return cost < self._rounded_for and not self.proven
+        return self.costs.largest > _RESCALE_RATIO * cost > 0
 
     @property
     def nodes_left(self) -> float:
@@ -60,4 +78,6 @@ class Bounds:
             fields = claim() | {"exponent": costs.exponent, "cap": costs.cap}
             if costs.parity_rows is not None:
                 fields["parity"] = costs.parity_rows.tolist()
+            if costs.rounded_up is not None:
+                fields["rounded_up"] = costs.rounded_up.tolist()
             self.proof.commit(costs.real(bound), fields)

@@ -5,6 +5,7 @@ each a few times as costly as the last, and leaps to the incumbent once that is 
 with the target, so the early passes add little.
 """
 
+import math
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ class Schedule:
     pass_growth: float  # the aim for one pass's work over the last one's
     leap: float  # go for the incumbent at once if that should take at most this many times the last pass
     trial: float  # the share of a pass that goes first to the prover that should lose, which corrects its forecast
+    max_stride: float = math.inf  # from the lower bound to a target, over that bound
     precision: float = 1 / 16  # of a target, over its distance from the lower bound
 
 
@@ -76,6 +78,9 @@ class Deepening:
             target = last_target
             if self.work_to_close > self._schedule.leap * self._last_work:
                 target = self._target_within(self._schedule.pass_growth * self._last_work, last_target)
+            if self._schedule.max_stride < math.inf:
+                stride = max(1, int(self._schedule.max_stride * bounds.lower))
+                target = min(target, bounds.costs.round_up(bounds.lower + stride))
             self.is_last_pass = target == last_target
             self.work_after_pass = self.work + self._estimate(target)
             yield 0  # the search for words may go first, and lower the target

@@ -34,7 +34,6 @@ class ShareParameters:
 
 @dataclass(frozen=True)
 class SearchParameters:
-    rescale_ratio: float = 64  # round the costs again once the incumbent is this much cheaper than the dearest bit
     near_gap: float = 10.0  # in typical costs. If sum-product converged this near the LP, the last pass goes first
     at_once_work: float = 5e7  # for that try
 
@@ -58,11 +57,6 @@ def primal_share(primal: Primal, deepening: Deepening) -> float:
     return SHARE.if_doubtful
 
 
-def too_coarse(bounds: Bounds) -> bool:
-    """Whether the costs were rounded for bits that are far dearer than the incumbent has become."""
-    return bounds.costs.largest > SEARCH.rescale_ratio * bounds.incumbent.cost > 0
-
-
 class ExactSearch:
     """For one code. It does not heed logical rows: its bound holds for the wanted words, but its word may be none."""
 
@@ -80,7 +74,7 @@ class ExactSearch:
         if primal.converged and is_near and enumeration.estimate(target) > SEARCH.at_once_work:
             # Early passes would save nothing: one of a few nodes takes as long as one of a few hundred.
             slices = itertools.chain(self.tree.search(bounds, target, SEARCH.at_once_work), slices)
-        while bounds.lower < min(bounds.upper, final_target) and not too_coarse(bounds):
+        while bounds.lower < min(bounds.upper, final_target) and not bounds.too_coarse:
             if primal.is_due:
                 before = primal.work
                 if (solution := primal.step()) is not None:
@@ -108,7 +102,7 @@ class ExactSearch:
             if not bounds.closed:
                 for work in self._close_gap(job, primal, bounds, bounds.costs.in_units(target)):
                     yield (outcome := outcome_of(bounds, known)), work
-            if not too_coarse(bounds):
+            if not bounds.too_coarse:
                 return
 
     def solve(self, job: Job) -> Outcome:

@@ -16,7 +16,7 @@ class Outcome:
 
     error: BitArray | None  # the best error pattern, or a heuristic's last guess even if it solves nothing
     lower_bound: float = 0.0  # inf if no solution exists
-    proven: bool = False
+    proven: bool = False  # whether the bound meets the word's cost, within the method's tolerance
     nodes: int = 0
     cuts: int = 0
     columns_from: Mapping[ColumnSource, int] = field(default_factory=no_columns)

@@ -1,11 +1,8 @@
 """The root stage: a first word from sum-product or ordered statistics, and the LP's bound from ADMM."""
 
-import math
-
 import numpy as np
 
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.certificates.format import TOLERANCE
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.tanner_graph import build_graph
 from ldpc_bpc.compiled.jit import kernel_loader
@@ -35,7 +32,7 @@ class RootStage:
         return self._search.start(job.problem, job.budget, job.seed)
 
     def new_bounds(self, job: Job, incumbent: Incumbent) -> Bounds:
-        return Bounds(incumbent, self.quantiser(job.problem, incumbent.cost), job.proof, job.budget.node_limit)
+        return Bounds(incumbent, self.quantiser(incumbent), job.proof, job.budget.node_limit)
 
     def solve_lp(self, job: Job, bounds: Bounds, effort: Effort, warm: bool) -> None:
         """Raise the lower bound to the LP's. If `warm`, ADMM starts from the incumbent."""
@@ -61,10 +58,7 @@ class RootStage:
 
 def outcome_of(bounds: Bounds, known: float = 0.0) -> Outcome:
     """`known` is a lower bound from an earlier search."""
-    incumbent = bounds.incumbent
-    lower = bounds.costs.real(bounds.lower)
-    proven = bounds.closed and incumbent.cost < math.inf and lower >= incumbent.cost * (1 - TOLERANCE / 2)
-    return Outcome(incumbent.error, max(lower, known), proven, bounds.nodes)
+    return Outcome(bounds.incumbent.error, max(bounds.costs.real(bounds.lower), known), bounds.proven, bounds.nodes)
 
 
 @kernel_loader

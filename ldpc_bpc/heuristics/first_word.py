@@ -86,7 +86,7 @@ class FirstWord:
         iterations = FIRST_WORD.osd_iterations + self.code.n // FIRST_WORD.bits_per_osd_iteration
         self.beliefs.run(iterations, self.budget, FIRST_WORD.osd_damping)
         if (information := self._information_set(self.beliefs.posterior())) is not None:
-            information.ordered_statistics(paired)
+            information.ordered_statistics(paired, self.budget)
 
     def first_word(self) -> None:
         """Try sum-product, again at another scale if need be, then ordered statistics, then the zero word."""

@@ -179,7 +179,7 @@ class Primal(FirstWord):
         code = self.code
         window = min(PRIMAL.max_window, PRIMAL.least_window + code.n // PRIMAL.bits_per_window_pivot)
         if (information := self._information_set(posterior)) is not None:
-            information.ordered_statistics(paired_bits(code))
+            information.ordered_statistics(paired_bits(code), self.budget)
             information.collision_search(window, 2**window)
             if information.met_incumbent:
                 self._judgement.arrivals += TRUST.reencoded_arrival

@@ -16,7 +16,7 @@ from ldpc_bpc.algebra import gf2
 from ldpc_bpc.algebra.sparse import syndrome_of
 from ldpc_bpc.algebra.systematic import Systematic, make_systematic
 from ldpc_bpc.arrays import FloatArray, IntArray, WordArray
-from ldpc_bpc.budget import Budget
+from ldpc_bpc.budget import SLICE_WORK, Budget
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import KernelConstants, inlined_kernel, inner_kernel, int64, kernel
 from ldpc_bpc.compiled.simd import lowest_one, popcount
@@ -39,6 +39,7 @@ REENCODING = ReencodingParameters()
 MAX_COLUMNS = 512
 """Only this many of the least reliable information bits are ever flipped."""
 _DIGITS = 4
+_PIVOTS_PER_WORK = 8  # in weighing one word
 _LEAST_COST = 1e-290  # below it, a unit would not be exact enough
 
 
@@ -89,11 +90,16 @@ def _exact_cost(pivot_cost: FloatArray, left: WordArray, right: WordArray) -> fl
 
 
 @kernel
-def _best_of_order_two(basis: Basis, paired: int, allowed: float, scratch: WordArray) -> tuple[float, int, int]:
-    """Return the least cost below `allowed` with one flip, or two of the first `paired`, and the flips; -1 is none."""
+def _best_of_order_two(
+    basis: Basis, start: int, end: int, paired: int, allowed: float, scratch: WordArray
+) -> tuple[float, int, int]:
+    """Return the least cost below `allowed` with one flip, or two of the first `paired`, and the flips; -1 is none.
+
+    The first flip goes from `start` up to `end`.
+    """
     columns = basis.columns
     best = (allowed, -1, -1)
-    for first in range(-1, paired):
+    for first in range(start, end):
         change = basis.change[first] if first >= 0 else 0.0
         for word in range(len(scratch)):
             scratch[word] = basis.base[word] ^ (columns[first, word] if first >= 0 else np.uint64(0))
@@ -236,14 +242,20 @@ class InformationSet:
         """Return what the flips and the pivots may cost. The incumbent itself just passes."""
         return self.incumbent.cost * (1 + 1e-12) - self.guess_cost
 
-    def ordered_statistics(self, paired: int = MAX_COLUMNS) -> None:
+    def ordered_statistics(self, paired: int, budget: Budget) -> None:
         """Offer the best word with one flip, or with two among this many of the least reliable bits."""
         self._offer([])
         allowed = self._allowed()
         scratch = np.empty_like(self.basis.base)
-        cost, *flips = _best_of_order_two(self.basis, min(paired, len(self.basis.columns)), allowed, scratch)
-        if cost < allowed:
-            self._offer(flips)
+        paired = min(paired, len(self.basis.columns))
+        stride = 1 + SLICE_WORK // (1 + paired * len(self.form.pivots) // _PIVOTS_PER_WORK)
+        for start in range(-1, paired, stride):
+            if start >= 0 and budget.spent():
+                break
+            cost, *flips = _best_of_order_two(self.basis, start, min(start + stride, paired), paired, allowed, scratch)
+            if cost < allowed:
+                self._offer(flips)
+                allowed = cost
 
     def collision_search(self, window: int, size: int) -> None:
         """Offer the best word from two lists of `size` patterns, matched on `window` reliable pivots."""

@@ -96,8 +96,8 @@ class Program:
         return self.costs.round_up(math.ceil(value) * int(self.unit) if self.integral else int(value * self.unit))
 
     def raise_bound(self, bound: int) -> None:
-        """Take a bound on the words that are better than the incumbent, in the units of `costs`."""
-        self.bound = max(self.bound, min(self.costs.round_up(bound), self.best))
+        """Take a bound, in the units of `costs`, that says nothing of the nodes which were dropped at the target."""
+        self.bound = max(self.bound, self.costs.round_up(min(bound, self.target)))
         self.publish()
 
     def report_bound(self, value: float) -> None:
@@ -130,18 +130,18 @@ def solve_program(
 ) -> Outcome:
     """Run a solver on a frame whose optimum is at least `known`.
 
-    A solver's tolerances scale with the largest cost. If the optimum turns out far below that, the bits that are
-    dearer than it are left out, and the frame is solved again.
+    A solver's tolerances, and the rounding, scale with the largest cost. If they are too coarse for the optimum that it
+    finds, the bits that are dearer than that are left out, and the frame is solved again.
     """
     outcome = Outcome(incumbent.error, known)
     while incumbent.cost > 0:
-        costs = quantiser(incumbent.problem, incumbent.cost)
-        program = Program(incumbent, costs, job, outcome)
+        first_cost = incumbent.cost
+        program = Program(incumbent, quantiser(incumbent), job, outcome)
         program.publish()
         with suppress(Stopped):
             solve(program)
         outcome = program.outcome()
         stopped = job.budget.spent() or outcome.nodes >= job.budget.node_limit
-        if outcome.proven or outcome.error is None or costs.largest <= incumbent.cost or stopped:
+        if outcome.proven or incumbent.cost == first_cost or stopped:
             break
     return outcome

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.algebra.sparse import Sparse, checks_of
-from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
+from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import inner_kernel, kernel
 from ldpc_bpc.compiled.simd import INTEGER_LANES
@@ -15,11 +15,12 @@ from ldpc_bpc.errors import InputError
 from ldpc_bpc.problem.problem import MAX_LLR, Problem
 
 _BLOCK_BITS = 2**16  # so that a block's LLRs stay in the second-level cache
+_BLOCK_EDGES = 2**23  # so that a compiled path is through a block of a dense code in some hundredths of a second
 
 
 def block_size(code: Code) -> int:
-    """Return how many frames to take at a time: whole vectors of them, unless the code is long."""
-    frames = max(1, _BLOCK_BITS // code.n)
+    """Return how many frames to take at a time: whole vectors of them, unless the code is large."""
+    frames = max(1, min(_BLOCK_BITS // code.n, _BLOCK_EDGES // (code.ones + code.m + 1)))
     if 4 * frames < INTEGER_LANES:
         return frames
     return INTEGER_LANES * math.ceil(frames / INTEGER_LANES)
@@ -82,10 +83,9 @@ class BlockResults(NamedTuple):
     status: BitArray  # (frames,) OPTIMAL, FEASIBLE or OPEN
     words: BitArray  # (frames, n)
     objectives: FloatArray  # (frames,)
-    nodes: IntArray  # (frames,)
 
 
 def open_results(block: Block) -> BlockResults:
     status = np.full(len(block), OPEN, np.uint8)
     words = np.empty(block.llrs.shape, np.uint8)
-    return BlockResults(status, words, np.empty(len(block)), np.zeros(len(block), np.int64))
+    return BlockResults(status, words, np.empty(len(block)))

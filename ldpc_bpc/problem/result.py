@@ -46,7 +46,8 @@ class Result:
         status: `optimal` (proven ML), `feasible` (a codeword, unproven), `failed` (none found) or `infeasible`
             (none exists).
         objective: The sum of |LLR| over the bits that differ from the hard decision; inf without a word.
-        lower_bound: No codeword has a smaller objective; inf if there is none.
+        lower_bound: No codeword has a smaller objective; inf if there is none. With real costs, that of an `optimal`
+            word may be below its objective by the method's tolerance.
         seconds: Wall time of all the work that depends on this frame.
         nodes, cuts, columns: Work done. The root is not counted as a node.
         columns_from: The columns by source: priced at a master's `duals` or its `farkas` ray, taken from `admm`, or
@@ -79,10 +80,12 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """(objective - lower_bound) / objective, or None without a codeword."""
+        """(objective - lower_bound) / objective. It is 0 for a proven word, and None without a codeword."""
         if not self.found:
             return None
-        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+        if self.status == "optimal" or not self.objective:
+            return 0.0
+        return (self.objective - self.lower_bound) / self.objective
 
     def as_dict(self) -> dict[str, Any]:
         """Return the fields as JSON can hold them: the word as a 0/1 string, and None for inf."""

@@ -15,7 +15,7 @@ import numpy as np
 from ldpc_bpc.algebra import gf2
 from ldpc_bpc.algebra.sparse import checks_of, packed_checks
 from ldpc_bpc.arrays import BitArray, WordArray
-from ldpc_bpc.budget import Budget, checked_limit
+from ldpc_bpc.budget import SLICE_WORK, Budget, checked_limit
 from ldpc_bpc.certificates.check.distance_checker import DistanceVerdict, check_distance
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
 from ldpc_bpc.codes.code import Code
@@ -24,16 +24,21 @@ from ldpc_bpc.distance.cases import Cases
 from ldpc_bpc.distance.distance_search import Settings, find_distance
 from ldpc_bpc.distance.result import Distance, bracket
 from ldpc_bpc.errors import InputError
-from ldpc_bpc.formats.matrices import as_code, load_code
+from ldpc_bpc.formats.matrices import as_code, read_code
+from ldpc_bpc.formats.variables import Role
 from ldpc_bpc.problem.problem import lightest_word
 from ldpc_bpc.problem.progress import ProgressCallback
 from ldpc_bpc.problem.result import bit_string
 from ldpc_bpc.problem.status import Status, status_of
 
 
+def _as_checks(H: Any, role: Role) -> Code:
+    return read_code(H, role, transpose=False) if isinstance(H, str | os.PathLike) else as_code(H)
+
+
 def as_css(Hx: Any, Hz: Any) -> list[Code]:
     """Take two matrices, paths or `Code`s, and require that they commute."""
-    codes = [load_code(H, transpose=False) if isinstance(H, str | os.PathLike) else as_code(H) for H in (Hx, Hz)]
+    codes = [_as_checks(Hx, "Hx"), _as_checks(Hz, "Hz")]
     if codes[0].n != codes[1].n:
         raise InputError(f"Hx has {codes[0].n} columns, but Hz has {codes[1].n}")
     shared = (codes[0].H.astype(np.int32) @ codes[1].H.T).tocoo()
@@ -57,10 +62,10 @@ def logical_operators(Hx: Code, Hz: Code, budget: Budget) -> tuple[WordArray, Wo
     if (z_pivots := gf2.eliminate(z_rows, n, budget)) is None:
         return None
     free = np.setdiff1d(np.arange(n), np.concatenate([x_pivots, z_pivots]))
-    x_logicals = gf2.zeros(len(free), n)
-    z_logicals = gf2.zeros(len(free), n)
-    gf2.fill_null_space(z_rows, z_pivots, free, x_logicals)
-    gf2.fill_null_space(x_rows, x_pivots, free, z_logicals)
+    x_logicals = gf2.null_space(z_rows, z_pivots, free, n, budget)
+    z_logicals = gf2.null_space(x_rows, x_pivots, free, n, budget)
+    if x_logicals is None or z_logicals is None:
+        return None
     return x_logicals, z_logicals
 
 
@@ -152,11 +157,20 @@ class CssDistance(_Lesser):
         return f"{self.status}: {size}, {self.claim()}, {self.nodes} nodes, {self.seconds:.2f} s"
 
 
+def _by_bit(operators: WordArray, n: int, budget: Budget) -> WordArray | None:
+    """Return for each bit the packed set of the operators that hold it, or None if the budget runs out."""
+    by_bit = gf2.zeros(n, len(operators))
+    stride = 512 + SLICE_WORK // (len(operators) + 1)
+    for first in range(0, n, stride):
+        if first and budget.spent():
+            return None
+        gf2.transpose(operators, np.arange(first, min(first + stride, n)), by_bit[first : first + stride])
+    return by_bit
+
+
 def _side(checks: Code, opposite_logicals: WordArray, stabilisers: Code, symmetry: Symmetry) -> Cases:
-    by_bit = np.zeros((checks.n, (len(opposite_logicals) + 63) // 64), np.uint64)
-    gf2.transpose(opposite_logicals, np.arange(checks.n), by_bit)
     weights = checks_of(stabilisers).degrees()
-    return Cases(lightest_word(checks, by_bit), symmetry, min(weights[weights > 0], default=math.inf))
+    return Cases(lightest_word(checks, opposite_logicals), symmetry, min(weights[weights > 0], default=math.inf))
 
 
 def css_distance(
@@ -184,8 +198,11 @@ def css_distance(
         if (logicals := logical_operators(codes[0], codes[1], budget)) is None:
             return []
         k = len(logicals[0])
+        x_logicals, z_logicals = (_by_bit(operators, codes[0].n, budget) for operators in logicals)
+        if x_logicals is None or z_logicals is None:
+            return []
         symmetry = symmetry_of(codes, budget)
-        return [_side(codes[1], logicals[1], codes[0], symmetry), _side(codes[0], logicals[0], codes[1], symmetry)]
+        return [_side(codes[1], z_logicals, codes[0], symmetry), _side(codes[0], x_logicals, codes[1], symmetry)]
 
     return find_distance(codes, pose, lambda x, z: CssDistance(codes[0].n, k, x, z), settings)
 

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from ldpc_bpc.algebra.systematic import all_one_check
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
+from ldpc_bpc.certificates.format import TOLERANCE
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import kernel, kernel_loader
-from ldpc_bpc.problem.problem import MAX_LLR, Problem
+from ldpc_bpc.problem.problem import MAX_LLR, Incumbent
 from ldpc_bpc.relaxation.lagrangian import INFINITE, multiplier_limit
 
 _HEADROOM = 8  # a multiplier may be this many times the largest cost
@@ -21,6 +23,8 @@ class IntegerCosts:
 
     A bit that costs more than `cap` is left out: it stays 0, and every bound is at most its cost.
     Every solution's total is `offset` plus a multiple of `step`.
+
+    The bits `rounded_up` are the exception. They gained at most `excess` units in all, which every bound gives back.
     """
 
     units: IntArray  # (n,) 0 where left out
@@ -33,6 +37,8 @@ class IntegerCosts:
     step: int
     offset: int = 0
     parity_rows: IntArray | None = None  # the rows of H whose sum doubles the step
+    rounded_up: IntArray | None = None
+    excess: int = 0
 
     def round_up(self, bound: int) -> int:
         """Return the least possible total that is not below `bound`."""
@@ -43,12 +49,13 @@ class IntegerCosts:
 
     def in_units(self, cost: float) -> int:
         """Return about the least possible total that reaches one of the problem's own costs."""
-        return self.round_up(int(min(math.ldexp(cost, -self.exponent), INFINITE)))
+        return self.round_up(int(min(math.ldexp(cost, -self.exponent), INFINITE)) + self.excess)
 
     def real(self, bound: int) -> float:
         """Return a bound in the frame's own costs, never rounded upward."""
         if bound >= INFINITE:
             return self.cheapest_left_out
+        bound = max(0, bound - self.excess)
         spare = max(0, bound.bit_length() - 53)
         return min(math.ldexp(bound >> spare, self.exponent + spare), self.cheapest_left_out)
 
@@ -95,6 +102,16 @@ def _load_rounding_kernel() -> None:
     _quantise(np.ones(1), 1.0, 2**30, np.empty(1, np.int64), np.empty(1, np.uint8))
 
 
+def _round_up_on(error: BitArray, cost: FloatArray, costs: IntegerCosts) -> None:
+    """Round up the costs of a solution's bits. A rival then costs more only if it truly does."""
+    scaled = np.ldexp(np.where(error, cost, 0.0), -costs.exponent)
+    costs.rounded_up = np.flatnonzero(scaled > costs.units)
+    fractions = (scaled - costs.units)[costs.rounded_up]
+    costs.excess = len(fractions) - math.floor(sum(map(Fraction, fractions.tolist())))
+    costs.units[costs.rounded_up] += 1
+    costs.step = max(1, int(np.gcd.reduce(costs.units)))
+
+
 class Quantiser:
     """Turns the frames of one code into integer costs. With `use_parity`, it looks for a doubled step."""
 
@@ -104,15 +121,20 @@ class Quantiser:
         self.even_weight_rows = all_one_check(code) if use_parity else None
         _load_rounding_kernel()
 
-    def __call__(self, problem: Problem, cap: float) -> IntegerCosts:
-        """Round the costs as finely as overflow allows. `cap` is a cost that the optimum does not exceed."""
+    def __call__(self, incumbent: Incumbent) -> IntegerCosts:
+        """Round the costs as finely as overflow allows, without the bits that cost more than the incumbent."""
+        problem = incumbent.problem
         units = np.empty(self.code.n, np.int64)
         usable = np.empty(self.code.n, np.uint8)
-        cap = min(cap, MAX_LLR)
+        cap = min(incumbent.cost, MAX_LLR)
         exponent, left_out, largest, typical, step, equal = _quantise(problem.cost, cap, self.limit, units, usable)
         costs = IntegerCosts(units, usable, float(cap), exponent, left_out, largest, typical, step)
         if equal and (rows := self.even_weight_rows) is not None:
             costs.step = 2 * step
             costs.parity_rows = rows
             costs.offset = step * (int(np.count_nonzero(problem.syndrome[rows])) % 2)
+        error = incumbent.error
+        # A long word with a few dear bits loses so much in rounding down that no search could prove it.
+        if not equal and error is not None and costs.real(costs.total(error)) < incumbent.cost * (1 - TOLERANCE / 4):
+            _round_up_on(error, problem.cost, costs)
         return costs

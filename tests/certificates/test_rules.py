@@ -142,7 +142,7 @@ def test_with_no_usable_cost_the_step_is_one(tmp_path):
         ({"parity": [-1]}, FIXED, "out of range"),
         ({"contradiction": {}}, b"", "not a list"),
         (optimal([0] * 9, 1), FIXED, "wrong length"),
-        (enumeration([0] * 30_000, [[0]] * 30_000, 0), b"", "at most 2 indices"),
+        (enumeration([0] * 300, [[0]] * 300, 0), b"", "at most 2 indices"),
         (enumeration([0], [], 0), b"", "one check each"),
         (enumeration([0], [[0]], 2**62), b"", "target is not a whole number"),
         (enumeration([0], [[0]], 0), FIXED, "belong to no tree"),
@@ -166,7 +166,7 @@ def test_a_malformed_field_is_named(tmp_path, claim, steps, cause):
 def test_a_false_length_costs_no_memory(tmp_path):
     path = written(tmp_path / "c", PAIR, [-1, 2], bound(0), FIXED)
     verify(path, PAIR, llr=[-1, 2])
-    path.write_bytes(path.read_bytes()[:45] + struct.pack("<I", 2**30))
+    path.write_bytes(path.read_bytes()[:-15] + struct.pack("<I", 2**30))
     tracemalloc.start()
     with pytest.raises(CertificateError, match="truncated"):
         verify(path, PAIR, llr=[-1, 2])
@@ -199,7 +199,7 @@ def test_verify_stops_at_its_time_limit_with_status_1(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("start", "replacement", "cause"),
-    [(8, b"\3", "format version 3"), (44, b"S", "out of place"), (45, b"\xff" * 4, "too long")],
+    [(8, b"\4", "format version 4"), (44, b"S", "out of place"), (45, b"\xff" * 4, "too long")],
 )
 def test_a_damaged_frame_of_the_file_is_named(tmp_path, start, replacement, cause):
     data = bytearray(written(tmp_path / "c", PAIR, [-1, 2], bound(0), FIXED).read_bytes())

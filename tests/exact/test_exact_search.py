@@ -10,6 +10,7 @@ from support import noisy_frame, start
 from ldpc_bpc import Decoder, decode, minimum_distance
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.exact import exact_search
+from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.exact_search import SHARE
 from ldpc_bpc.exact.job import Job
 from ldpc_bpc.exact.tree.threaded_tree import Tree
@@ -85,7 +86,7 @@ def test_costs_are_rounded_again_once_the_incumbent_is_far_below_the_dearest(mon
     outcome = search.solve(job)
     assert outcome.proven and job.problem.cost_of(outcome.error) == pytest.approx(best, rel=1e-9)
     assert dearest[0] > 1e12 and dearest[-1] < 1e-3
-    monkeypatch.setattr(exact_search, "too_coarse", lambda _: False)
+    monkeypatch.setattr(Bounds, "too_coarse", False)
     assert not search.solve(job).proven
 
 

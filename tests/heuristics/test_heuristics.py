@@ -58,7 +58,7 @@ def test_ordered_statistics_finds_the_best_word_within_two_flips(random, kind, p
     code, llr = Code(H), random_llr(random, H.shape[1], kind)
     incumbent = Incumbent(make_problem(code, llr=llr))
     form = systematic_for(incumbent, np.abs(llr), Budget())
-    InformationSet(form, np.abs(llr), incumbent).ordered_statistics(paired)
+    InformationSet(form, np.abs(llr), incumbent).ordered_statistics(paired, Budget())
     words = solutions(H)
     flips = (words != (llr < 0))[:, form.information]
     near = words[(flips.sum(axis=1) <= 1) | ((flips.sum(axis=1) == 2) & ~flips[:, paired:].any(axis=1))]
@@ -71,7 +71,7 @@ def test_collision_search_reaches_words_that_two_flips_cannot():
         code, _, llr = noisy_frame(200, 0.0, seed, "ebn0_db")
         incumbent = Incumbent(make_problem(code, llr=llr))
         information = InformationSet(systematic_for(incumbent, np.abs(llr), Budget()), np.abs(llr), incumbent)
-        information.ordered_statistics()
+        information.ordered_statistics(64, Budget())
         before = incumbent.cost
         information.collision_search(12, 4096)
         assert np.array_equal(code.syndrome(incumbent.error), incumbent.problem.syndrome)

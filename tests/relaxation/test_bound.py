@@ -1,4 +1,3 @@
-import math
 from fractions import Fraction
 
 import numpy as np
@@ -8,6 +7,7 @@ from support import LLR_KINDS, callable_kernel, random_llr, random_matrix, seeds
 
 from ldpc_bpc import Code
 from ldpc_bpc.codes.tanner_graph import build_graph
+from ldpc_bpc.problem.problem import Incumbent
 from ldpc_bpc.problem.received import make_problem
 from ldpc_bpc.relaxation.costs import Quantiser
 from ldpc_bpc.relaxation.lagrangian import FREE, INFINITE, lagrangian_bound
@@ -45,7 +45,7 @@ def test_any_multipliers_give_a_valid_bound_that_equals_its_definition(random):
 def test_integer_costs_round_down_and_every_solution_lies_on_their_grid(random, kind):
     H = random_matrix(random, 9)
     frame = make_problem(Code(H), llr=random_llr(random, H.shape[1], kind))
-    costs = Quantiser(Code(H))(frame, math.inf)
+    costs = Quantiser(Code(H))(Incumbent(frame))
     for units, cost in zip(costs.units.tolist(), frame.cost.tolist(), strict=True):
         assert units * Fraction(2) ** costs.exponent <= cost
     assert ((solutions(H, frame.syndrome) @ costs.units - costs.offset) % costs.step == 0).all()

@@ -1,6 +1,5 @@
 """The claims of a certificate, read from JSON. Every field's type and size is checked here, before any is used."""
 
-import json
 import math
 import re
 from dataclasses import dataclass
@@ -9,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ldpc_bpc.arrays import BitArray, IntArray
-from ldpc_bpc.certificates.format import INFINITE, MAX_ENUMERATED, require
+from ldpc_bpc.certificates.check.bounded_json import JsonLimits
+from ldpc_bpc.certificates.check.reader import Reader
+from ldpc_bpc.certificates.format import CLAIM, INFINITE, MAX_ENUMERATED, SIDE, require
 from ldpc_bpc.codes.code import Code
-from ldpc_bpc.errors import CertificateError
 from ldpc_bpc.problem.status import STATUSES, WITH_WORD, Status
 
 
@@ -29,6 +29,7 @@ class Proof:
 
     exponent: int
     cap: float
+    rounded_up: IntArray  # bits
     contradiction: IntArray | None
     enumeration: Enumeration | None
     parity: IntArray | None
@@ -69,10 +70,14 @@ def _whole(fields: dict[str, Any], key: str, least: int, most: int) -> int:
     return value
 
 
+def _is_list(values: Any) -> bool:
+    return type(values) in (list, np.ndarray)
+
+
 def _indices(values: Any, key: str, size: int) -> IntArray:
-    require(type(values) is list and len(values) <= size, f"{key} is not a list of at most {size} indices")
-    require(all(type(value) is int and 0 <= value < size for value in values), f"an index in {key} is out of range")
-    return np.array(values, np.int64)
+    require(_is_list(values) and len(values) <= size, f"{key} is not a list of at most {size} indices")
+    require(type(values) is np.ndarray and (values < size).all(), f"an index in {key} is out of range")
+    return values
 
 
 def _word(text: Any, n: int) -> BitArray:
@@ -85,8 +90,8 @@ def _enumeration(fields: Any, code: Code) -> Enumeration:
     require(type(fields) is dict, "enumeration is not an object")
     require(code.m * code.n <= MAX_ENUMERATED, "H is too large for a proof by enumeration")
     pivots = _indices(fields.get("pivots"), "pivots", code.n)
-    checks = fields.get("checks")
-    require(type(checks) is list and len(checks) == len(pivots) <= code.m, "the pivots do not have one check each")
+    checks: Any = fields.get("checks")
+    require(_is_list(checks) and len(checks) == len(pivots) <= code.m, "the pivots do not have one check each")
     return Enumeration(
         pivots,
         [_indices(rows, "checks", code.m) for rows in checks],
@@ -95,31 +100,30 @@ def _enumeration(fields: Any, code: Code) -> Enumeration:
     )
 
 
-def _proof(fields: dict[str, Any], code: Code) -> Proof:
+def _proof(fields: dict[str, Any], code: Code, version: int) -> Proof:
     def redundant_check(key: str) -> IntArray | None:
         return _indices(fields[key], key, code.m) if key in fields else None
 
+    rounded_up = np.zeros(0, np.int32)
+    if version >= 3:
+        rounded_up = _indices(fields.get("rounded_up", rounded_up), "rounded_up", code.n)
     return Proof(
         _whole(fields, "exponent", -1000, 1000),
         _number(fields, "cap"),
+        rounded_up,
         redundant_check("contradiction"),
         _enumeration(fields["enumeration"], code) if "enumeration" in fields else None,
         redundant_check("parity"),
     )
 
 
-def _parsed(payload: bytes) -> Any:
-    try:
-        return json.loads(payload)
-    except (ValueError, RecursionError):
-        raise CertificateError("the claim is not JSON") from None
-
-
-def read_claim(payload: bytes, code: Code) -> Claim:
-    fields = _parsed(payload)
+def read_claim(reader: Reader, code: Code, version: int) -> Claim:
+    pivots = min(code.m, code.n) if code.m * code.n <= MAX_ENUMERATED else 0
+    limits = JsonLimits(max(code.m, code.n), lists=pivots, indices=(pivots + 2) * code.m + 3 * code.n)
+    fields = reader.claim(CLAIM, limits)
     require(type(fields) is dict and type(fields.get("frame")) is str, "the claim names no frame")
     status: Any = fields.get("status")
-    require(status in STATUSES, "its status is unknown")
+    require(type(status) is str and status in STATUSES, "its status is unknown")
     has_word = status in WITH_WORD
     return Claim(
         fields["frame"],
@@ -127,14 +131,17 @@ def read_claim(payload: bytes, code: Code) -> Claim:
         _word(fields.get("word"), code.n) if has_word else None,
         _number(fields, "objective") if has_word else math.inf,
         math.inf if status == "infeasible" else _number(fields, "lower_bound"),
-        _proof(fields, code) if "exponent" in fields else None,
+        _proof(fields, code, version) if "exponent" in fields else None,
     )
 
 
-def read_side_claim(payload: bytes, code: Code) -> SideClaim:
-    fields = _parsed(payload)
-    require(type(fields) is dict and type(fields.get("symmetries")) is list, "the claim lists no symmetries")
-    require(fields.get("proof") in ("clusters", "frames"), "its kind of proof is unknown")
+def read_side_claim(reader: Reader, code: Code) -> SideClaim:
+    fields = reader.claim(SIDE, JsonLimits(max(code.m, code.n), lists=code.n, indices=(code.n + 2) * code.n + code.m))
+    require(type(fields) is dict and _is_list(fields.get("symmetries")), "the claim lists no symmetries")
+    require(len(fields["symmetries"]) <= code.n, f"the claim lists more than {code.n} symmetries")
+    require(
+        type(fields.get("proof")) is str and fields["proof"] in ("clusters", "frames"), "its kind of proof is unknown"
+    )
     return SideClaim(
         None if fields.get("word") is None else _word(fields["word"], code.n),
         _whole(fields, "lower_bound", 1, code.n + 1),

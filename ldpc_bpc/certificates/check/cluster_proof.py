@@ -13,28 +13,30 @@ from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
 from ldpc_bpc.compiled.simd import lowest_one
 
-_STEPS_PER_SLICE = 10**7  # over the size of H
+_STEPS_PER_SLICE = 2 * 10**7  # over the size of H
 _CLOSED = -1  # in place of a check to branch on
 _COMPLETE, _REFUTED = -1, -2  # in place of a level
 _u = np.uint64
 
 
 class _Sets(NamedTuple):
-    """Row l of each table is about the set of the first l + 1 bits of `chosen`."""
+    """Level l is about the set of the first l + 1 bits of `chosen`. A step is undone, so no level keeps a copy."""
 
     checks: Sparse
     bits: Sparse
-    tests: WordArray  # a word is wanted if it fails one of these checks. With none, every word is
-    chosen: IntArray
-    free: WordArray  # the bits that may still be added
-    violated: WordArray
-    branch: IntArray  # the violated check whose free bits are tried, or _CLOSED
-    packed: WordArray  # (1, words) scratch: the free bits of the checks in the packing
+    tests: WordArray  # (tests, words) a word is wanted if it fails one of these checks. With none, every word is
+    chosen: IntArray  # (levels,)
+    branch: IntArray  # (levels,) the violated check whose free bits are tried, or _CLOSED
+    trail_end: IntArray  # (levels + 1,) level l has the rows of `trail` from trail_end[l] to trail_end[l + 1]
+    trail: WordArray  # (n + 1, 2) the place of a word of `free`, and the bits that were taken out of it
+    free: WordArray  # (words,) the bits that may still be added
+    violated: WordArray  # (words,)
+    packed: WordArray  # (words,) scratch: the free bits of the checks in the packing
 
 
 @inner_kernel
-def _has(sets: WordArray, row: int, member: int) -> int:
-    return int64(sets[_u(row), _u(member) >> _u(6)] >> (_u(member) & _u(63)) & _u(1))
+def _has(members: WordArray, member: int) -> int:
+    return int64(members[_u(member) >> _u(6)] >> (_u(member) & _u(63)) & _u(1))
 
 
 @inner_kernel
@@ -42,97 +44,116 @@ def _is_wanted(sets: _Sets, size: int) -> bool:
     for test in range(len(sets.tests)):
         parity = 0
         for bit in sets.chosen[:size]:
-            parity ^= _has(sets.tests, test, bit)
+            parity ^= gf2.entry(sets.tests, test, bit)
         if parity:
             return True
     return len(sets.tests) == 0
 
 
 @inner_kernel
-def _packing(sets: _Sets, level: int, limit: int) -> int:
+def _packing(sets: _Sets, limit: int) -> int:
     """Return the number of violated checks that a greedy choice finds with no free bit in common, or `limit`."""
     start = sets.checks.start
     members = sets.checks.members
     packed = sets.packed
-    for word in range(packed.shape[1]):
-        packed[0, word] = 0
+    for word in range(len(packed)):
+        packed[word] = 0
     count = 0
-    for word in range(sets.violated.shape[1]):
-        checks = sets.violated[level, word]
+    for word in range(len(sets.violated)):
+        checks = sets.violated[word]
         while checks and count < limit:
             check = _u(64 * word + lowest_one(checks))
             checks &= checks - _u(1)
             shared = 0
             for edge in range(start[check], start[check + _u(1)]):
-                shared |= _has(packed, 0, members[edge])
+                shared |= _has(packed, members[edge])
             if not shared:
                 count += 1
                 for edge in range(start[check], start[check + _u(1)]):
                     bit = _u(members[edge])
-                    packed[0, bit >> _u(6)] |= sets.free[_u(level), bit >> _u(6)] & _u(1) << (bit & _u(63))
+                    packed[bit >> _u(6)] |= sets.free[bit >> _u(6)] & _u(1) << (bit & _u(63))
     return count
 
 
 @inner_kernel
-def _narrowest(sets: _Sets, level: int) -> int:
+def _narrowest(sets: _Sets) -> int:
     """Return the violated check with the fewest free bits."""
     start = sets.checks.start
     best = _CLOSED
     fewest = len(sets.bits.start)
-    for word in range(sets.violated.shape[1]):
-        checks = sets.violated[level, word]
+    for word in range(len(sets.violated)):
+        checks = sets.violated[word]
         while checks and fewest:
             check = 64 * word + lowest_one(checks)
             checks &= checks - _u(1)
             free = 0
             for edge in range(start[check], start[check + 1]):
-                free += _has(sets.free, level, sets.checks.members[edge])
+                free += _has(sets.free, sets.checks.members[edge])
             if free < fewest:
                 fewest = free
                 best = check
     return best
 
 
+@inner_kernel
+def _toggle_checks(sets: _Sets, bit: int) -> None:
+    for edge in range(sets.bits.start[_u(bit)], sets.bits.start[_u(bit + 1)]):
+        check = _u(sets.bits.members[edge])
+        sets.violated[check >> _u(6)] ^= _u(1) << (check & _u(63))
+
+
+@inner_kernel
+def _exclude(sets: _Sets, level: int, word: int, bits: np.uint64) -> None:
+    """Take these bits, which are free, out of a word of `free`. Each row of the trail has one, so n rows are enough."""
+    end = sets.trail_end[_u(level + 1)]
+    sets.free[_u(word)] ^= bits
+    sets.trail[_u(end), 0] = word
+    sets.trail[_u(end), 1] = bits
+    sets.trail_end[_u(level + 1)] = end + (bits != 0)
+
+
 @kernel
 def _add(sets: _Sets, level: int, bit: int) -> bool:
-    """Add a bit to the set that `level` holds a copy of, and choose its branch. Return whether it is a wanted word."""
+    """Add a bit to the set, and choose the branch of this new level. Return whether it is a wanted word."""
     sets.chosen[level] = bit
-    for edge in range(sets.bits.start[bit], sets.bits.start[bit + 1]):
-        gf2.toggle(sets.violated, level, int64(sets.bits.members[edge]))
+    sets.trail_end[level + 1] = sets.trail_end[level]
+    _toggle_checks(sets, bit)
     left = len(sets.chosen) - 1 - level
-    needed = _packing(sets, level, left + 1)
+    needed = _packing(sets, left + 1)
     sets.branch[level] = _CLOSED
     if needed == 0:
         return _is_wanted(sets, level + 1)
     if needed == left:
-        for word in range(sets.free.shape[1]):
-            sets.free[level, word] = sets.packed[0, word]
+        for word in range(len(sets.free)):
+            _exclude(sets, level, word, sets.free[word] & ~sets.packed[word])
     if needed <= left:
-        sets.branch[level] = _narrowest(sets, level)
+        sets.branch[level] = _narrowest(sets)
     return False
+
+
+@inner_kernel
+def _leave(sets: _Sets, level: int) -> None:
+    _toggle_checks(sets, sets.chosen[level])
+    for row in range(sets.trail_end[level], sets.trail_end[level + 1]):
+        sets.free[sets.trail[_u(row), 0]] |= sets.trail[_u(row), 1]
 
 
 @kernel
 def _grow(sets: _Sets, level: int, steps: int) -> int:
     """Take this many steps, and return the level reached, or _COMPLETE, or _REFUTED."""
-    free = sets.free
-    violated = sets.violated
     for _ in range(steps):
         check = sets.branch[level]
         bit = -1
         if check != _CLOSED:
             for edge in range(sets.checks.start[check], sets.checks.start[check + 1]):
-                bit = sets.checks.members[edge] if _has(free, level, sets.checks.members[edge]) else bit
+                bit = sets.checks.members[edge] if _has(sets.free, sets.checks.members[edge]) else bit
         if bit < 0:
+            _leave(sets, level)
             level -= 1
             if level < 0:
                 return _COMPLETE
             continue
-        gf2.toggle(free, level, bit)  # it is in this child, and in no later one
-        for word in range(free.shape[1]):
-            free[level + 1, word] = free[level, word]
-        for word in range(violated.shape[1]):
-            violated[level + 1, word] = violated[level, word]
+        _exclude(sets, level, bit >> 6, _u(1) << _u(bit & 63))  # it is in this child, and in no later one
         level += 1
         if _add(sets, level, bit):
             return _REFUTED
@@ -143,21 +164,25 @@ def check_clusters(
     code: Code, tests: WordArray, orbits: list[list[int]], max_weight: int, pause: Callable[[], None]
 ) -> None:
     """Refuse a wanted word of at most this weight that holds no other codeword, in any of the orbits' cases."""
-    chosen, branch = np.zeros((2, max_weight), np.int64)
-    tables = gf2.zeros(max_weight, code.n), gf2.zeros(max_weight, code.m)
     sets = _Sets(
-        checks_of(code).unsigned(), bits_of(code).unsigned(), tests, chosen, *tables, branch, gf2.zeros(1, code.n)
+        checks=checks_of(code).unsigned(),
+        bits=bits_of(code).unsigned(),
+        tests=tests,
+        chosen=np.zeros(max_weight, np.int64),
+        branch=np.zeros(max_weight, np.int64),
+        trail_end=np.zeros(max_weight + 1, np.int64),
+        trail=np.zeros((code.n + 1, 2), np.uint64),
+        free=gf2.pack(np.ones((1, code.n), np.uint8))[0],
+        violated=gf2.zeros(1, code.m)[0],
+        packed=gf2.zeros(1, code.n)[0],
     )
-    later = gf2.pack(np.ones((1, code.n), np.uint8))[0]
-    steps = 100 + _STEPS_PER_SLICE // (code.ones // 16 + code.n // 16 + 1)
+    steps = 1 + _STEPS_PER_SLICE // (code.ones + code.n + len(tests) * max_weight)
     for head, *others in orbits:
-        later[head >> 6] ^= 1 << (head & 63)
-        sets.free[0] = later
-        sets.violated[0] = 0
+        sets.free[head >> 6] ^= 1 << (head & 63)
         level = _REFUTED if _add(sets, 0, head) else 0
         while level >= 0:
             pause()
             level = _grow(sets, level, steps)
         require(level == _COMPLETE, f"the case of bit {head} has a word of weight {max_weight} or less")
         for bit in others:
-            later[bit >> 6] ^= 1 << (bit & 63)
+            sets.free[bit >> 6] ^= 1 << (bit & 63)

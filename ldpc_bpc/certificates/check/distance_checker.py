@@ -3,7 +3,7 @@
 import itertools
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,12 +18,14 @@ from ldpc_bpc.certificates.check.claims import SideClaim, read_side_claim
 from ldpc_bpc.certificates.check.cluster_proof import check_clusters
 from ldpc_bpc.certificates.check.frame_checker import check_next_frame, redundant_check
 from ldpc_bpc.certificates.check.reader import AtPause, Reader
-from ldpc_bpc.certificates.format import DISTANCE_MAGIC, DISTANCE_VERSION, SIDE, matrices_digest, require
+from ldpc_bpc.certificates.format import DISTANCE_MAGIC, DISTANCE_VERSION, MAX_ELIMINATED, matrices_digest, require
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.errors import CertificateError
 from ldpc_bpc.formats.matrices import as_code
 from ldpc_bpc.problem.problem import case_of, lightest_word
 from ldpc_bpc.problem.status import Status, status_of
+
+_FRAME_VERSION = 2  # of the cases
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,10 @@ class _Matrix:
             yield np.sort(image[checks.of(check)]).tobytes()
 
     @cached_property
+    def _rows(self) -> set[bytes]:
+        return set(self._moved_rows(np.arange(self.code.n, dtype=np.int32)))
+
+    @cached_property
     def _reduced(self) -> tuple[WordArray, IntArray]:
         rows = packed_checks(self.code, np.arange(self.code.n))
         return rows, self._eliminate(rows)
@@ -64,24 +70,29 @@ class _Matrix:
         return len(self._reduced[1])
 
     def null_space(self) -> WordArray:
-        """A word is a sum of rows of H if it is orthogonal to all of these. A zero row is added, so there is one."""
+        """A word is a sum of rows of H if it is orthogonal to all of these. There is always one, maybe zero."""
         rows, pivots = self._reduced
-        basis = gf2.zeros(self.code.n - self.rank + 1, self.code.n)
-        gf2.fill_null_space(rows, pivots, np.setdiff1d(np.arange(self.code.n), pivots), basis)
+        n = self.code.n
+        if len(pivots) == n:
+            return gf2.zeros(1, n)
+        basis = gf2.null_space(rows, pivots, np.setdiff1d(np.arange(n), pivots), n, self._reader.budget)
+        self._reader.pause()
+        assert basis is not None
         return basis
 
     def is_kept_by(self, image: IntArray) -> bool:
-        """Whether the moved rows span what the rows do. It is quickest to see if they are the same rows."""
-        identity = np.arange(self.code.n)
-        if set(self._moved_rows(image)) == set(self._moved_rows(identity)):
+        """Whether the moved rows are the same rows or, if H is not large, span what those do."""
+        code = self.code
+        if set(self._moved_rows(image)) == self._rows:
             return True
-        both = np.vstack([packed_checks(self.code, identity), packed_checks(self.code, np.argsort(image))])
+        if code.m * code.n > MAX_ELIMINATED:
+            return False
+        both = np.vstack([packed_checks(code, np.arange(code.n)), packed_checks(code, np.argsort(image))])
         return len(self._eliminate(both)) == self.rank
 
 
-def _orbits(heads: IntArray, symmetries: list[IntArray], n: int) -> list[list[int]]:
+def _orbits(heads: IntArray, symmetries: list[IntArray], n: int, pause: Callable[[], None]) -> list[list[int]]:
     """Return each head's orbit, with the head first, and require that every bit is in one."""
-    images = [image.tolist() for image in symmetries]
     seen = [False] * n
     orbits = []
     for head in heads.tolist():
@@ -89,10 +100,11 @@ def _orbits(heads: IntArray, symmetries: list[IntArray], n: int) -> list[list[in
         seen[head] = True
         orbit = [head]
         for bit in orbit:  # it grows meanwhile
-            for image in images:
-                if not seen[image[bit]]:
-                    seen[image[bit]] = True
-                    orbit.append(image[bit])
+            pause()
+            for image in symmetries:
+                if not seen[other := image.item(bit)]:
+                    seen[other] = True
+                    orbit.append(other)
         orbits.append(orbit)
     if not all(seen):
         raise CertificateError(f"the cases do not cover the words with a one at bit {seen.index(False)}")
@@ -102,8 +114,9 @@ def _orbits(heads: IntArray, symmetries: list[IntArray], n: int) -> list[list[in
 def _weight(word: BitArray, code: Code, tests: WordArray) -> int:
     require(word.any(), "the witness is the zero word")
     require(not syndrome_of(code, word).any(), "the witness is not a codeword")
-    parities = np.bitwise_count(tests & gf2.pack(word[None])).sum(axis=1) % 2
-    require(not len(tests) or parities.any(), "the witness is a stabiliser")
+    packed = gf2.pack(word[None])[0]
+    is_logical = any(np.bitwise_count(test & packed).sum() % 2 for test in tests)
+    require(is_logical or not len(tests), "the witness is a stabiliser")
     return int(np.count_nonzero(word))
 
 
@@ -114,7 +127,7 @@ def _check_cases(reader: Reader, code: Code, orbits: list[list[int]], max_weight
     for orbit in orbits:
         try:
             problem = case_of(lightest_word(code), orbit[0], in_order[:first])
-            bound = 1 + check_next_frame(reader, code, [problem]).lower_bound
+            bound = 1 + check_next_frame(reader, code, _FRAME_VERSION, [problem]).lower_bound
             require(bound > max_weight, f"it proves only the weight {math.floor(max(0, min(bound, max_weight)))}")
         except CertificateError as fault:
             raise CertificateError(f"the case of bit {orbit[0]}: {fault}") from None
@@ -124,10 +137,11 @@ def _check_cases(reader: Reader, code: Code, orbits: list[list[int]], max_weight
 def _check_bound(reader: Reader, claim: SideClaim, matrices: Sequence[_Matrix], tests: WordArray) -> None:
     code = matrices[0].code
     for number, image in enumerate(claim.symmetries, 1):
+        reader.pause()
         require(np.array_equal(np.sort(image), np.arange(code.n)), f"symmetry {number} is no permutation of the bits")
         kept = all(matrix.is_kept_by(image) for matrix in matrices)
         require(kept, f"symmetry {number} does not map the code to itself")
-    orbits = _orbits(claim.heads, claim.symmetries, code.n)
+    orbits = _orbits(claim.heads, claim.symmetries, code.n, reader.pause)
     max_weight = claim.lower_bound - 1
     if claim.parity is not None:
         require(redundant_check(code, claim.parity).all(), "the redundant check does not make every weight even")
@@ -141,13 +155,15 @@ def _check_bound(reader: Reader, claim: SideClaim, matrices: Sequence[_Matrix], 
 def _check_side(reader: Reader, matrices: Sequence[_Matrix]) -> DistanceVerdict:
     """The words satisfy the first matrix. If there is a second, they are no sum of its rows."""
     code = matrices[0].code
-    claim = read_side_claim(reader.payload(SIDE), code)
+    claim = read_side_claim(reader, code)
     tests = matrices[1].null_space() if len(matrices) > 1 else gf2.zeros(0, code.n)
     distance = None if claim.word is None else _weight(claim.word, code, tests)
     require(distance is None or claim.lower_bound <= distance, "the witness is lighter than the bound")
     status = status_of(distance or math.inf, math.inf if claim.lower_bound > code.n else claim.lower_bound)
     if status == "infeasible":
-        require(sum(matrix.rank for matrix in matrices) == code.n, "it claims that there is no word, but there is one")
+        has_enough_rows = sum(matrix.code.m for matrix in matrices) >= code.n  # or else the ranks are not needed
+        has_no_word = has_enough_rows and sum(matrix.rank for matrix in matrices) == code.n
+        require(has_no_word, "it claims that there is no word, but there is one")
         return DistanceVerdict(status, None, None)
     _check_bound(reader, claim, matrices, tests)
     return DistanceVerdict(status, distance, claim.lower_bound)

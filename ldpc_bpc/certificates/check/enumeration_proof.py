@@ -34,9 +34,9 @@ class _Sets(NamedTuple):
 
 
 @kernel
-def _look_ahead(sets: _Sets, states: int) -> None:
-    """Fill `ahead` from its last row: each bit is either left or taken."""
-    for bit in range(len(sets.cost) - 1, -1, -1):
+def _look_ahead(sets: _Sets, states: int, first: int, last: int) -> None:
+    """Fill these rows of `ahead` from the one after them: each bit is either left or taken."""
+    for bit in range(last - 1, first - 1, -1):
         here = sets.ahead[bit]
         later = sets.ahead[bit + 1]
         price = sets.cost[bit] // sets.unit
@@ -94,13 +94,19 @@ def enumeration_bound(
     target = proof.target
     augmented = packed_checks(code, np.arange(code.n), 1)
     augmented[:, code.n >> 6] |= problem.syndrome.astype(np.uint64) << np.uint64(code.n & 63)
-    sums = [np.bitwise_xor.reduce(augmented[rows]) for rows in proof.checks]
-    checks = gf2.unpack(np.array(sums, np.uint64).reshape(-1, augmented.shape[1]), code.n + 1)
-    require(np.array_equal(checks[:, pivots], np.eye(len(pivots))), "a redundant check does not isolate its pivot")
+    sums = gf2.zeros(len(pivots), code.n + 1)
+    for place, rows in enumerate(proof.checks):
+        pause()
+        sums[place] = np.bitwise_xor.reduce(augmented[rows])
+    checks = gf2.unpack(sums, code.n + 1)
+    require(
+        np.array_equal(checks[:, pivots], np.eye(len(pivots), dtype=np.uint8)),
+        "a redundant check does not isolate its pivot",
+    )
 
     others = np.setdiff1d(np.flatnonzero(usable), pivots)
     others = others[np.argsort(cost[others], kind="stable")]
-    flips = checks[:, [*others, code.n]].T  # the last row is the pivots' values when no other bit is 1
+    flips = checks[:, np.append(others, code.n)].T  # the last row is the pivots' values when no other bit is 1
     window = min(proof.window, (_MAX_TABLE_BYTES // len(flips)).bit_length() - 1)  # any window is sound
     keys = flips[:, len(pivots) - window :] @ (1 << np.arange(window))
     unit = max(target, 0) // 255 + 1
@@ -114,7 +120,10 @@ def enumeration_bound(
     least = np.concatenate([[0], np.sort(cost[pivots]).cumsum()])
     start = np.repeat(columns[-1:], len(flips), axis=0)
     sets = _Sets(cost[others], columns, keys, cost[pivots], least, unit, ahead, start, path)
-    _look_ahead(sets, 2**window)
+    rows_per_slice = 1 + _BITS_PER_SLICE // 2**window
+    for last in range(len(others), 0, -rows_per_slice):
+        pause()
+        _look_ahead(sets, 2**window, max(0, last - rows_per_slice), last)
     require(int(cost[pivots] @ flips[-1]) >= target, "the enumeration finds a word below its target: the pivots' own")
     level = 0
     while level >= 0:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ldpc_bpc.algebra.sparse import checks_of, syndrome_of
-from ldpc_bpc.arrays import BitArray, IntArray
+from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.certificates import format as fmt
 from ldpc_bpc.certificates.check import version_1
@@ -54,6 +54,14 @@ def _with_its_syndrome(problem: Problem, rows: IntArray) -> tuple[BitArray, int]
     return redundant_check(problem.code, rows), int(problem.syndrome[rows].sum()) % 2
 
 
+def _exact_sum(values: FloatArray, pause: Callable[[], None]) -> Fraction:
+    total = Fraction(0)
+    for value in values.tolist():
+        pause()
+        total += Fraction(value)
+    return total
+
+
 def _proven_bound(
     problem: Problem, proof: Proof, steps: Iterator[IntArray], pause: Callable[[], None]
 ) -> Fraction | float:
@@ -64,6 +72,10 @@ def _proven_bound(
         scaled = np.floor(np.ldexp(np.where(usable, problem.cost, 0.0), -proof.exponent))  # exact: only the point moves
     require(float(scaled.max()) <= limit, "a cost is too large")
     cost = scaled.astype(np.int64)
+    rounded_up = np.unique(proof.rounded_up)
+    require(usable[rounded_up].all(), "a bit that is rounded up is not usable")
+    cost[rounded_up] += 1
+    require(cost.max() <= limit, "a cost is too large")
     if proof.contradiction is not None:
         check, parity = _with_its_syndrome(problem, proof.contradiction)
         require(parity == 1, "the redundant check is no contradiction: its right-hand side is 0")
@@ -82,7 +94,9 @@ def _proven_bound(
         offset = parity * step
         step *= 2
     bound += (offset - bound) % step
-    among_usable = math.inf if bound > int(cost.sum()) else bound * Fraction(2) ** proof.exponent
+    unit = Fraction(2) ** proof.exponent
+    gained = int(cost[rounded_up].sum()) * unit - _exact_sum(problem.cost[rounded_up], pause)
+    among_usable = math.inf if bound > int(cost.sum()) else max(bound * unit - gained, Fraction(0))
     return min(among_usable, float(problem.cost[~usable].min(initial=math.inf)))
 
 
@@ -108,10 +122,9 @@ def _check_frame(problem: Problem, claim: Claim, steps: Iterator[IntArray], paus
     return Verdict(claim.status, claim.objective, claim.lower_bound)
 
 
-def check_next_frame(reader: Reader, code: Code, candidates: Iterable[Problem]) -> Verdict:
+def check_next_frame(reader: Reader, code: Code, version: int, candidates: Iterable[Problem]) -> Verdict:
     """Check the next claim, which must be about one of these frames."""
-    reader.pause()
-    claim = read_claim(reader.payload(fmt.CLAIM), code)
+    claim = read_claim(reader, code, version)
     for problem in candidates:
         if claim.frame == fmt.frame_digest(problem):
             return _check_frame(problem, claim, reader.steps(), reader.pause)
@@ -140,7 +153,7 @@ def check_frames(
             require(not reader.at_end(), f"the certificate ends after {number - 1} frames, but more were given")
             reader.place = f"frame {number}"
             try:
-                verdict = check_next_frame(reader, code, _candidates(code, arguments, version))
+                verdict = check_next_frame(reader, code, version, _candidates(code, arguments, version))
             except CertificateError as fault:
                 raise CertificateError(f"frame {number}: {fault}") from None
             yield verdict

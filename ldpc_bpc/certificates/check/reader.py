@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates import format as fmt
+from ldpc_bpc.certificates.check.bounded_json import JsonLimits, parse_json
 from ldpc_bpc.certificates.format import require
 from ldpc_bpc.errors import InputError, TimeLimitError
 
@@ -55,31 +57,39 @@ class Reader:
         require(matrix == digest, "the certificate was written for another H")
         return int(version)
 
-    def _read(self, size: int) -> bytes:
+    def _read(self, size: int) -> bytearray:
         """Read in pieces, so that a false length costs no memory."""
-        pieces = []
-        while size:
-            pieces.append(self._stream.read(min(size, _READ_BYTES)))
-            require(pieces[-1], "the file is truncated")
-            size -= len(pieces[-1])
-        return b"".join(pieces)
+        data = bytearray()
+        while len(data) < size:
+            if data:
+                self.pause()
+            piece = self._stream.read(min(size - len(data), _READ_BYTES))
+            require(piece, "the file is truncated")
+            data += piece
+        return data
 
-    def _chunk(self) -> tuple[bytes, bytes]:
+    def _chunk_head(self) -> tuple[bytes, int]:
+        self.pause()
         kind, size = fmt.CHUNK.unpack(self._read(fmt.CHUNK.size))
         require(size <= fmt.MAX_CHUNK_BYTES, "a chunk is too long")
-        return kind, self._read(size)
+        return kind, size
 
-    def payload(self, kind: bytes) -> bytes:
-        """Return the next chunk, which must be of this kind."""
-        own, payload = self._chunk()
+    def claim(self, kind: bytes, limits: JsonLimits) -> Any:
+        """Return the JSON of the next chunk, which must be of this kind."""
+        own, size = self._chunk_head()
         require(own == kind, "a chunk is out of place")
-        return payload
+        require(size <= limits.size, f"the claim has {size:,} bytes, and none for this code needs over {limits.size:,}")
+        return parse_json(self._read(size), limits, self.pause)
 
     def steps(self) -> Iterator[IntArray]:
         """Yield a frame's steps, up to its end."""
-        while (chunk := self._chunk())[0] != fmt.END:
-            require(chunk[0] == fmt.STEPS and len(chunk[1]) % 2 == 0, "a chunk is out of place, or has an odd length")
-            yield np.frombuffer(chunk[1], "<i2")
+        while True:
+            kind, size = self._chunk_head()
+            require(kind in (fmt.STEPS, fmt.END) and size % 2 == 0, "a chunk is out of place, or has an odd length")
+            words = np.frombuffer(self._read(size), "<i2")
+            if kind == fmt.END:
+                return
+            yield words
 
 
 def is_about_frames(path: str | os.PathLike[str]) -> bool:

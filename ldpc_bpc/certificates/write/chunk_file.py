@@ -38,6 +38,11 @@ class ChunkFile:
             raise StorageError(f"cannot write the certificate {self.path}: {error.strerror}") from None
         self._size = len(header)
 
+    def _fail(self, error: OSError) -> None:
+        place = f" at frame {self._frames}" if self._frames else ""
+        self._fault = f"writing failed{place} ({error.strerror})"
+        self._broken = True
+
     def _add(self, kind: bytes, payloads: Iterable[bytes | bytearray]) -> None:
         if self._broken:
             return
@@ -46,9 +51,15 @@ class ChunkFile:
                 self._file.writelines([CHUNK.pack(kind, len(payload)), payload])
                 self._size += CHUNK.size + len(payload)
         except OSError as error:
-            place = f" at frame {self._frames}" if self._frames else ""
-            self._fault = f"writing failed{place} ({error.strerror})"
-            self._broken = True
+            self._fail(error)
+
+    def _replace_header(self, header: bytes) -> None:
+        try:
+            self._file.seek(0)
+            self._file.write(header)
+            self._file.seek(0, os.SEEK_END)
+        except OSError as error:
+            self._fail(error)
 
     def _add_claim(self, kind: bytes, claim: dict[str, Any]) -> None:
         self._add(kind, [json.dumps(claim, separators=(",", ":")).encode()])

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.certificates.format import HEADER, MAGIC, VERSION
+from ldpc_bpc.certificates.format import HEADER, MAGIC, USUAL_VERSION, VERSION
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT, ChunkFile
 from ldpc_bpc.certificates.write.proof import Proof
 from ldpc_bpc.codes.code import fingerprint
@@ -22,7 +22,12 @@ class CertificateWriter(ChunkFile):
 
     def __init__(self, path: str | os.PathLike[str], code: Any, limit: int = DEFAULT_LIMIT) -> None:
         self.code = as_code(code)
-        super().__init__(path, HEADER.pack(MAGIC, VERSION, fingerprint(self.code)), limit)
+        is_pipe = os.path.exists(path) and not os.path.isfile(path)  # its header cannot be changed later
+        self._version = VERSION if is_pipe else USUAL_VERSION
+        super().__init__(path, self._header(), limit)
+
+    def _header(self) -> bytes:
+        return HEADER.pack(MAGIC, self._version, fingerprint(self.code))
 
     def __repr__(self) -> str:
         return f"CertificateWriter({self.path!r}, {self.code!r}, frames={self._frames})"
@@ -34,6 +39,9 @@ class CertificateWriter(ChunkFile):
         if proof.fault:
             status = "failed" if word is None else "feasible"
             self._fault = self._fault or f"{proof.fault} at frame {self._frames + 1}, which has a weaker proof"
+        if "rounded_up" in proof.claim and self._version < VERSION:
+            self._version = VERSION
+            self._replace_header(self._header())
         try:
             self._add_frame(problem, word, objective, status, proof)
         finally:

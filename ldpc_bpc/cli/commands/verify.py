@@ -21,8 +21,10 @@ def _described(verdict: "Verdict", number: int, as_json: bool) -> str:
         return json.dumps(
             {name: value if value not in (math.inf, -math.inf) else None for name, value in vars(verdict).items()}
         )
+    if verdict.status == "failed":
+        return f"frame {number}: verified lower bound {verdict.lower_bound:.10g}, with no codeword"
     word = f", distance {verdict.objective:.10g}" if verdict.objective < math.inf else ""
-    bound = f", lower bound {verdict.lower_bound:.10g}" if verdict.status in ("feasible", "failed") else ""
+    bound = f", lower bound {verdict.lower_bound:.10g}" if verdict.status == "feasible" else ""
     return f"frame {number}: verified {verdict.status}{word}{bound}"
 
 
@@ -31,9 +33,15 @@ def _described_distance(sides: "list[DistanceVerdict]", as_json: bool) -> str:
     from ldpc_bpc.quantum import CssVerdict
 
     if len(sides) == 1:
-        return json.dumps(vars(sides[0])) if as_json else f"verified {sides[0].status}: {claim_of(sides[0])}"
-    verdict = CssVerdict(*sides)
-    return json.dumps(verdict.as_dict()) if as_json else f"verified {verdict.status}: {verdict.claim()}"
+        fields, status, claim = vars(sides[0]), sides[0].status, claim_of(sides[0])
+    else:
+        verdict = CssVerdict(*sides)
+        fields, status, claim = verdict.as_dict(), verdict.status, verdict.claim()
+    if as_json:
+        return json.dumps(fields)
+    if status == "failed":  # the search found no word, but the proof of its bound is valid
+        return f"verified lower bound: {claim}, with no witness"
+    return f"verified {status}: {claim}"
 
 
 @click.command("verify")

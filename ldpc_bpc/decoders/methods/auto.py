@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.exact.exact_search import ExactSearch, load_search_kernels
 from ldpc_bpc.exact.fast_paths.easy_frames import EasyFrames
@@ -9,6 +10,7 @@ from ldpc_bpc.exact.fast_paths.sparse_syndromes import SparseSyndromes
 from ldpc_bpc.exact.job import Job, Outcome
 from ldpc_bpc.limits import MAX_THREADS
 from ldpc_bpc.problem.block import Block, BlockResults
+from ldpc_bpc.problem.result import Result
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,9 @@ class Auto:
 
     def decode_easy(self, block: Block, results: BlockResults) -> None:
         self._easy.decode_easy(block, results)
-        self._sparse.decode_easy(block, results)
+
+    def decode_quickly(self, block: Block, index: int, budget: Budget) -> Result | None:
+        return self._sparse.decode(block, index, budget)
 
     def solve(self, job: Job) -> Outcome:
         return self._search.solve(job)

@@ -18,9 +18,14 @@ class Lp:
         self._stage = RootStage(code, use_parity=False)
 
     def solve(self, job: Job) -> Outcome:
-        bounds = self._stage.new_bounds(job, Incumbent(job.problem))
-        self._stage.solve_lp(job, bounds, CONVERGED, warm=False)
-        outcome = outcome_of(bounds)
+        incumbent = Incumbent(job.problem)
+        outcome = Outcome(None)
+        while True:
+            bounds = self._stage.new_bounds(job, incumbent)
+            self._stage.solve_lp(job, bounds, CONVERGED, warm=False)
+            outcome = outcome_of(bounds, outcome.lower_bound)
+            if not bounds.too_coarse or job.budget.spent():
+                break
         if outcome.error is None and not bounds.closed:
             outcome.error = (self._stage.lp.solution() > 0.5).view("u1")
         return outcome

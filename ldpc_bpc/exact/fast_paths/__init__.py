@@ -1,1 +1,1 @@
-"""Quick proofs for the easy frames of a block, with no Python between frames."""
+"""Quick proofs that need no `Problem`: for the easy frames of a block, and for sparse syndromes."""

@@ -14,18 +14,21 @@ import numpy as np
 
 from ldpc_bpc.algebra.sparse import Sparse, bits_of, checks_of
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, Record, record
+from ldpc_bpc.budget import SLICE_WORK, Budget
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import KernelConstants, entry_kernel, inner_kernel, int64
 from ldpc_bpc.compiled.reference import pin
-from ldpc_bpc.problem.block import OPEN, Block, BlockResults
+from ldpc_bpc.problem.block import Block
 from ldpc_bpc.problem.problem import MAX_LLR, weigh
-from ldpc_bpc.problem.status import OPTIMAL
+from ldpc_bpc.problem.result import Result
 
 
 @dataclass(frozen=True)
 class SparseSyndromeParameters(KernelConstants):
     work_factor: int = 10  # a frame gets this times the ones of H times a check's mean degree: about what its LP takes
     max_work: int = 100_000_000
+    time_share: float = 0.5  # of a frame's limit. The full search needs the rest to find a word
+    min_slice: int = 100_000  # of work, however short that limit is
     target_step: float = 0.25  # from one pass to the next, in typical costs
 
 
@@ -40,7 +43,19 @@ _MOST_VIOLATED = 512
 _BARRED = 2**58  # added to the reduced cost of a bit that is known, taken or excluded
 _WORK_PER_CHECK = 10  # besides one for each of its edges
 _STACK = 2**16
-_SCALARS = np.dtype([("target", "i8"), ("weight", "i8"), ("changes", "i8"), ("nodes", "i8"), ("work_left", "i8")])
+_PAUSED, _PROVEN, _GIVEN_UP = range(3)
+_SCALARS = np.dtype(
+    [
+        ("scale", "f8"),  # units for each unit of cost
+        ("step", "i8"),  # from one target to the next
+        ("target", "i8"),  # it falls to the cost of the best solution
+        ("weight", "i8"),  # of that solution
+        ("depth", "i8"),  # 0 between two passes
+        ("changes", "i8"),
+        ("nodes", "i8"),
+        ("work", "i8"),
+    ]
+)
 _LEVEL = np.dtype(
     [
         ("bound", "i8"),
@@ -79,7 +94,7 @@ def _room(search: _Search, check: int) -> int:
     least = _BARRED
     for edge in range(start[check], start[check + 1]):
         least = min(least, reduced[members[edge]])
-    search.scalars.work_left -= _WORK_PER_CHECK + start[check + 1] - start[check]
+    search.scalars.work += _WORK_PER_CHECK + start[check + 1] - start[check]
     return least
 
 
@@ -91,7 +106,7 @@ def _add_to_price(search: _Search, check: int, amount: int) -> None:
     search.price[check] += amount
     for edge in range(start[check], start[check + 1]):
         reduced[members[edge]] -= amount
-    search.scalars.work_left -= _WORK_PER_CHECK + start[check + 1] - start[check]
+    search.scalars.work += _WORK_PER_CHECK + start[check + 1] - start[check]
 
 
 @inner_kernel
@@ -116,7 +131,7 @@ def _load_costs(search: _Search, llr: FloatArray) -> int:
         invalid |= not llr[bit] > 0
     if invalid or not 1 / MAX_LLR**0.5 < most <= min(least * _WIDEST_RANGE, MAX_LLR):
         return 0
-    scale = math.ldexp(1.0, _COST_BITS - math.frexp(most)[1])
+    scale = search.scalars.scale = math.ldexp(1.0, _COST_BITS - math.frexp(most)[1])
     for bit in range(len(llr)):
         search.reduced[bit] = int(min(llr[bit] * scale, float(_BARRED)))
     return int((least + most) / 2 * scale)
@@ -189,7 +204,7 @@ def _branch(search: _Search, depth: int) -> bool:
         spare = 0.0
         for edge in range(start[check], start[check + _u(1)]):
             spare += max(gap - reduced[members[edge]], 0)
-        search.scalars.work_left -= int64(start[check + _u(1)] - start[check])
+        search.scalars.work += int64(start[check + _u(1)] - start[check])
         if spare < least:
             least = spare
             chosen = int64(check)
@@ -202,7 +217,7 @@ def _branch(search: _Search, depth: int) -> bool:
             while place > level.next and reduced[candidates[place - 1]] > reduced[bit]:
                 candidates[place] = candidates[place - 1]
                 place -= 1
-            search.scalars.work_left -= end - place
+            search.scalars.work += end - place
             candidates[place] = bit
             end += 1
     level.candidates = end
@@ -252,19 +267,21 @@ def _undo_child(search: _Search, depth: int) -> None:
 
 
 @inner_kernel
-def _pass(search: _Search) -> bool:
-    """Find the cheapest solution below the target, if there is one. Return False if work or room runs out."""
+def _go_on(search: _Search, work: int, node_limit: int) -> bool:
+    """Go on with the pass for the cheapest solution below the target. Return False if room or nodes run out."""
     scalars = search.scalars
     levels = search.levels
     candidates = search.candidates
-    depth = 1
-    going = _branch(search, depth)
-    while going and depth and scalars.work_left > 0:
+    depth = scalars.depth
+    going = True
+    while going and depth and scalars.work < work:
         level = levels[depth]
         if level.next == level.candidates or level.bound + search.reduced[candidates[level.next]] >= scalars.target:
             for bit in candidates[levels[depth - 1].candidates : level.next]:
                 search.reduced[bit] -= _BARRED
             depth -= 1
+        elif scalars.nodes == node_limit:
+            return False
         else:
             level.next += 1
             _take(search, depth, int64(candidates[level.next - 1]))
@@ -280,24 +297,40 @@ def _pass(search: _Search) -> bool:
                     search.best[place] = candidates[levels[place + 1].next - 1]
         if depth:
             _undo_child(search, depth)
-    return depth == 0
+    scalars.depth = depth
+    return going
 
 
 @inner_kernel
-def _solve(search: _Search, llr: FloatArray, syndrome: BitArray, work: int) -> bool:
-    """Return whether `best` has been proven to be the likeliest error."""
+def _start(search: _Search, llr: FloatArray, syndrome: BitArray) -> bool:
+    """Return whether this search suits the frame."""
     scalars = search.scalars
-    scalars.work_left = work
-    scalars.weight = scalars.changes = scalars.nodes = 0
+    scalars.work = scalars.weight = scalars.depth = scalars.changes = scalars.nodes = 0
+    if not syndrome.any():
+        return False
     typical = _load_costs(search, llr)
     if not typical or not _price_root(search, syndrome):
         return False
+    scalars.step = int(SPARSE.target_step * typical)
     scalars.target = search.levels[1].bound
-    while not scalars.weight:
-        scalars.target += int(SPARSE.target_step * typical)
-        if scalars.target > _MOST_DEPTH << _COST_BITS or not _pass(search):
-            return False
     return True
+
+
+@inner_kernel
+def _make_passes(search: _Search, work: int, node_limit: int) -> int:
+    """Search until the frame has had this much work. Return _PROVEN if `best` is the likeliest error."""
+    scalars = search.scalars
+    while scalars.depth or not scalars.weight:
+        if scalars.work >= work:
+            return _PAUSED
+        if not scalars.depth:
+            scalars.target += scalars.step
+            scalars.depth = 1
+            if scalars.target > _MOST_DEPTH << _COST_BITS or not _branch(search, scalars.depth):
+                return _GIVEN_UP
+        if not _go_on(search, work, node_limit):
+            return _GIVEN_UP
+    return _PROVEN
 
 
 @inner_kernel
@@ -314,19 +347,23 @@ def _has_syndrome(search: _Search, word: BitArray, syndrome: BitArray) -> bool:
 
 
 @entry_kernel
-def _decode_easy(search: _Search, work: int, llrs: FloatArray, syndromes: BitArray, results: BlockResults) -> None:
-    for frame in range(len(llrs)):
-        syndrome = syndromes[frame]
-        if results.status[frame] != OPEN or not syndrome.any() or not _solve(search, llrs[frame], syndrome, work):
-            continue
-        word = results.words[frame]
-        word[:] = 0
-        for bit in search.best[: search.scalars.weight]:
-            word[bit] = 1
-        if _has_syndrome(search, word, syndrome):
-            results.objectives[frame] = weigh(llrs[frame], word)
-            results.nodes[frame] = search.scalars.nodes
-            results.status[frame] = OPTIMAL
+def _advance(
+    search: _Search, is_new: bool, work: int, node_limit: int, llr: FloatArray, syndrome: BitArray, word: BitArray
+) -> tuple[int, float, float, int]:
+    """Return the search's state and, once that is _PROVEN and `word` is filled, its cost, the bound and the nodes."""
+    scalars = search.scalars
+    if is_new and not _start(search, llr, syndrome):
+        return _GIVEN_UP, 0.0, 0.0, 0
+    state = _make_passes(search, work, node_limit)
+    if state != _PROVEN:
+        return state, 0.0, 0.0, 0
+    word[:] = 0
+    for bit in search.best[: scalars.weight]:
+        word[bit] = 1
+    if not _has_syndrome(search, word, syndrome):
+        return _GIVEN_UP, 0.0, 0.0, 0
+    objective = weigh(llr, word)
+    return _PROVEN, objective, min(scalars.target / scalars.scale, objective), scalars.nodes
 
 
 class SparseSyndromes:
@@ -350,6 +387,20 @@ class SparseSyndromes:
             best=np.empty(_MOST_DEPTH, np.uint32),
         )
         self._search = pin(search)
+        _advance(self._search, True, 0, 0, np.ones(code.n), np.zeros(code.m, np.uint8), np.empty(code.n, np.uint8))
 
-    def decode_easy(self, block: Block, results: BlockResults) -> None:
-        _decode_easy(self._search, self._work, block.llrs, block.syndromes, results)
+    def decode(self, block: Block, index: int, budget: Budget) -> Result | None:
+        """Return one frame's proven result, or None to leave it to the full search."""
+        word = np.empty(block.code.n, np.uint8)
+        frame = block.llrs[index], block.syndromes[index], word
+        seconds = SPARSE.time_share * budget.time_limit
+        node_limit = int(min(budget.node_limit, self._work))
+        slice_work = int(min(SLICE_WORK, SPARSE.min_slice + 1e9 * seconds / 2))
+        for done in range(0, self._work, slice_work):
+            work = min(done + slice_work, self._work)
+            state, objective, bound, nodes = _advance(self._search, done == 0, work, node_limit, *frame)
+            if state == _PROVEN:
+                return Result(word, "optimal", objective, bound, budget.elapsed(), nodes)
+            if state == _GIVEN_UP or budget.elapsed() >= seconds or budget.interrupted():
+                break
+        return None

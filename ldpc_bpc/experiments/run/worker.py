@@ -65,7 +65,7 @@ def bit_errors(result: Result, sent: BitArray) -> int:
 def _record(decoder: Prepared, started: StartedBlock, frames: Frames, index: int) -> tuple[object, ...]:
     r = finish_frame(decoder, started, frames, index)
     distance = sent_distance(started, frames, index)
-    if r.lower_bound > distance * (1 + 1e-6):
+    if r.lower_bound > distance * (1 + 1e-10):
         raise AssertionError(f"false bound: {r.lower_bound!r} is above the sent word's distance, {distance!r}")
     errors = bit_errors(r, frames.sent[index])
     return STATUSES.index(r.status), r.objective, r.lower_bound, r.seconds, r.nodes, r.cuts, r.columns, distance, errors
@@ -74,14 +74,13 @@ def _record(decoder: Prepared, started: StartedBlock, frames: Frames, index: int
 def _decode_block(decoder: Prepared, frames: Frames, deadline: float) -> tuple[np.ndarray, str]:
     """Return the records of a block's frames, until the deadline or a fault, and that fault."""
     started = start_block(decoder, frames)
-    status, words, objectives, nodes = started.results
+    status, words, objectives = started.results
     # Most frames were decoded to the sent word, and their records are filled together.
     records = np.zeros(len(status), RECORD)
     records["status"] = status
     records["objective"] = records["sent_distance"] = objectives
     records["lower_bound"] = np.where(status == OPTIMAL, objectives, 0.0)
     records["seconds"] = started.seconds
-    records["nodes"] = nodes
     for index in np.flatnonzero((status == OPEN) | (words != frames.sent).any(axis=1)).tolist():
         try:
             records[index] = _record(decoder, started, frames, index)
