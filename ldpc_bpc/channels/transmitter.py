@@ -6,9 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from ldpc_bpc.algebra import gf2
 from ldpc_bpc.arrays import BitArray, FloatArray, WordArray
 from ldpc_bpc.channels.normal import to_normal
-from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.code import Code, generator_of
 from ldpc_bpc.compiled.jit import kernel
 from ldpc_bpc.errors import InputError
 
@@ -80,7 +81,8 @@ class Transmitter:
         code = self._code
         channel = self._channel
         words = self._messages.random_raw((count, self._message_words))
-        sent = code.encode(np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, count=code.k))
+        messages = np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, count=code.k)
+        sent = gf2.product(messages, generator_of(code), code.n)
         transmitted = np.ascontiguousarray(np.delete(sent, code.punctured, axis=1)) if len(code.punctured) else sent
         noise = self._noise.random_raw((count, code.transmitted))
         values = noise.view(np.float64)  # in place, so that a block stays in the cache

@@ -18,6 +18,7 @@ from ldpc_bpc.algebra.sparse import (
     transposed,
 )
 from ldpc_bpc.arrays import BitArray, IntArray, WordArray
+from ldpc_bpc.budget import Budget
 from ldpc_bpc.errors import InputError, notify
 from ldpc_bpc.limits import check_size
 
@@ -31,6 +32,14 @@ def _check_arrays_field(array: Any) -> None:
     """The type of a `galois` array knows its field. Entries that are all 0 or 1 do not show it."""
     if hasattr(type(array), "irreducible_poly"):
         check_field(type(array).order)
+
+
+def _times_listed(matrix: Any, row: int, column: int) -> int:
+    """SciPy adds up the entries that a sparse matrix lists at one place."""
+    if isinstance(matrix, np.ndarray):
+        return 1
+    entries = matrix.tocoo()
+    return int(np.count_nonzero((entries.row == row) & (entries.col == column)))
 
 
 def ones_of(matrix: Any) -> Ones:
@@ -61,7 +70,10 @@ def ones_of(matrix: Any) -> Ones:
         values = entries.data
     if (wrong := np.flatnonzero(values != 1)).size:
         at = wrong[0]
-        raise InputError(f"H is not binary: row {rows[at] + 1}, column {columns[at] + 1} holds {values[at]:g}")
+        place = f"row {rows[at] + 1}, column {columns[at] + 1}"
+        if (listed := _times_listed(matrix, rows[at], columns[at])) > 1:
+            raise InputError(f"the entry at {place} is listed {'twice' if listed == 2 else f'{listed} times'}")
+        raise InputError(f"the matrix is not binary: {place} holds {values[at]:g}")
     return Ones(matrix.shape[0], matrix.shape[1], rows, columns)
 
 
@@ -73,6 +85,7 @@ class Code(Matrix):
 
     _given_generator: WordArray | None = None
     _message_first = False
+    _own_encoder: WordArray | None = None  # [I | W], where that is not `_generator`
 
     def __init__(self, H: Any, punctured: ArrayLike | Sequence[int] = ()) -> None:
         ones = ones_of(H)
@@ -142,10 +155,9 @@ class Code(Matrix):
         bits = as_bits(messages, "the message")
         if bits.ndim not in (1, 2) or bits.shape[-1] != self.k:
             raise InputError(f"the message has shape {bits.shape}, but the code has dimension {self.k}")
-        batch = np.atleast_2d(bits)
-        words = gf2.zeros(len(batch), self.n)
-        gf2.combine(batch, self._generator, words)
-        return gf2.unpack(words if bits.ndim == 2 else words[0], self.n)
+        encoder = self._generator if self._own_encoder is None else self._own_encoder
+        words = gf2.product(np.atleast_2d(bits), encoder, self.n)
+        return words if bits.ndim == 2 else words[0]
 
     def message(self, codewords: ArrayLike) -> BitArray:
         """Return the k bits that `encode` turns into this codeword, or one message for each row of a batch."""
@@ -158,14 +170,14 @@ class Code(Matrix):
         positions, inverse = self._inverse
         messages = np.ascontiguousarray(batch[:, positions])
         if inverse is not None:
-            sums = gf2.zeros(len(batch), self.k)
-            gf2.combine(messages, inverse, sums)
-            messages = gf2.unpack(sums, self.k)
+            messages = gf2.product(messages, inverse, self.k)
         return messages if bits.ndim == 2 else messages[0]
 
     @cached_property
     def _inverse(self) -> tuple[IntArray, WordArray | None]:
         """An information set, and the inverse of the generator's columns there, unless they are the identity."""
+        if self._own_encoder is not None:
+            return np.arange(self.k), None
         if self._given_generator is None:
             return np.setdiff1d(np.arange(self.n), self._reduced[1]), None
         generator = self._given_generator
@@ -192,13 +204,13 @@ class Code(Matrix):
         if self._given_generator is not None:
             return self._given_generator
         rows, pivots = self._reduced
-        basis = gf2.zeros(self.k, self.n)
-        gf2.fill_null_space(rows, pivots, np.setdiff1d(np.arange(self.n), pivots), basis)
+        basis = gf2.null_space(rows, pivots, np.setdiff1d(np.arange(self.n), pivots), self.n, Budget())
+        assert basis is not None
         return basis
 
 
 def generator_of(code: Code) -> WordArray:
-    """Return a packed (k, n) generator matrix."""
+    """Return the packed (k, n) generator matrix from which a seed's frames are drawn."""
     return code._generator
 
 
@@ -235,6 +247,7 @@ def with_punctured(code: Code, positions: IntArray) -> Code:
     punctured = Code(ones_of(code), [*code.punctured, *positions])
     punctured._given_generator = code._given_generator
     punctured._message_first = code._message_first
+    punctured._own_encoder = code._own_encoder
     return punctured
 
 
@@ -244,8 +257,15 @@ def with_message_first(code: Code) -> Code:
     return code
 
 
+def with_systematic_encoder(code: Code) -> Code:
+    """Like `with_message_first`, but the frames that a seed gives stay those of the usual generator."""
+    code._own_encoder = code._generator.copy()
+    gf2.eliminate(code._own_encoder, code.n)
+    return code
+
+
 def identity(code: Code) -> str:
-    """Return a hash of all that the frames of an experiment depend on: H, the puncturing, and the encoder."""
+    """Return a hash of all that the frames of an experiment depend on: H, the puncturing, and the generator."""
     generator = b"" if code._given_generator is None else code._given_generator.astype("<u8").tobytes()
     if code._message_first:
         generator += b"message first"

@@ -64,7 +64,7 @@ def test_dense_and_sparse_matrices_give_the_same_code(form):
         ([[1, 1], [1]], "differ in length"),
         ([1, 1], "2-D"),
         ([["1", "1"]], "numbers"),
-        (sparse.coo_array(([1, 1], ([0, 0], [0, 0]))), "holds 2"),
+        (sparse.coo_array(([1, 1], ([0, 0], [0, 0]))), "row 1, column 1 is listed twice"),
     ],
 )
 def test_a_bad_matrix_is_refused_with_its_cause(H, cause):

@@ -75,15 +75,16 @@ def command(
     """
     from ldpc_bpc.channels.transmitter import Channel, code_seed
     from ldpc_bpc.codes.catalogue.constructions import permutation_code
-    from ldpc_bpc.codes.code import with_punctured
-    from ldpc_bpc.formats.matrices.positions import read_positions
+    from ldpc_bpc.formats.matrices.positions import punctured_at
 
     if (n is None) == (source.name is None) or (p is not None and ebn0_db is not None):
         raise click.UsageError("Give either --n or --H, and at most one of --p and --ebn0-db.")
     channel = Channel("p", 0.05 if p is None else p) if ebn0_db is None else Channel("ebn0_db", ebn0_db)
     if math.isnan(channel.value):
         raise click.UsageError("--p and --ebn0-db must be numbers.")
-    code = source.load() if n is None else permutation_code(n, column_weight, row_weight, code_seed(seed, n))
-    if source.punctured is not None:
-        code = with_punctured(code, read_positions(source.punctured, code.n))
+    if n is None:
+        code = source.load()
+    else:
+        code = permutation_code(n, column_weight, row_weight, code_seed(seed, n))
+        code = punctured_at(code, source.punctured, "the code")
     export(out, code, channel, seed, range(frames), force)

@@ -33,7 +33,7 @@ FAMILIES = {
     "rm": Family(constructions.reed_muller_code, 2, "rm-N-K", "rm-128-64", "Reed-Muller, N up to 4096"),
     "array": Family(constructions.array_code, 2, "array-N-K", "array-49-24", "array code, N the square of a prime"),
     "tanner": Family(constructions.tanner_code, 1, "tanner-155", "tanner-155", "Tanner's (155,64) code"),
-    "ccsds": Family(constructions.ccsds_code, 1, "ccsds-N", "ccsds-128", "telecommand codes, N = 128, 256, 512"),
+    "ccsds": Family(standards.ccsds_code, 1, "ccsds-N", "ccsds-128", "telecommand codes, N = 128, 256, 512"),
     "permutation": Family(
         _permutation, 3, "permutation-N-J-K[-SEED]", "permutation-300-5-10", "the paper's random (J,K)-regular codes"
     ),

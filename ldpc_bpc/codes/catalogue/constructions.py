@@ -15,16 +15,6 @@ from ldpc_bpc.limits import check_size
 _PRIMITIVE = {3: 0o13, 4: 0o23, 5: 0o45, 6: 0o103, 7: 0o211, 8: 0o435, 9: 0o1021, 10: 0o2011}
 _GOLAY = 0o5343
 
-# The shifts of the 4 x 8 circulants of the CCSDS telecommand codes. Each diagonal block also has the identity.
-_CCSDS = {
-    128: [[7, 2, 14, 6, -1, 0, 13, 0], [6, 15, 0, 1, 0, -1, 0, 7],
-          [4, 1, 15, 14, 11, 0, -1, 3], [0, 1, 9, 13, 14, 1, 0, -1]],
-    256: [[31, 15, 25, 0, -1, 20, 12, 0], [28, 30, 29, 24, 0, -1, 1, 20],
-          [8, 0, 28, 1, 29, 0, -1, 21], [18, 30, 0, 30, 25, 26, 0, -1]],
-    512: [[63, 30, 50, 25, -1, 43, 62, 0], [56, 61, 50, 23, 0, -1, 37, 26],
-          [16, 0, 55, 27, 56, 0, -1, 43], [35, 56, 62, 11, 58, 3, 0, -1]],
-}  # fmt: skip
-
 
 def lift(shape: tuple[int, int], size: int, blocks: Iterable[tuple[int, int, int]]) -> Ones:
     """Expand (block row, block column, shift) triples: row r of a block has its one in column (r + shift) % size."""
@@ -156,9 +146,3 @@ def tanner_code(n: int) -> Code:
     if n != 155:
         raise InputError(f"the Tanner code has length 155, not {n}")
     return Code(lift((3, 5), 31, blocks_of(np.outer(5 ** np.arange(3), 2 ** np.arange(5)) % 31)))
-
-
-def ccsds_code(n: int) -> Code:
-    if n not in _CCSDS:
-        raise InputError(f"a CCSDS telecommand code has length 128, 256 or 512, not {n}")
-    return Code(lift((4, 8), n // 8, blocks_of(np.array(_CCSDS[n])) + [(place, place, 0) for place in range(4)]))

@@ -1,4 +1,4 @@
-"""The LDPC codes of WiFi, WiMAX and 5G NR. In each, a codeword starts with its message."""
+"""The LDPC codes of WiFi, WiMAX, 5G NR and CCSDS. In each, a codeword starts with its message."""
 
 from fractions import Fraction
 from importlib import resources
@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.algebra.sparse import Ones
-from ldpc_bpc.codes.catalogue.constructions import lift
-from ldpc_bpc.codes.code import Code, with_message_first
+from ldpc_bpc.codes.catalogue.constructions import blocks_of, lift
+from ldpc_bpc.codes.code import Code, with_message_first, with_systematic_encoder
 from ldpc_bpc.errors import InputError
 
 _IEEE_COLUMNS = 24
@@ -25,6 +25,16 @@ _NR_LIFTINGS = dict(
 _NR_MESSAGE_COLUMNS = {1: 22, 2: 10}
 _NR_PUNCTURED_COLUMNS = 2
 _NR_CORE_ROWS = 4  # each later row has a parity bit of its own
+
+# The shifts of the 4 x 8 circulants of the CCSDS telecommand codes. Each diagonal block also has the identity.
+_CCSDS = {
+    128: [[7, 2, 14, 6, -1, 0, 13, 0], [6, 15, 0, 1, 0, -1, 0, 7],
+          [4, 1, 15, 14, 11, 0, -1, 3], [0, 1, 9, 13, 14, 1, 0, -1]],
+    256: [[31, 15, 25, 0, -1, 20, 12, 0], [28, 30, 29, 24, 0, -1, 1, 20],
+          [8, 0, 28, 1, 29, 0, -1, 21], [18, 30, 0, 30, 25, 26, 0, -1]],
+    512: [[63, 30, 50, 25, -1, 43, 62, 0], [56, 61, 50, 23, 0, -1, 37, 26],
+          [16, 0, 55, 27, 56, 0, -1, 43], [35, 56, 62, 11, 58, 3, 0, -1]],
+}  # fmt: skip
 
 
 class _Block(NamedTuple):
@@ -106,3 +116,10 @@ def nr_code(n: int, k: int) -> Code:
     kept = (whole.rows < checks) & np.isin(whole.columns, bits)
     ones = Ones(checks, len(bits), whole.rows[kept], np.searchsorted(bits, whole.columns[kept]))
     return with_message_first(Code(ones, np.flatnonzero(~np.isin(bits, sent))))
+
+
+def ccsds_code(n: int) -> Code:
+    if n not in _CCSDS:
+        raise InputError(f"a CCSDS telecommand code has length 128, 256 or 512, not {n}")
+    identities = [(place, place, 0) for place in range(4)]
+    return with_systematic_encoder(Code(lift((4, 8), n // 8, blocks_of(np.array(_CCSDS[n])) + identities)))
