@@ -3,6 +3,8 @@
 import numbers
 import reprlib
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _LONGEST_MESSAGE = 500
 
@@ -58,3 +60,12 @@ class Notice(UserWarning):
 
 def notify(message: str) -> None:
     warnings.warn(Notice(_clipped(message)), stacklevel=3)
+
+
+@contextmanager
+def notices_unless_it_fails() -> Iterator[None]:
+    """Hold back the notices of one way to read a file, since another may be tried."""
+    with warnings.catch_warnings(record=True, action="always", category=Notice) as caught:
+        yield
+    for warning in caught or []:
+        warnings.warn(warning.message, stacklevel=3)

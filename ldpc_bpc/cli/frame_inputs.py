@@ -1,5 +1,6 @@
 """The options that name the frames to decode, and reading them."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -39,10 +40,15 @@ class FrameSource:
         return any(name is not None for name in (self.bits, self.llr, self.syndrome, self.error_rate, self.dem))
 
     def _one_error_rate(self) -> float | None:
+        """Return the number that --error-rate gives, or None if it names a file."""
+        text = self.error_rate or ""
         try:
-            return float(self.error_rate or "")
+            rate = float(text if os.path.exists(text) else text.replace(",", "."))
         except ValueError:
             return None
+        if not 0 <= rate <= 1:
+            raise InputError(f"--error-rate must lie between 0 and 1, not {text}")
+        return rate
 
     def files(self, source: CodeSource) -> list[str | None]:
         return [source.name, self.bits, self.llr, self.syndrome, self.error_rate, self.dem]

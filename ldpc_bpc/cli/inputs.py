@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ldpc_bpc.budget import checked_limit
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats import MATRIX_FORMATS
 from ldpc_bpc.limits import MAX_THREADS
@@ -18,9 +19,16 @@ if TYPE_CHECKING:
 
 Command = Callable[..., Any]
 
+
+def checked_as_limit(_: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+    """Refuse a bad limit under its flag's name. Click's ranges let NaN pass."""
+    checked_limit(parameter.opts[0], value)
+    return value
+
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 time_limit_option = click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Stop with the best answer so far."
+    "--time-limit", type=float, callback=checked_as_limit, metavar="SECONDS", help="Stop with the best answer so far."
 )
 threads_option = click.option(
     "--threads", type=click.IntRange(1, MAX_THREADS), help="Cores for one search.  [default: 1]"
@@ -60,10 +68,12 @@ class CodeSource:
 
     def load(self, word_fits: Callable[[int, int], bool] | None = None) -> "Code":
         from ldpc_bpc.formats.matrices import read_code
+        from ldpc_bpc.formats.matrices.positions import punctured_at
 
         if self.name is None or None not in (self.checks, self.generator):
             raise click.UsageError("Give either --H or --G.")
-        return read_code(self.name, self.format, self.transpose, self.checks is None, self.punctured, word_fits)
+        code = read_code(self.name, "G" if self.checks is None else "H", self.format, self.transpose, word_fits)
+        return punctured_at(code, self.punctured, self.name)
 
 
 code_options = gathering(
@@ -97,8 +107,9 @@ class CssSource:
             raise click.UsageError("Give either --H, or --G, or both --Hx and --Hz.")
         if source.punctured is not None:
             raise click.UsageError("--punctured does not go with --Hx and --Hz.")
-        names = self.x_checks, self.z_checks
-        return as_css(*(read_code(name, source.format, bool(source.transpose), False, None) for name in names))
+        Hx = read_code(self.x_checks, "Hx", source.format, bool(source.transpose))
+        Hz = read_code(self.z_checks, "Hz", source.format, bool(source.transpose))
+        return as_css(Hx, Hz)
 
 
 css_options = gathering(
@@ -133,6 +144,12 @@ certificate_options = gathering(
     "certificate",
     click.option("--certificate", "path", metavar="FILE", help="Write the proof, for `ldpc-bpc verify`."),
     click.option(
-        "--certificate-limit", "megabytes", type=click.FloatRange(0, 1e9), default=2000, metavar="MB", show_default=True
+        "--certificate-limit",
+        "megabytes",
+        type=click.FloatRange(0, 1e9),
+        callback=checked_as_limit,
+        default=2000,
+        metavar="MB",
+        show_default=True,
     ),
 )

@@ -7,10 +7,11 @@ from typing import Any, Literal, NamedTuple
 
 from ldpc_bpc.errors import InputError, notify
 
-Role = Literal["H", "G", "bits", "llr", "syndrome", "error_rate"]
+Role = Literal["H", "G", "Hx", "Hz", "bits", "llr", "syndrome", "error_rate"]
 
-_FLAGS = {"H": "--H", "G": "--G", "bits": "--r", "llr": "--llr", "syndrome": "--syndrome", "error_rate": "--error-rate"}
-_USUAL_NAMES = {"H": "H", "G": "G", "bits": "r", "llr": "llr", "syndrome": "s", "error_rate": "p"}
+MATRICES = "H", "G", "Hx", "Hz"
+_OTHER_KIND: dict[Role, Role] = {"Hx": "Hz", "Hz": "Hx"}
+_USUAL_NAMES = {role: role for role in MATRICES} | {"bits": "r", "llr": "llr", "syndrome": "s", "error_rate": "p"}
 _OTHER_NAMES = {
     "H": r"^H(?![a-z]{4})|^h(?![a-z]{2})|_[Hh]$|(?i:parity|check|pcm)",
     "G": r"^G(?![a-z]{2}|F)|^g(?![a-z]{2})|_[Gg]$|(?i:generat(or|ing)|(?<![a-z])gen(mat|(?![a-z])))",
@@ -27,8 +28,26 @@ class Variable(NamedTuple):
     load: Callable[[], Any]
 
 
+def flag_of(role: Role) -> str:
+    return "--r" if role == "bits" else f"--{role.replace('_', '-')}"
+
+
+def _names_checks_of_kind(name: str, kind: str) -> bool:
+    """Whether a name is like hx, H_X, checks.X or x_stabilizers. Logical operators are no checks."""
+    words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+    if any(re.fullmatch("l[xz]?|log.*|obs.*", word) for word in words):
+        return False
+    if " " in name.strip() and not re.search(
+        rf"(?i)(?<![a-z])h_?{kind}\b|\b{kind}[- ](type )?(check|stabili|parity)", name
+    ):
+        return False  # a title, such as 3 x 7 matrix
+    return any(re.fullmatch(f"(h|s|g|pcm|check)?{kind}", word) for word in words)
+
+
 def is_named_as(name: str, role: Role) -> bool:
     """Whether a variable's name, or a title, says that it plays this role."""
+    if role in _OTHER_KIND:
+        return _names_checks_of_kind(name, role[1])
     if " " in name.strip() and role in ("H", "G"):  # a title
         says_h = re.search(r"(?i:parity|check)|\bH\b", name)
         return bool(says_h if role == "H" else re.search(r"(?i:generat(or|ing)[ _]?mat)|\bG\b", name) and not says_h)
@@ -36,8 +55,11 @@ def is_named_as(name: str, role: Role) -> bool:
 
 
 def refuse_the_other_matrix(name: str, role: Role) -> None:
-    if role == "H" and is_named_as(name, "G") and not is_named_as(name, "H"):
-        raise InputError(f"it holds a generator matrix ({name[:40]!r}), not H; give it to --G")
+    if role in _OTHER_KIND and is_named_as(name, role):
+        return
+    if role in ("H", "Hx", "Hz") and is_named_as(name, "G") and not is_named_as(name, "H"):
+        advice = "give it to --G" if role == "H" else "if it does hold checks, choose it as FILE:NAME"
+        raise InputError(f"it holds a generator matrix ({name[:40]!r}), not {role}; {advice}")
     if role == "G" and is_named_as(name, "H") and not is_named_as(name, "G"):
         raise InputError(f"it holds a parity-check matrix ({name[:40]!r}), not G; give it to --H")
 
@@ -51,9 +73,13 @@ def _candidates(variables: Sequence[Variable], role: Role) -> list[Variable]:
     """Leave out scalars and, where a matrix is wanted, vectors: unless nothing else is there."""
 
     def fits(variable: Variable) -> bool:
-        if variable.shape is None or variable.name == _USUAL_NAMES[role] and role in ("H", "G"):
+        if variable.shape is None:
             return True
-        if role in ("H", "G"):
+        if role in MATRICES and variable.name.rpartition(".")[2] == ("G" if role == "G" else "H"):
+            return True
+        if role in _OTHER_KIND and variable.shape and any(is_named_as(variable.name, kind) for kind in _OTHER_KIND):
+            return math.prod(variable.shape) > 1  # a CSS code may have a single check of one kind
+        if role in MATRICES:
             return len(variable.shape) == 2 and min(variable.shape) > 1
         return math.prod(variable.shape) > 1 and not any(is_named_as(variable.name, other) for other in ("H", "G"))
 
@@ -61,23 +87,35 @@ def _candidates(variables: Sequence[Variable], role: Role) -> list[Variable]:
     return [variable for variable in variables if fits(variable)] or longer or list(variables)
 
 
+def _named_for(candidates: list[Variable], role: Role) -> list[Variable]:
+    """Return those that have the role's usual name, or else one like it."""
+    named = [variable for variable in candidates if is_named_as(variable.name, role)]
+    if role in _OTHER_KIND:
+        usual = [variable for variable in named if variable.name.lower().replace("_", "").endswith(role.lower())]
+        has_both_kinds = any(is_named_as(variable.name, _OTHER_KIND[role]) for variable in candidates)
+        return usual or (named if named and has_both_kinds else _named_for(candidates, "H"))
+    return [variable for variable in candidates if variable.name.rpartition(".")[2] == _USUAL_NAMES[role]] or named
+
+
 def choose(variables: Sequence[Variable], role: Role, wanted: str | None = None) -> Variable:
     """Return the variable called `wanted`, or the only one that can play the role, or the one whose name says so."""
     if wanted is not None:
-        named = [variable for variable in variables if wanted in (variable.name, variable.name.rpartition(".")[2])]
+        named = [variable for variable in variables if f".{variable.name}".endswith(f".{wanted}")]
         if len(named) != 1:
             raise InputError(f"it must hold one variable called {wanted}, but holds {_listed(variables)}")
         return named[0]
     candidates = _candidates(variables, role)
-    if len(candidates) == 1:
-        refuse_the_other_matrix(candidates[0].name, role)
-        return candidates[0]
-    usual = [variable for variable in candidates if variable.name.rpartition(".")[2] == _USUAL_NAMES[role]]
-    named = usual or [variable for variable in candidates if is_named_as(variable.name, role)]
+    named = candidates if len(candidates) == 1 else _named_for(candidates, role)
     if len(named) != 1:
         raise InputError(
-            f"{_FLAGS[role]} needs one array, or one named {_USUAL_NAMES[role]}, but the file holds "
+            f"{flag_of(role)} needs one array, or one named {_USUAL_NAMES[role]}, but the file holds "
             f"{_listed(candidates)}; choose one as FILE:NAME"
         )
-    notify(f"took {named[0].name[:40]} from among {_listed(candidates)}")
+    name = named[0].name
+    if len(candidates) == 1:
+        refuse_the_other_matrix(name, role)
+    else:
+        notify(f"took {name[:40]} from among {_listed(candidates)}")
+    if role in _OTHER_KIND and is_named_as(name, _OTHER_KIND[role]) and not is_named_as(name, role):
+        notify(f"{name[:40]} is named like {_OTHER_KIND[role]}, yet is read as {role}")
     return named[0]

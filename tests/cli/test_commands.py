@@ -120,7 +120,7 @@ def test_info_distance_and_convert(cli):
         ("decode --H hamming-15 --r r", "length 7, but the code has length 15"),
         ("decode --H hamming-7 --r llr", "--llr"),
         ("decode --H hamming-7 --r r --time-limit -1", "at least 0"),
-        ("decode --H hamming-7 --r r --method bp --threads 2", "no option 'threads'"),
+        ("decode --H hamming-7 --r r --method bp --threads 2", "--threads needs --method auto"),
         ("decode --H hamming-7 --r r --method emd --option solver=cplex", "one of scip, highs"),
         ("decode --H hamming-7 --r r --method bp --certificate proof", "needs --method auto"),
         ("decode --H hamming-7 --r r --certificate r", "would be overwritten"),

@@ -150,7 +150,7 @@ def test_a_file_that_states_its_size_is_refused_wherever_it_is_cut(read, form):
         (ALIST.replace("1 3 5 7", "1 3 4 7"), "line 12: the halves disagree"),
         (ALIST.replace("1 2 3\n1 3", "1 2 4\n1 3"), "line 11: column 7 names row 4"),
         (ALIST.replace("7 3\n", "7 3 256\n"), r"GF\(256\)"),
-        (DENSE.replace("0 1 1 0", "0 1 2 0"), "line 2: H is not binary: position 3"),
+        (DENSE.replace("0 1 1 0", "0 1 2 0"), "line 2: the matrix is not binary: position 3"),
         (DENSE[:-3], "line 3: this row has 6 entries, but the first has 7"),
         ("Row;Column;Shift\n;;0\n0;0;9\n", "taken for a dense matrix"),
         (QC[:-3], "2 x 4 shifts"),

@@ -96,6 +96,8 @@ def command(
 
     if certificate.path and method != "auto":
         raise click.UsageError("--certificate needs --method auto.")
+    if threads and method != "auto":
+        raise click.UsageError("--threads needs --method auto.")
     if message and words.syndrome is not None:
         raise click.UsageError("An error pattern has no message, so --message does not go with --syndrome.")
     code, frames, total, model = words.load(source)

@@ -13,16 +13,17 @@ import numpy as np
 from ldpc_bpc.algebra.sparse import Ones, transposed
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.codes.catalogue.builtin import builtin_code, nearest_name
-from ldpc_bpc.codes.code import Code, ones_of, with_punctured
+from ldpc_bpc.codes.code import Code, ones_of
 from ldpc_bpc.errors import InputError, LimitError, notify, shown
 from ldpc_bpc.formats import MATRIX_FORMATS
 from ldpc_bpc.formats.files import Input, Source, naming, replacing
 from ldpc_bpc.formats.matrices import pchk
 from ldpc_bpc.formats.matrices.alist import write_alist
-from ldpc_bpc.formats.matrices.positions import read_positions
+from ldpc_bpc.formats.matrices.positions import punctured_at
 from ldpc_bpc.formats.matrices.text_matrices import NO_BITS, read_text_matrix
 from ldpc_bpc.formats.plain.text import decode_text
 from ldpc_bpc.formats.saved import matlab, scientific
+from ldpc_bpc.formats.supports import as_matrix
 from ldpc_bpc.formats.variables import Role
 from ldpc_bpc.limits import MAX_FILE_BYTES
 
@@ -31,12 +32,12 @@ _SUFFIXES = ("alist", "txt", "csv", "mtx", "npy", "npz", "mat", "pchk")
 _GENERATOR_FILE = re.compile(r"^G(?![A-Za-z])|(?i:generator|gen_?mat|\.gen$)")
 
 
-def _read_matrix(file: Input, format: str | None, role: Role) -> tuple[Ones, IntArray]:
+def _read_ones(file: Input, format: str | None, role: Role) -> tuple[Ones, IntArray]:
     """Return a file's matrix, and the positions that it marks as punctured."""
     data = file.whole()
     format = format or next((name for name, mark in _MARKS.items() if data.startswith(mark)), None)
     if format == "npy":
-        return ones_of(scientific.read_npy(data)), NO_BITS
+        return ones_of(as_matrix(scientific.read_npy(data))), NO_BITS
     if format == "npz":
         return ones_of(scientific.read_npz(data, role, file.variable)), NO_BITS
     if format == "mat" and not data.startswith(b"#"):  # Octave's text may have this name too
@@ -69,7 +70,7 @@ def _matrix_in_file(source: Source, format: str | None, role: Role) -> Code:
             near = nearest_name(os.path.basename(file.path))
             advice = f"did you mean {near}?" if near else "`ldpc-bpc info --list` names the built-in ones"
             raise InputError(f"no such file or built-in code; {advice}")
-        matrix = Code(*_read_matrix(file, format, role))
+        matrix = Code(*_read_ones(file, format, role))
     base = os.path.basename(file.path)
     if role == "H" and _GENERATOR_FILE.search(base) and "H" not in base and not file.variable:
         notify(f"{base} is named like a generator matrix, yet is read as H; if it is one, give it to --G")
@@ -78,31 +79,28 @@ def _matrix_in_file(source: Source, format: str | None, role: Role) -> Code:
 
 def read_code(
     source: Source,
+    role: Role,
     format: str | None = None,
     transpose: bool | None = None,
-    generator: bool = False,
-    punctured: Any = None,
     word_fits: Callable[[int, int], bool] | None = None,
 ) -> Code:
-    """Like `load_code`. `word_fits(m, n)` tells whether the frames at hand suit a matrix of that shape."""
+    """Read the matrix that plays this role. `word_fits(m, n)` tells whether the frames at hand suit that shape."""
     if format is not None and format not in MATRIX_FORMATS:
         raise InputError(f"unknown format {shown(format)}; choose from {', '.join(MATRIX_FORMATS)}")
     name = os.fspath(source)
     if name != "-" and not os.path.isfile(name) and (code := builtin_code(name)) is not None:
-        if generator:
+        if role == "G":
             raise InputError(f"{name} is a built-in code, not a file with G; give it to --H")
         transpose = bool(transpose)
     else:
-        code = _matrix_in_file(source, format, "G" if generator else "H")
+        code = _matrix_in_file(source, format, role)
     if transpose is None:
         transpose = code.m > code.n and not len(code.punctured) and _should_transpose(code, name, word_fits)
     if transpose:
         if len(code.punctured):
             raise InputError(f"{name}: a matrix with a puncturing line cannot be transposed")
         code = Code(transposed(code))
-    if generator:
-        code = Code.from_generator(ones_of(code), code.punctured)
-    return code if punctured is None else with_punctured(code, read_positions(punctured, code.n))
+    return Code.from_generator(ones_of(code), code.punctured) if role == "G" else code
 
 
 def load_code(
@@ -120,7 +118,8 @@ def load_code(
     By default a matrix with more rows than columns is transposed if it has full rank as written. That, and any
     other guess, raises a `Notice` warning.
     """
-    return read_code(source, format, transpose, generator, punctured)
+    code = read_code(source, "G" if generator else "H", format, transpose)
+    return punctured_at(code, punctured, os.fspath(source))
 
 
 def as_code(code: Any) -> Code:

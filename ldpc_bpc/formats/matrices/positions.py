@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.codes.code import Code, with_punctured
+from ldpc_bpc.codes.puncturing import warn_of_lost_bits
 from ldpc_bpc.errors import InputError, shown
 
 
@@ -20,7 +22,17 @@ def read_positions(positions: Any, n: int) -> IntArray:
                 raise InputError(f"punctured bits are numbers from 0, or ranges, as in 0-15,40; not {shown(text)}")
             first = int(match[1])
             last = int(match[2] or match[1])
-            if not first <= last < n:
-                raise InputError(f"the punctured bits {text} are not in rising order from 0 to {n - 1}")
+            if first > last:
+                raise InputError(f"the range {text} of punctured bits must start at its lower end")
+            if last >= n:
+                raise InputError(f"there is no bit {last} to puncture: the bits count from 0 to {n - 1}")
             marked[first : last + 1] = True
     return np.flatnonzero(marked)
+
+
+def punctured_at(code: Code, positions: Any, name: str) -> Code:
+    """Return the code with these bits punctured too, if any are given, and warn if all of them lose information."""
+    if positions is not None:
+        code = with_punctured(code, read_positions(positions, code.n))
+    warn_of_lost_bits(code, name)
+    return code

@@ -7,7 +7,7 @@ import numpy as np
 from ldpc_bpc.algebra.sparse import Ones
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.codes.code import ones_of
-from ldpc_bpc.errors import InputError, notify
+from ldpc_bpc.errors import InputError, notices_unless_it_fails, notify
 from ldpc_bpc.formats import MATRIX_FORMATS
 from ldpc_bpc.formats.fields import IN_PROSE, refuse_other_fields
 from ldpc_bpc.formats.matrices.alist import read_alist
@@ -27,6 +27,8 @@ from ldpc_bpc.formats.source import (
     stated_shape,
     statements,
 )
+from ldpc_bpc.formats.stim_text import refuse_stim
+from ldpc_bpc.formats.supports import length_in_text, load_chosen, look_like_supports, read_supports
 from ldpc_bpc.formats.variables import Role, choose, refuse_the_other_matrix
 from ldpc_bpc.limits import check_size
 
@@ -67,7 +69,9 @@ def _read_dense(rows: list[Row]) -> Ones:
         if len(values) != width:
             raise InputError(f"line {row.line}: this row has {len(values)} entries, but the first has {width}")
         if (wrong := np.flatnonzero((values != 0) & (values != 1))).size:
-            raise InputError(f"line {row.line}: H is not binary: position {wrong[0] + 1} holds {values[wrong[0]]:g}")
+            raise InputError(
+                f"line {row.line}: the matrix is not binary: position {wrong[0] + 1} holds {values[wrong[0]]:g}"
+            )
         columns.append(np.flatnonzero(values))
     ones = Ones(len(rows), width, np.repeat(np.arange(len(rows)), list(map(len, columns))), np.concatenate(columns))
     _refuse_two_matrices(rows, ones)
@@ -111,18 +115,45 @@ def _looks_dense(lines: list[Line]) -> bool:
     return not sizes or len(shapes) == 1 or (bits_only and len(first) == 1) or first[:1] == ["1"] and len(first) == 3
 
 
-def _as_index_list(lines: list[Line], fault: InputError) -> Ones:
+def _whole_numbers(rows: list[list[str]]) -> list[list[int]]:
+    """Return no rows unless all are of whole numbers."""
+    if not all(re.fullmatch(r"\d{1,9}(\.0*)?", cell) for row in rows for cell in row):
+        return []
+    return [[int(float(cell)) for cell in row] for row in rows]
+
+
+def _below_sizes(rows: list[list[int]]) -> tuple[list[list[int]], int | None]:
+    """Take off a first line that gives n, alone or with the number of the other lines."""
+    sizes, *others = rows
+    if len(sizes) == 2 and len(others) in sizes and {len(row) for row in others} != {2}:
+        sizes = [sum(sizes) - len(others)]
+    if len(sizes) == 1 and others and sizes[0] >= max(map(max, others)):
+        return others, sizes[0]
+    return rows, None
+
+
+def _as_index_list(section: Section, text: str, fault: InputError) -> Ones:
     """Read lines that failed in their likelier form as a list of indices, or raise that fault."""
     try:
-        numbers = Integers(lines)
+        numbers = Integers(section.lines)
     except InputError:
         raise fault from None
-    if (ones := read_index_list(numbers)) is None:
+    if (ones := read_index_list(numbers)) is not None:
+        return ones
+    rows = [row.tolist() for row in np.split(numbers.values, numbers.counts.cumsum()[:-1]) if len(row)]
+    checks, n = _below_sizes(rows)
+    n = n or length_in_text(text)
+    if not look_like_supports(checks) or (len(checks) == 1 and n is None):
         raise fault from None
-    return ones
+    try:
+        return read_supports(checks, section.name, n)
+    except InputError:
+        if len(rows[0]) <= 3 and not length_in_text(text):  # it starts as an alist or a .qc file does
+            raise fault from None
+        raise
 
 
-def _read_by_content(section: Section) -> tuple[Ones, IntArray]:
+def _read_by_content(section: Section, text: str) -> tuple[Ones, IntArray]:
     lines = section.lines
     if (ones := read_sparse_printout(lines, [title.line for title in section.titles])) is not None:
         return ones, NO_BITS
@@ -130,32 +161,39 @@ def _read_by_content(section: Section) -> tuple[Ones, IntArray]:
         return _read_dense(read_wrapped(lines)), NO_BITS
     if _looks_dense(lines):
         try:
-            return _read_table(section), NO_BITS
+            with notices_unless_it_fails():
+                return _read_table(section), NO_BITS
         except InputError as error:
             formats = ", ".join(MATRIX_FORMATS)
             fault = type(error)(f"{error} (the file was taken for a dense matrix; the formats are {formats})")
-            return _as_index_list(lines, fault), NO_BITS
+            return _as_index_list(section, text, fault), NO_BITS
     if (ones := _read_below_sizes(lines)) is not None:
         return ones, NO_BITS
     numbers = Integers(without_sums(lines))
     try:
-        return read_qc(lines) if looks_like_qc(numbers) else (read_alist(Integers(lines)), NO_BITS)
+        with notices_unless_it_fails():
+            return read_qc(lines) if looks_like_qc(numbers) else (read_alist(Integers(lines)), NO_BITS)
     except InputError as error:
         if len(set(numbers.counts.tolist())) == 1 and numbers.counts[0] > 3 and np.median(np.abs(numbers.values)) <= 1:
             _read_table(section)  # a dense matrix with a stray entry in its first row: report that
-        return _as_index_list(lines, error), NO_BITS
+        return _as_index_list(section, text, error), NO_BITS
 
 
-def _read_section(section: Section, format: str | None) -> tuple[Ones, IntArray]:
+def _read_section(section: Section, format: str | None, text: str) -> tuple[Ones, IntArray]:
     if not section.lines:
         if section.depth > 2:
             raise InputError(f"line {section.rows[0].line}: this array has {section.depth} dimensions, not 2")
+        first_row = section.rows[0].cells if section.rows else []
+        if format is None and len(set(first_row)) == len(first_row):
+            rows = _whole_numbers([row.cells for row in section.rows])
+            if look_like_supports(rows):
+                return read_supports(rows, section.name, length_in_text(text)), NO_BITS
         return _read_dense(section.rows), NO_BITS
     if format == "dense":
         return _read_table(section), NO_BITS
     if format == "alist":
         return read_alist(Integers(section.lines)), NO_BITS
-    return read_qc(section.lines) if format == "qc" else _read_by_content(section)
+    return read_qc(section.lines) if format == "qc" else _read_by_content(section, text)
 
 
 def _heed_opening_comments(text: str, role: Role, named: bool) -> None:
@@ -171,12 +209,13 @@ def read_text_matrix(text: str, format: str | None, role: Role, wanted: str | No
     if format == "mtx" or (format is None and text.lstrip().lower().startswith("%%matrixmarket")):
         _heed_opening_comments(text, role, named=False)
         return ones_of(read_mtx(text)), NO_BITS
+    refuse_stim(text, role)
     if looks_like_octave(text):
-        return ones_of(choose(octave_variables(text), role, wanted).load()), NO_BITS
+        return ones_of(load_chosen(octave_variables(text), role, wanted)), NO_BITS
     found = sections(statements(content_lines(text.split("\n")), None))
     section = choose([section.as_variable() for section in found], role, wanted).load()
     _heed_opening_comments(text, role, named=bool(section.name))
-    ones, punctured = _read_section(section, format)
+    ones, punctured = _read_section(section, format, text)
     stated = stated_shape([title.line for title in section.titles])
     if stated and sorted(stated) != sorted([ones.m, ones.n]) and not len(punctured):
         raise InputError(f"its header says {stated[0]} x {stated[1]}, but the matrix is {ones.m} x {ones.n}")

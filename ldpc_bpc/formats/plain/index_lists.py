@@ -70,9 +70,4 @@ def read_index_list(text: Integers) -> Ones | None:
             return _read_peg(text)
     elif len(counts) > 2 and set(counts) in ({2}, {3}):
         return _read_coordinates(text.values.reshape(len(counts), -1))
-    elif len(counts) > 1 and counts[0] > 3 and text.values.min() >= 0 and np.median(text.values) > 1:
-        raise InputError(
-            "this looks like a list of indices, such as DVB-S2's address table, which does not say which matrix it "
-            "stands for; expand it, or start each check's line with its number and a colon"
-        )
     return None

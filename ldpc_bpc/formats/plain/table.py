@@ -15,6 +15,11 @@ from ldpc_bpc.formats.plain.text import Line
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*(e[-+]?\d+)?|\.\d+(e[-+]?\d+)?|inf|infinity|nan)|true|false", re.I | re.A)
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.I)
 _HEX = re.compile(r"0x[\da-f]+", re.I | re.A)
+# A line of numbers and of what programs write for a missing one is a faulty row, not a title.
+_MISSING = re.compile(
+    r"[\s,;\"']*+(?:(?:#?n/a|n\.a\.|<?na>?|null|none|nil|missing|#[a-z/0]+[!?]|[-+]?[\d.][-+\d.e]*+)(?![^\s,;\"'])[\s,;\"']*+)+",
+    re.I,
+)
 _PACKED = re.compile(r"[01]+")
 _TRUTH = {"true": "1", "false": "0"}
 
@@ -37,7 +42,7 @@ def is_title(text: str) -> bool:
     if re.match(r"\s*\d+ x \d+ [a-z]", text):  # 3 x 7 dense matrix
         return True
     first = re.search(r"[^\s,;\"']+", text)
-    if not first or is_number(first[0]) or is_hex(first[0]):
+    if not first or is_number(first[0]) or is_hex(first[0]) or _MISSING.fullmatch(text):
         return False
     cells = re.findall(r"[^\s,;\"']+", text)
     if len(text) > 2 and re.fullmatch(r"[01eE?*\s,;]*[01][01eE?*\s,;]*", text):  # bits, some of them erased

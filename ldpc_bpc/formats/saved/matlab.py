@@ -10,7 +10,8 @@ from typing import Any
 
 from ldpc_bpc.errors import InputError, LimitError, Notice, notify
 from ldpc_bpc.formats.saved.scientific import reading, validated
-from ldpc_bpc.formats.variables import Role, Variable, choose
+from ldpc_bpc.formats.supports import load_chosen
+from ldpc_bpc.formats.variables import Role, Variable
 from ldpc_bpc.limits import MAX_FILE_BYTES, check_size
 from ldpc_bpc.processes import Child, ChildFailed
 
@@ -51,7 +52,7 @@ def _read(data: bytes, role: Role, wanted: str | None) -> tuple[list[str], Any]:
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             with reading(".mat"):
-                answer = validated(choose(list(_variables(data)), role, wanted).load())
+                answer = validated(load_chosen(list(_variables(data)), role, wanted))
         except InputError as error:
             answer = error
     return [str(warning.message) for warning in caught or [] if warning.category is Notice], answer

@@ -40,7 +40,7 @@ def _load(kind: str, body: str, line: int, sizes: dict[str, int], shape: tuple[i
 
 
 def octave_variables(text: str) -> list[Variable]:
-    """Return the matrices. A struct's fields follow it as variables of their own."""
+    """Return the matrices and the numbers. A struct's fields follow it as variables of their own."""
     starts = list(_START.finditer(text))
     variables = []
     for start, end in zip(starts, [match.start() for match in starts[1:]] + [len(text)], strict=True):
@@ -53,7 +53,11 @@ def octave_variables(text: str) -> list[Variable]:
             shape = tuple(map(int, dimensions[1].split()))
         else:
             shape = (sizes.get("rows", 0), sizes.get("columns", 0))
-        if kind.endswith("matrix") and min(shape) > 0:
+        if kind.endswith("scalar") and "complex" not in kind and "struct" not in kind:
+            shape = (1, 1)
+        elif not kind.endswith("matrix"):
+            continue
+        if min(shape) > 0:
             line = text.count("\n", 0, start.end()) + 1
             variables.append(Variable(name, shape, functools.partial(_load, kind, body, line, sizes, shape)))
     return variables

@@ -14,7 +14,8 @@ import numpy as np
 from ldpc_bpc.errors import InputError, LdpcError, LimitError
 from ldpc_bpc.formats.fields import IN_PROSE, refuse_other_fields
 from ldpc_bpc.formats.plain.text import content_lines
-from ldpc_bpc.formats.variables import Role, Variable, choose
+from ldpc_bpc.formats.supports import load_chosen
+from ldpc_bpc.formats.variables import Role, Variable
 from ldpc_bpc.limits import MAX_FILE_BYTES, check_size
 
 NPY_MARK = b"\x93NUMPY"
@@ -82,7 +83,7 @@ def read_npz(data: bytes, role: Role, wanted: str | None) -> Any:
                 load(name)  # NumPy's own reader would allocate whatever a header claims
             return validated(sparse.load_npz(io.BytesIO(data)))
         variables = [Variable(name, shape(name), functools.partial(load, name)) for name in names]
-        return choose(variables, role, wanted).load()
+        return load_chosen(variables, role, wanted)
 
 
 def _entry_count(m: int, n: int, symmetry: str) -> int:

@@ -62,7 +62,10 @@ def _assignment(sketch: str, groups: list, line: Line, lengths: Collection[int] 
     groups = groups[len(groups) - value.count(GROUP) :]
     if value == GROUP and groups[0].bracket == "{" and re.match(r"\s*['\"][^'\"]*['\"]\s*:", groups[0].text):
         for item in split_outline(*outline(groups[0].text, groups[0].line), ","):  # JSON's object, or a dict
-            yield from (own for own in _assignment(*item, line, lengths) if isinstance(own, Literal))
+            for own in _assignment(*item, line, lengths):
+                if isinstance(own, Literal):
+                    # Matrices are told apart as checks.X and logicals.X. Frames of one name belong together.
+                    yield own._replace(name=f"{name}.{own.name}") if name and own.name and lengths is None else own
         return
     declared = bool(indices) and value == GROUP and groups[0].bracket == "{"  # C's sizes, not indices
     try:
@@ -158,11 +161,17 @@ class Section:
         return Variable(self.name, None if self.fault else () if is_scalar else shape, self.checked)
 
 
+def _says_which_matrix(title: str) -> bool:
+    if " " in title and (is_named_as(title, "Hx") or is_named_as(title, "Hz")):
+        return True
+    return is_named_as(title, "G") or is_named_as(title, "H")
+
+
 def name_from(titles: list[Title]) -> str:
     """Return the last name that the titles give, or else the last title that says what follows."""
     names = [title.name for title in titles if title.name not in ("", "ans")]
     texts = [text.strip(" :") for (_, text), _ in titles]
-    return (names or [text for text in texts if is_named_as(text, "G") or is_named_as(text, "H")] or [""])[-1]
+    return (names or list(filter(_says_which_matrix, texts)) or [""])[-1]
 
 
 def _continues(section: Section, statement: Literal | Line) -> bool:

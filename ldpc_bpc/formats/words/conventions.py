@@ -22,9 +22,7 @@ def _signs_look_reversed(code: Code, llrs: FloatArray) -> bool:
 
 
 def question_convention(name: str, code: Code, values: FloatArray, soft: str, are_priors: bool) -> None:
-    """Look at the first frames, as rows, of a file that is read as `soft` says."""
-    if soft == "probability":
-        return
+    """Look at the first frames, as rows, of a file of LLRs, which `soft` may say are negated."""
     llrs = -values if soft == "negated" else values
     other = "llr" if soft == "negated" else "negated"
     if np.isin(values, (0, 1)).all() and not are_priors:

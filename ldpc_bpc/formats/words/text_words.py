@@ -11,8 +11,10 @@ from ldpc_bpc.formats.plain.table import Row, is_hex, is_packed, numbers_of, pla
 from ldpc_bpc.formats.plain.text import Line
 from ldpc_bpc.formats.source import Literal, Section, Title, belongs_to_printout, read_wrapped, sections, statements
 from ldpc_bpc.formats.variables import Role, choose
+from ldpc_bpc.formats.words.numbered import rows_without_numbers
 
 _ERASURES = frozenset("?*eE")
+_LONGEST_NUMBER = 20  # significant digits
 
 
 def _second_array(statement: Title | Literal | Line) -> InputError:
@@ -36,12 +38,14 @@ def _more_literals(stream: Iterable[Title | Literal | Line]) -> Iterator[Row]:
         yield from statement.table.rows
 
 
-def _rows_of_lines(lines: Iterable[Line], titles: list[Title], lengths: Collection[int]) -> Iterable[Row]:
+def _rows_of_lines(lines: Iterable[Line], titles: list[Title], role: Role, lengths: Collection[int]) -> Iterable[Row]:
     lines = iter(lines)
     first = next(lines)
     if belongs_to_printout(first[1]):
         return read_wrapped([first, *lines])
-    return plain_rows(itertools.chain([first], lines), titles[-1].line if titles else None, lengths)
+    heading = titles[-1].line if titles else None
+    rows = plain_rows(itertools.chain([first], lines), heading, lengths)
+    return rows_without_numbers(rows, role, lengths, heading[1] if heading else "")
 
 
 def _chosen_rows(found: list[Section], role: Role, wanted: str | None, lengths: Collection[int]) -> Iterator[Row]:
@@ -50,7 +54,10 @@ def _chosen_rows(found: list[Section], role: Role, wanted: str | None, lengths: 
     name = choose([section.as_variable() for section in reversed(firsts.values())], role, wanted).name
     for section in found:
         if section.name == name:
-            yield from section.checked().rows or _rows_of_lines(section.lines or [(0, "")], section.titles, lengths)
+            if rows := section.checked().rows:
+                yield from rows_without_numbers(rows, role, lengths, "")
+            else:
+                yield from _rows_of_lines(section.lines or [(0, "")], section.titles, role, lengths)
 
 
 def word_rows(lines: Iterable[Line], role: Role, wanted: str | None, lengths: Collection[int]) -> Iterator[Row]:
@@ -65,9 +72,9 @@ def word_rows(lines: Iterable[Line], role: Role, wanted: str | None, lengths: Co
         return
     Section(titles=titles).mention_titles()
     if isinstance(first, Literal):
-        yield from _more_literals(rest)
+        yield from rows_without_numbers(_more_literals(rest), role, lengths, "")
     else:
-        yield from _rows_of_lines(_more_lines(rest), titles, lengths)
+        yield from _rows_of_lines(_more_lines(rest), titles, role, lengths)
 
 
 def hex_bits(digits: str, lengths: Collection[int], line: int) -> np.ndarray:
@@ -93,11 +100,16 @@ def _hex_row(row: Row, lengths: Collection[int], first: bool) -> np.ndarray:
     return np.pad(bits, (max(0, length - len(bits)), 0))
 
 
+def _is_no_number(digits: str, lengths: Collection[int]) -> bool:
+    """Whether these zeros and ones are a word of bits, where a soft value is expected."""
+    return (len(digits) in lengths and len(digits) > 3) or len(digits.rstrip("0")) > _LONGEST_NUMBER
+
+
 def values_of(row: Row, role: Role, lengths: Collection[int], first: bool) -> tuple[np.ndarray, np.ndarray | None]:
     """Return a row's values, and which of them are erased, if any are."""
     cells = row.cells
     if role in ("llr", "error_rate"):
-        is_word = len(cells) == 1 and len(cells[0]) in lengths and len(cells[0]) > 3 and is_packed(row)
+        is_word = len(cells) == 1 and is_packed(row) and _is_no_number(cells[0], lengths)
         return unpacked(row) if is_word else numbers_of(row), None
     if len(cells) not in lengths and cells:
         if is_packed(row):

@@ -16,8 +16,10 @@ from ldpc_bpc.formats.plain.table import Row
 from ldpc_bpc.formats.plain.text import content_lines, decode_text, looks_binary, raw_lines
 from ldpc_bpc.formats.saved import matlab, scientific
 from ldpc_bpc.formats.saved.octave import looks_like_octave, octave_variables
+from ldpc_bpc.formats.stim_text import refuse_stim
 from ldpc_bpc.formats.variables import Role, choose
 from ldpc_bpc.formats.words import dumps
+from ldpc_bpc.formats.words.numbered import array_without_numbers
 from ldpc_bpc.formats.words.text_words import hex_bits, values_of, word_rows
 from ldpc_bpc.limits import MAX_FILE_BYTES
 from ldpc_bpc.problem.problem import MAX_LLR
@@ -113,6 +115,8 @@ class _Reading:
 
     def _from_array(self, array: Any, by_columns: bool = False) -> Iterator[np.ndarray]:
         array = _dense(array)
+        if array.ndim == 2 and array.shape[0] in self._lengths and array.shape[1] not in self._lengths:
+            array = array_without_numbers(array, self._role)
         if by_columns and array.ndim == 2 and min(array.shape) > 1 and set(array.shape) <= set(self._lengths):
             notify("both its rows and its columns have a frame's length; each row was read as a frame")
         return self._checked(self._arranged(array, "a row"), "frame")
@@ -212,7 +216,9 @@ class _Reading:
             return self._from_array(scientific.read_npz(self._input.whole(), role, wanted))
         if head.startswith(matlab.MARK):
             return self._from_array(matlab.read_mat(self._input.whole(), role, wanted), by_columns=True)
-        if looks_like_octave(head[:2000].decode(errors="replace").replace("\r", "")):
+        text = head[: 2**16].decode(errors="replace").replace("\r", "")
+        refuse_stim(text, role)
+        if looks_like_octave(text):
             variables = octave_variables(decode_text(self._input.whole()))
             return self._from_array(choose(variables, role, wanted).load(), by_columns=True)
         lines = content_lines(raw_lines(self._chunks()))

@@ -9,12 +9,21 @@ import numpy as np
 
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.errors import InputError
-from ldpc_bpc.formats.files import Source
+from ldpc_bpc.formats.files import Source, naming
 from ldpc_bpc.formats.matrices import as_code
 from ldpc_bpc.formats.words.conventions import question_convention
 from ldpc_bpc.formats.words.word_files import WordFile
 
 _SAMPLE = 100  # frames of a file by which its convention is judged
+
+
+def _probabilities(frames: Iterator[np.ndarray], source: Source) -> Iterator[np.ndarray]:
+    for number, frame in enumerate(frames, 1):
+        if len(wrong := np.flatnonzero((frame < 0) | (frame > 1))):
+            fault = f"{frame[wrong[0]]:g} does not lie between 0 and 1, as --soft probability says"
+            with naming(source):
+                raise InputError(f"frame {number}, position {wrong[0] + 1}: {fault}")
+        yield frame
 
 
 def frames_in(file: WordFile, code: Code, soft: str = "llr", are_priors: bool = False) -> Iterator[np.ndarray]:
@@ -24,6 +33,8 @@ def frames_in(file: WordFile, code: Code, soft: str = "llr", are_priors: bool = 
     frames = file.frames({code.n, code.transmitted}, f"the code has length {code.n}{transmitted}")
     if file.role != "llr":
         return frames
+    if soft == "probability":
+        return _probabilities(frames, file.source)
     sample = list(itertools.islice(frames, _SAMPLE if file.input.is_file else 1))
     question_convention(os.fspath(file.source), code, np.array(sample), soft, are_priors)
     return itertools.chain(sample, frames)

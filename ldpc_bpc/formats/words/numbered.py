@@ -1,0 +1,69 @@
+"""Frames in columns, beside a column that numbers the bits."""
+
+import itertools
+from collections.abc import Collection, Iterable, Iterator
+
+import numpy as np
+
+from ldpc_bpc.errors import notify
+from ldpc_bpc.formats.plain.table import Row
+from ldpc_bpc.formats.variables import Role
+
+
+def _order_of(numbers: np.ndarray, role: Role) -> np.ndarray | None:
+    """Return the order that sorts a column, if it holds each bit's number once, from 0 or from 1."""
+    if len(numbers) < (5 if role == "llr" else 3):  # or else these may be values
+        return None
+    order = np.argsort(numbers)
+    first = numbers[order[0]]
+    return order if first in (0, 1) and np.array_equal(numbers[order], first + np.arange(len(numbers))) else None
+
+
+def _announce(place: int) -> None:
+    notify(f"its {'last' if place else 'first'} column was taken for the numbers of the bits")
+
+
+def array_without_numbers(array: np.ndarray, role: Role) -> np.ndarray:
+    """Take the bits' numbers, if there are any, out of an array that has a row for each bit."""
+    for place in (0, -1) if array.shape[1] > 1 else ():
+        if (order := _order_of(array[:, place], role)) is not None:
+            _announce(place)
+            return np.delete(array, place, axis=1)[order]
+    return array
+
+
+def _cells(rows: list[Row], role: Role, has_two_headings: bool) -> list[list[str]]:
+    """Split cells such as 3,0 and 3,1e-3, which were taken to have a decimal comma, where that cannot be one."""
+    cells = [row.cells for row in rows]
+    has_two_cells = any(len(own) > 1 for own in cells)
+    # As rates, the numbers would be above 1, or not in the normal form of an exponent.
+    are_no_rates = role == "error_rate" and (len(rows) > 9 or any(own[0].startswith("0,") for own in cells))
+    if has_two_headings or has_two_cells or are_no_rates:
+        return [own[0].split(",") if len(own) == 1 else own for own in cells]
+    return cells
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+def rows_without_numbers(rows: Iterable[Row], role: Role, lengths: Collection[int], heading: str) -> Iterator[Row]:
+    """Take the bits' numbers, if there are any, out of rows of text."""
+    rows = iter(rows)
+    top = list(itertools.islice(rows, 1))
+    may_be_numbered = top and len(top[0].cells) not in lengths and (len(top[0].cells) > 1 or "," in top[0].cells[0])
+    if may_be_numbered and any(
+        _number(cell.partition(",")[0]).is_integer() for cell in top[0].cells[:1] + top[0].cells[-1:]
+    ):
+        top += itertools.islice(rows, max(lengths))
+        cells = _cells(top, role, heading.count(",") == 1)
+        if len(top) in lengths and len({len(own) for own in cells}) == 1 and len(cells[0]) > 1:
+            for place in 0, -1:
+                if (order := _order_of(np.array([_number(own[place]) for own in cells]), role)) is not None:
+                    _announce(place)
+                    top = [Row(top[row].line, cells[row][:-1] if place else cells[row][1:]) for row in order]
+                    break
+    return itertools.chain(top, rows)
