@@ -1,17 +1,16 @@
-import shutil
-import subprocess
+import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import binomtest
-from support import ROOT
+from scipy.stats import binomtest, gmean, nbinom
 
+from ldpc_bpc.distance import minimum
 from ldpc_bpc.experiments.config.plan import Series
-from ldpc_bpc.experiments.report.summary import clopper_pearson, summarise
+from ldpc_bpc.experiments.report.summary import clopper_pearson, figures_of, summarise
 from ldpc_bpc.experiments.store.records import ERROR, RECORD, Batch
-from ldpc_bpc.problem.status import FEASIBLE, OPTIMAL
+from ldpc_bpc.problem.status import FAILED, FEASIBLE, OPTIMAL
 
 AWKWARD = r"=a_b & 5% $x$ \y | {z} #1 ~^"
 CONFIG = f"""
@@ -91,12 +90,72 @@ def test_a_run_writes_every_file_and_report_rebuilds_them(cli):
     assert {path: path.read_bytes() for path in files} == files
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_compiles(cli):
-    Path("c.yaml").write_text(CONFIG)
-    cli("run c.yaml --jobs 1 --no-plots")
-    tables = "\\clearpage\n".join(path.read_text() for path in [Path("out/c.tex"), *ROOT.glob("results/*.tex")])
-    head = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
-    Path("all.tex").write_text(f"{head}\n{tables}\n\\end{{document}}\n")
-    ran = subprocess.run(["pdflatex", "-interaction=nonstopmode", "all.tex"], capture_output=True, text=True)
-    assert ran.returncode == 0 and "Overfull" not in ran.stdout, ran.stdout
+def table_row(text):
+    """Return the cells of the first row of a table in Markdown, by their headings."""
+    head, _, row = ([cell.strip() for cell in line.split("|")] for line in text.splitlines()[2:5])
+    return dict(zip(head, row, strict=True))
+
+
+def test_pooled_points_follow_the_rules_of_one_point(cli):
+    columns = "[frames, opt, fer, interval, geomean, cpu, z, ber]"
+    Path("c.yaml").write_text(
+        "{code: tanner-155, p: [0.03, 0.08, 0.1], frames: 100, node_limit: 5, methods: [auto], "
+        f"table: {{average_over_p: true, columns: {columns}}}}}"
+    )
+    assert cli("run c.yaml --jobs 1 --no-plots").status == 0
+    row, frames = table_row(Path("out/c.md").read_text()), pd.read_csv("out/c-frames.csv")
+    proven, wrong = frames["status"] == "optimal", frames["bit_errors"] > 0
+    fewest = int((wrong & (proven | (frames["objective"] < frames["sent_distance"]))).sum())
+    most = int((wrong | ~proven).sum())
+    assert fewest < wrong.sum() < most
+    low, high = binomtest(fewest, 300).proportion_ci().low, binomtest(most, 300).proportion_ci().high
+    assert row["Auto 95 % interval"] == f"{low:.1e} to {high:.1e}"
+    assert float(row["Auto Geomean (s)"]) == pytest.approx(gmean(frames["seconds"]), rel=0.06)
+    assert (row["Auto FER"], row["Auto z"]) == (f"{wrong.mean():.2e}", f"{frames['objective'].mean():.1f}")
+
+
+def test_a_pooled_mean_leaves_out_the_frames_that_a_single_one_does():
+    series = Series("", "", "", "lp", False, 10, 0.1, None)
+    points = [
+        [(FEASIBLE, 4, 2, 1, 0, 0, 0, 4, 0), (FAILED, np.inf, 2, 1, 0, 0, 0, 4, 3)],
+        [(OPTIMAL, 10, 10, 100, 0, 0, 0, 10, 0)],
+    ]
+    rows = [summarise(series, [Batch(0, np.array(frames, RECORD))], None) for frames in points]
+    pooled = figures_of([row["sums"] for row in rows], 10, False)
+    assert (pooled["z"], pooled["gap"], pooled["cpu_geomean"]) == pytest.approx((7, 0.25, 100 ** (1 / 3)))
+
+
+def test_the_note_on_stopping_at_k_errors_has_the_true_excess(cli):
+    Path("c.yaml").write_text("{code: hamming-7, p: 0.1, frames: 1000, max_errors: 5, methods: [osd]}")
+    assert "ends at 5 errors, which makes a low rate about 25 % too high" in cli("run c.yaml --no-plots --jobs 1").out
+    assert nbinom(5, 1e-3).expect(lambda right: 5 / (5 + right), maxcount=10**6) / 1e-3 == pytest.approx(1.25, rel=0.01)
+    Path("c.yaml").write_text("{code: hamming-7, p: 0.1, frames: 4, max_errors: 5, methods: [osd]}")
+    assert "too high" not in cli("run c.yaml --no-plots --jobs 1").out
+
+
+@pytest.mark.parametrize(("code", "n", "sent"), [("nr-128-64", 150, 128), ("{path: golay-24, punctured: 23}", 24, 23)])
+def test_a_punctured_codes_table_says_which_length_and_which_bits_it_means(cli, code, n, sent):
+    Path("c.yaml").write_text(f"{{code: {code}, p: 0.1, frames: 40, methods: [osd]}}")
+    out = cli("run c.yaml --jobs 1").out
+    row, table = table_row(Path("out/c.md").read_text()), pd.read_csv("out/c.csv")
+    assert (row["n"], row["Sent"], table["transmitted"][0]) == (str(n), str(sent), sent)
+    assert "n counts all the bits" in out and "sent or punctured" in out
+    assert table["ber"][0] == pytest.approx(pd.read_csv("out/c-frames.csv")["bit_errors"].mean() / n)
+
+
+def test_a_spectrum_is_counted_once_and_only_for_the_codes_that_can_have_a_union_bound(cli, monkeypatch):
+    config = "{{code: [{}, nr-64-32], ebn0_db: 3, frames: 2, union_bound: {}, methods: [osd]}}"
+    counted, count = [], minimum.minimum_distance
+    monkeypatch.setattr(minimum, "minimum_distance", lambda code, **more: counted.append(code.n) or count(code, **more))
+
+    def spectra(code, weight):
+        Path("c.yaml").write_text(config.format(code, weight))
+        ran = cli("run c.yaml --jobs 1 --no-plots")
+        assert ran.status == 0 and "nr-64-32 gets no union bound" in ran.err
+        assert pd.read_csv("out/c.csv")["union_estimate"].notna().tolist() == [True, False]
+        return [own["spectrum"] for own in json.loads(Path("out/c.json").read_text())["spectra"]]
+
+    assert spectra("golay-23", 8) == spectra("golay-23", 8) == [{"7": 253, "8": 506}]
+    assert spectra("{path: golay-23, label: other}", 7) == [{"7": 253}] and counted == [23]
+    assert spectra("golay-23", 11) == [{"7": 253, "8": 506, "11": 1288}] and counted == [23, 23]
+    assert spectra("{path: bch-15-7, label: golay-23}", 5) == [{"5": 18}]

@@ -99,7 +99,7 @@ def command(
                 store.forget_faults(key)
         if folder := set_aside_report(store, plan):
             note(f"{out} held another table named {plan.name}; its files are now in {folder}")
-        spectra = {"spectra": spectra_of(plan)} if plan.config.union_bound else {}
+        spectra = {"spectra": spectra_of(plan, store)} if plan.config.union_bound else {}
         store.begin_run(plan, provenance(profile, jobs) | spectra)
         reuse_frames(plan, store)
         backlogs = runner.backlogs_of(plan, store)

@@ -14,14 +14,14 @@ from ldpc_bpc.budget import Limits
 from ldpc_bpc.channels.transmitter import Channel, code_seed, noise_variance
 from ldpc_bpc.codes.catalogue.builtin import builtin_code
 from ldpc_bpc.codes.catalogue.constructions import check_permutation_shape, permutation_code
-from ldpc_bpc.codes.code import Code, identity, with_punctured
+from ldpc_bpc.codes.code import Code, identity
 from ldpc_bpc.decoders.methods import METHODS, identifying_options, make_options
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.experiments.config.schema import CodeSpec, Config, MethodSpec, load_profiles
 from ldpc_bpc.experiments.config.shipped import find_config
 from ldpc_bpc.formats.files import naming
-from ldpc_bpc.formats.matrices import load_code
-from ldpc_bpc.formats.matrices.positions import read_positions
+from ldpc_bpc.formats.matrices import read_code
+from ldpc_bpc.formats.matrices.positions import punctured_at
 from ldpc_bpc.limits import check_size
 
 _BYTES_PER_ROW = 142
@@ -66,6 +66,7 @@ class Series:
     # A store of format 1 has neither of these.
     code: str = dataclasses.field(default="", compare=False)  # its name
     sigma: float | None = dataclasses.field(default=None, compare=False)  # of the noise, on AWGN
+    transmitted: int | None = dataclasses.field(default=None, compare=False)  # nor has one of format 2
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def _named_code(spec: CodeSpec, folder: Path) -> Code:
     beside = folder / os.path.expanduser(spec.path or "")
     # A bare name that is no file beside the config is a built-in code, whatever the working directory holds.
     code = None if beside.exists() or spec.generator else builtin_code(spec.path or "")
-    return code or load_code(beside, format=spec.format, transpose=spec.transpose, generator=bool(spec.generator))
+    return code or read_code(beside, "G" if spec.generator else "H", spec.format, spec.transpose)
 
 
 def _codes(config: Config, folder: Path) -> tuple[dict[str, Code], dict[str, str]]:
@@ -102,8 +103,7 @@ def _codes(config: Config, folder: Path) -> tuple[dict[str, Code], dict[str, str
         family = _family(spec, config) if spec.family else []
         with naming("code"):
             for code in family or [_named_code(spec, folder)]:
-                if spec.punctured is not None:
-                    code = with_punctured(code, read_positions(spec.punctured, code.n))
+                code = punctured_at(code, spec.punctured, spec.name)
                 if (key := identity(code)) in names:
                     raise InputError(f"{names[key]} and {spec.name} are the same code")
                 codes[key] = code
@@ -148,8 +148,8 @@ def load_plan(path: Path, profile: str | None = None) -> Plan:
         config = configs[profile]
         variants = _variants(config)
         codes, names = _codes(config, path.parent)
-        if config.union_bound and any(len(code.punctured) for code in codes.values()):
-            raise InputError("union_bound: a word's weight counts its punctured bits, so no bit may be punctured")
+        if config.union_bound and all(len(code.punctured) for code in codes.values()):
+            raise InputError("union_bound: a word's weight counts its punctured bits, so a punctured code has none")
     series = []
     works = {}
     for point, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):
@@ -160,6 +160,6 @@ def load_plan(path: Path, profile: str | None = None) -> Plan:
         name = entry.label or entry.method
         label = entry.label or known.label
         sigma = math.sqrt(noise_variance(code, point)) if config.ebn0_db else None
-        about = name, label, entry.method, known.exact, code.n, point, t_max, names[code_key], sigma
+        about = name, label, entry.method, known.exact, code.n, point, t_max, names[code_key], sigma, code.transmitted
         series.append(Series(work.key, *about))
     return Plan(path.stem, config, series, works, codes, profiles)

@@ -8,8 +8,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from ldpc_bpc.experiments.config.schema import Config
-from ldpc_bpc.experiments.report.notes import every_frame_is_proven, ml_notes, table_notes
-from ldpc_bpc.experiments.report.summary import clopper_pearson, ml_bounds
+from ldpc_bpc.experiments.report.notes import (
+    every_frame_is_proven,
+    ml_notes,
+    punctured_bits_note,
+    stopping_note,
+    table_notes,
+)
+from ldpc_bpc.experiments.report.summary import figures_of
 
 TIME = "time"
 ERROR = "error"
@@ -18,6 +24,7 @@ _BOUNDS_NOTE = (
     "ML low counts the frames on which ML decoding surely fails, and ML high is the method's own error rate. "
     "The ML error rate lies between them."
 )
+_LENGTHS_NOTE = "n counts all the bits of a codeword, and Sent those that are left after puncturing."
 
 Figures = dict[str, float]
 Format = Callable[[list[Figures]], list[str]]
@@ -29,6 +36,7 @@ class Heading(NamedTuple):
     latex: str
     unit: str = ""
     latex_unit: str = ""
+    is_appended: bool = False  # whether it means nothing without the column before it
 
 
 class Column(NamedTuple):
@@ -48,14 +56,22 @@ def _number(name: str, form: str, scale: float = 1.0) -> Format:
     return lambda rows: ["-" if math.isnan(row[name]) else format(row[name] * scale, form) for row in rows]
 
 
+def _scientific(value: float, decimals: int) -> str:
+    return f"{value:.{decimals}e}" if value else "0"
+
+
+def _range(low: float, high: float) -> str:
+    return f"{_scientific(low, 1)} to {_scientific(high, 1)}"
+
+
 def _rate(name: str) -> Format:
-    return lambda rows: ["0" if row[name] == 0 else f"{row[name]:.2e}" for row in rows]
+    return lambda rows: [_scientific(row[name], 2) for row in rows]
 
 
 def _interval(row: Figures, name: str) -> str:
     if row[name] == 0:
         return f"below {row[f'{name}_to']:.1e}"
-    return f"{row[f'{name}_from']:.1e} to {row[f'{name}_to']:.1e}"
+    return _range(row[f"{name}_from"], row[f"{name}_to"])
 
 
 def _intervals(name: str) -> Format:
@@ -65,11 +81,11 @@ def _intervals(name: str) -> Format:
 def _fer_interval(row: Figures) -> str:
     """For an exact method, it is widened by the frames that have no proof."""
     if row["ml_fer_max"] > row["ml_fer_min"] or row["faults"]:
-        return f"{row['fer_low']:.1e} to {row['fer_high']:.1e}"
+        return _range(row["fer_low"], row["fer_high"])
     return _interval(row, "ml_high")
 
 
-_INTERVAL = Heading("95 % interval", r"95\,\% interval")
+_INTERVAL = Heading("95 % interval", r"95\,\% interval", is_appended=True)
 
 
 def _seconds(name: str) -> Format:
@@ -104,11 +120,13 @@ _COLUMNS: dict[str, tuple[Heading, Format]] = {
     "cuts": (Heading("#Cuts", r"\#Cuts"), _number("cuts", ".1f")),
     "faults": (Heading("#Errors", r"\#Errors"), _number("faults", ".0f")),
 }
+CODE = Heading("Code", "Code")
 _AXES = {
     "p": Heading("p", "$p$"),
     "ebn0_db": Heading("Eb/N0", "$E_b/N_0$", "(dB)", "(dB)"),
-    "code": Heading("Code", "Code"),
+    "code": CODE,
     "n": Heading("n", "$n$"),
+    "transmitted": Heading("Sent", "Sent"),
     "sigma": Heading("σ", r"$\sigma$"),
 }
 
@@ -137,15 +155,8 @@ def _columns_for(config: Config, rows: pd.DataFrame) -> list[str]:
 
 
 def _pooled(rows: pd.DataFrame) -> Figures:
-    """Merge the grid points of one table cell: counts add up, and means are weighted by frames."""
-    counts = rows[["frames", "opt", "feasible", "timeouts", "faults", "frame_errors", "ml_errors"]].sum()
-    if len(rows) == 1:
-        return dict(rows.iloc[0])
-    means = rows.select_dtypes("number").mul(rows["frames"], axis=0).sum(min_count=1) / max(1, counts["frames"])
-    errors = int(counts["frame_errors"])
-    low, high = clopper_pearson(errors, errors + int(counts["faults"]), int(counts["frames"]))
-    bounds = ml_bounds(int(counts["ml_errors"]), errors + int(counts["faults"]), int(counts["frames"]))
-    return {**means, **counts, "fer_low": low, "fer_high": high, **bounds}
+    """Take the frames of all the grid points of one table cell together."""
+    return figures_of(rows["sums"], rows["n"].iloc[0], rows["exact"].iloc[0])
 
 
 def _column(name: str, rows: list[Figures]) -> Column:
@@ -184,7 +195,15 @@ def lay_out(name: str, config: Config, summary: pd.DataFrame) -> Layout:
         notes.append(_BOUNDS_NOTE)
     if shown & {"fer", "ml_low", "ml_high"}:
         notes += ml_notes(config, summary)
+    if shown & {"fer", "ber", "ml_low", "ml_high"}:
+        notes += stopping_note(config, summary)
+    if "transmitted" in summary:
+        notes.append(_LENGTHS_NOTE)
+    if "ber" in shown:
+        notes += punctured_bits_note(summary)
     points = summary.drop_duplicates(axes)
+    if "transmitted" in summary:
+        axes.append("transmitted")
     if by_point and "sigma" in summary:
         axes.append("sigma")
     columns = [_axis(axis, points, outer=axis == config.axis) for axis in axes]

@@ -57,3 +57,20 @@ def table_notes(config: Config, summary: pd.DataFrame) -> list[str]:
         pricings = sorted({pricing for used in own for pricing in used.split(" and ")})
         notes.append(f"{label}: {' and '.join(pricings)} pricing.")
     return notes
+
+
+def stopping_note(config: Config, summary: pd.DataFrame) -> list[str]:
+    """The last frame of such a point is always an error."""
+    errors = config.max_errors
+    if not errors or not (summary["frame_errors"] >= errors).any():
+        return []
+    if errors == 1:
+        return ["A point ends at its first error, which makes a low rate several times too high on average."]
+    excess = float(f"{100 / (errors - 1):.2g}")
+    return [f"A point ends at {errors} errors, which makes a low rate about {excess:g} % too high on average."]
+
+
+def punctured_bits_note(summary: pd.DataFrame) -> list[str]:
+    if "transmitted" not in summary:
+        return []
+    return ["BER is over all the bits of a codeword: message and parity, sent or punctured."]

@@ -17,6 +17,7 @@ from ldpc_bpc.experiments.config.plan import Plan, Series
 from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.report import tables
 from ldpc_bpc.experiments.report.curves import as_pgfplots
+from ldpc_bpc.experiments.report.latex import as_latex
 from ldpc_bpc.experiments.report.layout import lay_out
 from ldpc_bpc.experiments.report.summary import summarise
 from ldpc_bpc.experiments.report.union_bound import union_estimate
@@ -29,7 +30,7 @@ _FRAME_FORMAT = "%s,%d,%s,%.10g,%.10g,%.4g,%d,%d,%d,%.10g,%d\n"
 _TABLES = ".csv", ".tex", ".md", ".json", "-frames.csv", "-curves.dat"
 _PLOTS = "fer", "ber", "proven", "gap"
 _PLOT_FORMATS = "png", "pdf", "svg"
-_NOT_IN_THE_CSV = ["proof_times", "counted", "group", "exact", "seeks_ml", "algorithm", "releases"]
+_NOT_IN_THE_CSV = ["sums", "proof_times", "counted", "group", "exact", "seeks_ml", "algorithm", "releases"]
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ def _row(store: Store, run: Run, series: Series) -> dict[str, Any]:
     about = {
         "pricing": _pricing(store, series, releases),
         "code": series.code or config.code[0].name,
+        "transmitted": series.transmitted or series.n,
         "sigma": series.sigma,
         "time_limit": config.time_limit,
         "finished": bool(figures["frames"] >= config.frames or enough_errors),
@@ -104,7 +106,7 @@ def _write_tables(path: Path, run: Run, summary: pd.DataFrame) -> str:
         del public["pricing"]
     public["code"] = public["code"].map(_inert)
     write_text(path.with_suffix(".csv"), public.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
-    write_text(path.with_suffix(".tex"), tables.as_latex(layout))
+    write_text(path.with_suffix(".tex"), as_latex(layout))
     write_text(path.with_suffix(".md"), tables.as_markdown(layout))
     write_text(path.with_name(f"{path.stem}-curves.dat"), as_pgfplots(run.config, summary))
     about = {"finished": bool(summary["finished"].all()), "config": run.config.model_dump(exclude_none=True)}
@@ -126,6 +128,8 @@ def write_report(store: Store, plots: bool = True) -> Report:
     summary = pd.DataFrame(rows)
     if summary["sigma"].isna().all():
         del summary["sigma"]
+    if summary["transmitted"].equals(summary["n"]):
+        del summary["transmitted"]
     text = _write_tables(store.path, run, summary)
     _write_frames(store, run)
     drawn = _write_plots(store.path, config, summary) if plots else []
@@ -141,13 +145,14 @@ def _plot_paths(store: Path) -> dict[Path, str]:
 
 def _write_plots(store: Path, config: Config, summary: pd.DataFrame) -> list[Path]:
     """Draw the plots for which the grid has the data, and return their files."""
-    from ldpc_bpc.experiments.report.plots import plots_of, save
+    from ldpc_bpc.experiments.report.plots import one_notice_of_missing_glyphs, plots_of, save
 
-    figures = plots_of(config.table.title or "", config, summary)
-    drawn = {path: figures[name] for path, name in _plot_paths(store).items() if name in figures}
-    for path, figure in drawn.items():
-        with replacing(path) as stream:
-            save(figure, stream, path.suffix[1:])
+    with one_notice_of_missing_glyphs():
+        figures = plots_of(config.table.title or "", config, summary)
+        drawn = {path: figures[name] for path, name in _plot_paths(store).items() if name in figures}
+        for path, figure in drawn.items():
+            with replacing(path) as stream:
+                save(figure, stream, path.suffix[1:])
     return list(drawn)
 
 

@@ -3,6 +3,10 @@
 Colour only repeats what the markers and the dashes say, so that a plot can be printed in grey.
 """
 
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 
 import matplotlib
@@ -11,9 +15,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from ldpc_bpc.errors import notify
 from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.report.curves import Curve, curves_of
-from ldpc_bpc.experiments.report.notes import conditions, ml_notes
+from ldpc_bpc.experiments.report.notes import conditions, ml_notes, punctured_bits_note
 from ldpc_bpc.experiments.report.summary import TIME_EDGES
 
 _COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"  # told apart by colour-blind readers
@@ -25,7 +30,7 @@ _ARROW = 0.45  # an upper limit's arrow points down to this fraction of it
 
 def _plain(text: str) -> str:
     """Keep a label as text: matplotlib reads $...$ as mathematics, and hides a label that starts with _."""
-    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+    return (" " if text.startswith("_") else "") + text.expandtabs(1).replace("$", r"\$")
 
 
 def _style(marker: int, dash: int) -> dict[str, Any]:
@@ -105,6 +110,8 @@ def _error_rates(title: str, config: Config, summary: pd.DataFrame, rate: str) -
     published = config.published if rate == "fer" else None
     if rate == "fer":
         notes.append("Bars are 95 % intervals.")
+    else:
+        notes += punctured_bits_note(summary)
     if published:
         notes.append(f"Published: {published.credit}.")
     x_label = "$E_b/N_0$ (dB)" if config.axis == "ebn0_db" else "Crossover probability $p$"
@@ -156,6 +163,21 @@ def plots_of(title: str, config: Config, summary: pd.DataFrame) -> dict[str, Fig
     if len(config.code) == 1 and exact["n"].nunique() > 1:
         plots["gap"] = _gaps(title, notes, config.axis, exact)
     return plots
+
+
+@contextmanager
+def one_notice_of_missing_glyphs() -> Iterator[None]:
+    """matplotlib warns of each glyph in each file."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    missing = set()
+    for warning in caught or []:
+        if match := re.match(r"Glyph (\d+)", str(warning.message)):
+            missing.add(chr(int(match[1])))
+        else:
+            warnings.warn(warning.message, stacklevel=3)
+    if missing:
+        notify(f"the plots' font lacks {''.join(sorted(missing))!r}; a file matplotlibrc can name another font.family")
 
 
 def save(figure: Figure, stream: IO[bytes], form: str) -> None:

@@ -34,11 +34,6 @@ def _with_interval(name: str, count: int, frames: int) -> dict[str, float]:
     return {name: count / frames, f"{name}_from": low, f"{name}_to": high}
 
 
-def ml_bounds(ml_errors: int, errors: int, frames: int) -> dict[str, float]:
-    """Return the two bounds on the ML error rate: ML surely fails on `ml_errors`, and no decoder beats it."""
-    return _with_interval("ml_low", ml_errors, frames) | _with_interval("ml_high", errors, frames)
-
-
 def _sums(batch: Batch, time_limit: float | None) -> dict[str, Any]:
     records = batch.records[batch.records["status"] != ERROR]
     sums = {name: values.sum() + batch.tallies[name].sum() for name, values in terms(records, time_limit).items()}
@@ -62,13 +57,25 @@ def _sums(batch: Batch, time_limit: float | None) -> dict[str, Any]:
 
 
 def summarise(series: Series, batches: Iterable[Batch], time_limit: float | None) -> dict[str, Any]:
-    """Return the CSV's figures. `proof_times` has the proofs in each bin of time, if no frame is only `counted`."""
+    """Return the CSV's figures, and the `sums` that they come from.
+
+    `proof_times` has the proofs in each bin of time, if no frame is only `counted`.
+    """
     total: Counter[str] = Counter()
     proof_times = np.zeros(len(TIME_EDGES) - 1, np.int64)
     for batch in batches:
         total.update(_sums(batch, time_limit))
         seconds = batch.records["seconds"][batch.records["status"] == OPTIMAL]
         proof_times += np.histogram(seconds.clip(TIME_EDGES[0], TIME_EDGES[-1]), TIME_EDGES)[0]
+    more = {"counted": total["counted"], "proof_times": proof_times, "sums": total}
+    return figures_of([total], series.n, series.exact) | more
+
+
+def figures_of(sums: Iterable[Counter[str]], n: int, exact: bool) -> dict[str, Any]:
+    """Return the figures of one series, or of several taken as one."""
+    total: Counter[str] = Counter()
+    for own in sums:
+        total.update(own)
 
     def mean(name: str, over: str = "decoded") -> float:
         return total[name] / total[over] if total[over] else math.nan
@@ -76,14 +83,14 @@ def summarise(series: Series, batches: Iterable[Batch], time_limit: float | None
     frames = total["frames"]
     errors = total["errors"]
     faults = total["frames"] - total["decoded"]
-    fewest, most = (total["ml_wrong"], frames - total["ml_right"]) if series.exact else (errors, errors + faults)
+    fewest, most = (total["ml_wrong"], frames - total["ml_right"]) if exact else (errors, errors + faults)
     low, high = clopper_pearson(fewest, most, frames)
     return {
         "frames": frames,
         "z_l": mean("z_l"),
         "z": mean("z", "worded"),
         "gap": mean("gap", "feasible"),
-        "ber": mean("bit_errors") / series.n,
+        "ber": mean("bit_errors") / n,
         "fer": mean("errors"),
         "cpu": mean("seconds"),
         "opt": total["opt"],
@@ -93,13 +100,12 @@ def summarise(series: Series, batches: Iterable[Batch], time_limit: float | None
         "frame_errors": errors,
         "fer_low": low,
         "fer_high": high,
-        "ml_fer_min": fewest / frames if series.exact and frames else math.nan,
-        "ml_fer_max": most / frames if series.exact and frames else math.nan,
+        "ml_fer_min": fewest / frames if exact and frames else math.nan,
+        "ml_fer_max": most / frames if exact and frames else math.nan,
         "cpu_geomean": math.exp(mean("log_seconds")),
         "timeouts": total["timeouts"],
         "faults": faults,
         "ml_errors": total["ml_wrong"],
-        **ml_bounds(total["ml_wrong"], errors + faults, frames),
-        "counted": total["counted"],
-        "proof_times": proof_times,
+        **_with_interval("ml_low", total["ml_wrong"], frames),
+        **_with_interval("ml_high", errors + faults, frames),  # no decoder beats ML
     }

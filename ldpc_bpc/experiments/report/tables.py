@@ -1,4 +1,4 @@
-"""A table as text for a terminal, as Markdown and as LaTeX."""
+"""A table as text for a terminal, and as Markdown."""
 
 import re
 import textwrap
@@ -60,72 +60,3 @@ def as_markdown(layout: Layout) -> str:
     rows = [[f"*{cell}*" if cell in (TIME, ERROR) else _markdown_text(cell) for cell in row] for row in _rows(layout)]
     table = tabulate(rows, headers, "pipe", disable_numparse=True, stralign="right")
     return f"**{_markdown_text(layout.title)}**\n\n{table}\n\n{_markdown_text(' '.join(layout.notes))}\n"
-
-
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "\n": " ",
-        "σ": r"$\sigma$",
-        "²": r"\textsuperscript{2}",
-        "±": r"$\pm$",
-    }
-)
-
-
-def _latex_cell(cell: str) -> str:
-    if cell in (TIME, ERROR):
-        return rf"\textit{{{cell}}}"
-    powers = r"\b(\d\.\d+)e([-+]\d\d)\b"
-    return re.sub(powers, lambda match: rf"${match[1]} \cdot 10^{{{int(match[2])}}}$", cell.translate(_LATEX))
-
-
-def _latex_line(cells: list[str]) -> str:
-    return " & ".join(cells) + r" \\"
-
-
-def as_latex(layout: Layout) -> str:
-    """Return a table environment. It needs the packages booktabs and graphicx."""
-    headings = [heading for heading, _ in _columns(layout)]
-    banner = [""] * len(layout.axes)
-    rules = ""
-    column = len(layout.axes) + 1
-    for label, own in layout.groups.items():
-        banner.append(rf"\multicolumn{{{len(own)}}}{{c}}{{{label.translate(_LATEX)}}}")
-        rules += rf"\cmidrule(lr){{{column}-{column + len(own) - 1}}}"
-        column += len(own)
-    rows = _rows(layout)
-    body = []
-    for index, row in enumerate(rows):
-        if index and row[0] and not rows[index - 1][0]:  # the outer axis changes
-            body.append(r"\addlinespace")
-        body.append(_latex_line(list(map(_latex_cell, row))))
-    head = [_latex_line([heading.latex for heading in headings])]
-    if any(heading.unit for heading in headings):
-        head.append(_latex_line([heading.latex_unit for heading in headings]))
-    lines = [
-        r"% Needs \usepackage{booktabs,graphicx}.",
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{layout.title.translate(_LATEX)}}}",
-        r"\setlength{\tabcolsep}{4pt}",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{'r' * len(headings)}}}",
-        r"\toprule",
-        _latex_line(banner),
-        rules,
-        *head,
-        r"\midrule",
-        *body,
-        r"\bottomrule",
-        r"\end{tabular}}",
-        rf"\par\smallskip{{\footnotesize {' '.join(layout.notes).translate(_LATEX)}}}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"

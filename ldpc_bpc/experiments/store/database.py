@@ -48,6 +48,11 @@ class Run:
     provenance: dict[str, Any]
 
 
+def _run(config: str, series: str, provenance: str) -> Run:
+    all_series = [Series(**fields) for fields in json.loads(series)]
+    return Run(Config.model_validate(json.loads(config)), all_series, json.loads(provenance))
+
+
 def _batch(first: int, records: bytes, tallies: bytes) -> Batch:
     return Batch(first, np.frombuffer(records, RECORD), tallies=np.frombuffer(tallies, TALLY))
 
@@ -76,8 +81,10 @@ class Store:
         row = self._db.execute("SELECT config, series, provenance FROM runs ORDER BY id DESC LIMIT 1").fetchone()
         if row is None:
             raise InputError(f"{self.path} holds no run yet")
-        config, series, provenance = map(json.loads, row)
-        return Run(Config.model_validate(config), [Series(**fields) for fields in series], provenance)
+        return _run(*row)
+
+    def runs(self) -> list[Run]:
+        return [_run(*row) for row in self._db.execute("SELECT config, series, provenance FROM runs ORDER BY id")]
 
     def add(self, key: str, batch: Batch) -> None:
         """An error is stored as a batch of its own, so that it can be retried alone."""
