@@ -23,7 +23,7 @@ from support import (
 from ldpc_bpc import CertificateError, CertificateWriter, Decoder, verify
 from ldpc_bpc.exact.enumeration.ordered_enumeration import Enumeration
 
-KEYS = ["parity", "contradiction", "enumeration", "cap", "exponent", "word", "objective"]
+KEYS = ["parity", "contradiction", "enumeration", "cap", "exponent", "word", "objective", "rounded_up"]
 
 
 def mutated_steps(random, words):
@@ -47,6 +47,8 @@ def test_a_mutated_certificate_is_refused_or_true(tmp_path, monkeypatch, random,
         claim, words = json.loads(data[49:end]), np.frombuffer(data[end + 5 : -5], "<i2").tolist()
         if random.random() < 0.5:  # a false claim, so that a lax rule would show
             claim |= pick(random, [{"status": "infeasible"}, {"status": "failed", "lower_bound": best * 1.01 + 0.01}])
+        if random.random() < 0.3:
+            claim["rounded_up"] = np.flatnonzero(random.random(len(llr)) < 0.5).tolist()
         for _ in range(random.integers(1, 3)):
             if random.random() < 0.5:
                 claim = mutated_json(random, claim, KEYS)
@@ -54,7 +56,7 @@ def test_a_mutated_certificate_is_refused_or_true(tmp_path, monkeypatch, random,
                 words = mutated_steps(random, words)
         chunks = (b"C", json.dumps(claim).encode()), (b"S", np.array(words, "<i2").tobytes()), (b"E", b"")
         parts = [name + struct.pack("<I", len(own)) + own for name, own in chunks if own or name == b"E"]
-        path.write_bytes(data[:44] + b"".join(parts))
+        path.write_bytes(data[:8] + struct.pack("<I", 3) + data[12:44] + b"".join(parts))
         with contextlib.suppress(CertificateError):
             (verdict,) = verify(path, H, llr=llr)
             assert verdict.lower_bound <= best * (1 + 1e-14)

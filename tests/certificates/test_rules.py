@@ -32,6 +32,7 @@ def conflict(check):
 
 
 FIXED = step(4)
+BOTH_WORDS = branch(0) + FIXED + force(0) + FIXED  # of one check on two bits
 INFEASIBLE = {"status": "infeasible"}
 
 
@@ -47,14 +48,14 @@ def enumeration(pivots, checks, target):
     return {"enumeration": {"pivots": pivots, "checks": checks, "target": target, "window": 0}}
 
 
-def written(path, H, llr, claim, steps=b""):
+def written(path, H, llr, claim, steps=b"", version=3):
     H, llr = np.array(H), np.array(llr, float)
     matrix = np.concatenate([H.shape, [0], H.sum(axis=1).cumsum(), H.nonzero()[1]]).astype("<i4").tobytes()
     frame = (llr < 0).tobytes() + np.abs(llr).tobytes() + (H @ (llr < 0) % 2).astype("u1").tobytes()
     claim = {"frame": hashlib.sha256(frame).hexdigest(), "exponent": 0, "cap": 1e300} | claim
     chunks = [(b"C", json.dumps(claim).encode()), *[(b"S", steps)] * bool(steps), (b"E", b"")]
     body = b"".join(kind + struct.pack("<I", len(data)) + data for kind, data in chunks)
-    path.write_bytes(b"LDPCCERT" + struct.pack("<I", 2) + hashlib.sha256(matrix).digest() + body)
+    path.write_bytes(b"LDPCCERT" + struct.pack("<I", version) + hashlib.sha256(matrix).digest() + body)
     return path
 
 
@@ -73,7 +74,7 @@ FALSE = [
         PAIR,
         [-2 * 10**9, 2 * 10**9 + 1],
         optimal([1, 1], 2 * 10**9 + 1),
-        branch(0) + FIXED + force(0) + FIXED,
+        BOTH_WORDS,
     ),
     ("cost is too large", TRIPLE, [1, 1, 1], INFEASIBLE | {"exponent": -62}, FIXED),  # their sum would wrap round
     ("claims the bound inf, but proves only 1", PAIR, [-1, 2], INFEASIBLE | {"cap": 0.5}, conflict(0)),
@@ -84,6 +85,8 @@ FALSE = [
         bound(3) | {"cap": 1},
         force(0) + force(1) + force(2) + FIXED,
     ),
+    ("claims the bound 2, but proves only 1.5", PAIR, [-1.5, 2], bound(2) | {"rounded_up": [0]}, BOTH_WORDS),
+    ("rounded up is not usable", PAIR, [-1, 2], bound(2) | {"cap": 1, "rounded_up": [1]}, force(0) + FIXED),
     ("right-hand side is 0", PAIR, [-1, 2], INFEASIBLE | {"contradiction": []}, b""),
     ("has a usable bit", PAIR, [-1, 2], INFEASIBLE | {"contradiction": [0]}, b""),
     ("does not fix the parity", PAIR, [-0.25, 1], bound(1) | {"parity": [0]}, FIXED),
@@ -118,10 +121,17 @@ def test_a_false_certificate_is_rejected_by_its_rule(tmp_path, cause, H, llr, cl
 
 
 def test_a_true_certificate_written_by_hand_is_accepted(tmp_path):
-    path = written(tmp_path / "c", PAIR, [-1, 2], optimal([0, 0], 1), branch(0) + FIXED + force(0) + FIXED)
+    path = written(tmp_path / "c", PAIR, [-1, 2], optimal([0, 0], 1), BOTH_WORDS)
     assert verify(path, PAIR, llr=[-1, 2])[0].status == "optimal"
     with pytest.raises(CertificateError, match="ends after 1 frames, but more were given"):
         verify(path, PAIR, llr=[[-1, 2]] * 2)
+
+
+def test_only_version_3_can_round_a_cost_up(tmp_path):
+    frame = PAIR, [-1.5, 2], optimal([0, 0], 1.5) | {"rounded_up": [0, 0]}, BOTH_WORDS
+    assert verify(written(tmp_path / "c", *frame), PAIR, llr=[-1.5, 2])[0].status == "optimal"
+    with pytest.raises(CertificateError, match="proves only 1$"):
+        verify(written(tmp_path / "c", *frame, version=2), PAIR, llr=[-1.5, 2])
 
 
 def test_with_no_usable_cost_the_step_is_one(tmp_path):

@@ -119,7 +119,9 @@ def test_info_distance_and_convert(cli):
         ("decode --H hamming-7 --r missing", "missing: cannot read it"),
         ("decode --H hamming-15 --r r", "length 7, but the code has length 15"),
         ("decode --H hamming-7 --r llr", "--llr"),
-        ("decode --H hamming-7 --r r --time-limit -1", "at least 0"),
+        ("decode --H hamming-7 --r r --time-limit -1", "--time-limit must be a number, at least 0"),
+        ("distance --H hamming-7 --time-limit nan", "--time-limit must be"),
+        ("decode --H hamming-7 --r r --certificate proof --certificate-limit nan", "--certificate-limit must be"),
         ("decode --H hamming-7 --r r --method bp --threads 2", "--threads needs --method auto"),
         ("decode --H hamming-7 --r r --method emd --option solver=cplex", "one of scip, highs"),
         ("decode --H hamming-7 --r r --method bp --certificate proof", "needs --method auto"),
@@ -184,3 +186,10 @@ def test_a_distance_is_counted_certified_and_verified(cli):
     ]
     ran = cli("distance --H golay-23 --certificate no/such/folder")
     assert ran.status == 1 and "cannot write the certificate" in ran.err
+
+
+def test_a_valid_proof_of_a_bound_alone_is_not_called_failed(cli):
+    cli("distance --H permutation-20000-3-10 --time-limit 0 --certificate proof")
+    ran = cli("verify proof --H permutation-20000-3-10")
+    assert ran.status == 0 and "failed" not in ran.out
+    assert ran.out.startswith("verified lower bound: ") and "at least 1, with no witness" in ran.out

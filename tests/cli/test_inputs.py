@@ -77,12 +77,43 @@ def test_the_message_is_the_one_that_g_encodes(cli):
         ("--H hamming-7 --r r --punctured 5-7", "from 0 to 6"),
         ("--H hamming-7 --r r --punctured 0-99999999999999", "from 0 to 6"),
         ("--H hamming-7 --r r --punctured first", "as in 0-15,40"),
+        ("--H hamming-7 --r r --punctured 5-2", "must start at its lower end"),
+        ("--H hamming-7 --syndrome r --error-rate 1.5", "--error-rate must lie between 0 and 1, not 1.5"),
         ("--H hamming-7 --llr r --dtype packed", "is for bits"),
     ],
 )
 def test_flags_that_do_not_fit_exit_2(cli, flags, cause):
     Path("r").write_text(WORD)
     ran = cli(f"decode {flags}")
+    assert ran.status == 2 and cause in ran.err
+
+
+MTX = "%%MatrixMarket matrix coordinate {} general\n2 3 3\n"
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "cause"),
+    [
+        ("info --H f", MTX.format("integer") + "1 1 1\n2 3 1\n2 3 1\n", "row 2, column 3 is listed twice"),
+        ("info --H f", MTX.format("pattern") + "1 2\n1 2\n1 2\n", "row 1, column 2 is listed 3 times"),
+        ("info --G f", "1 1 0\n0 2 2\n", "the matrix is not binary"),
+        (
+            "info --H f",
+            "R 0 1\nX_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]\n",
+            "Stim circuit, which goes to --dem, not to --H",
+        ),
+        ("distance --Hx f --Hz f", "error(0.1) D0 L0\n", "Stim error model, which goes to --dem, not to --Hx"),
+        ("decode --H hamming-7 --syndrome f", "error(0.1) D0 D1\n", "not to --syndrome"),
+        (
+            "decode --H hamming-7 --llr f --soft probability",
+            "0.5 0.5 1.5 0 0 0 1",
+            "position 3: 1.5 does not lie between",
+        ),
+    ],
+)
+def test_a_message_names_the_flag_and_the_cause(cli, command, text, cause):
+    Path("f").write_text(text)
+    ran = cli(command)
     assert ran.status == 2 and cause in ran.err
 
 

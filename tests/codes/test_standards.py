@@ -1,9 +1,12 @@
+import hashlib
+import warnings
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from ldpc_bpc import Code, Decoder, InputError, load_code, minimum_distance
+from ldpc_bpc import Code, Decoder, InputError, Notice, load_code, minimum_distance
+from ldpc_bpc.channels.transmitter import Channel, make_frames
 from ldpc_bpc.codes.catalogue.standards import nr_graph_and_lifting
 from ldpc_bpc.codes.code import identity
 
@@ -128,3 +131,31 @@ def test_a_reed_muller_code_holds_the_polynomials_of_its_order(r, m):
 def test_a_near_miss_says_what_exists(name, cause):
     with pytest.raises(InputError, match=cause):
         load_code(name)
+
+
+@pytest.mark.parametrize(
+    ("n", "first_row", "frames_of_0_2_0"),
+    [  # The first row of W is from CCSDS 231.1-O-1.
+        (128, "0E69166BEF4C0BC2", "880827669947e48f"),
+        (256, "73F5E8390220CE5136ED68E9F39EB162", "8691a6e2a5ae0c7d"),
+        (512, "1D21794A22761FAE59945014257E130D74D60540037940142DADEB9CA25EF12E", "2c51916a93932b0d"),
+    ],
+)
+def test_ccsds_has_the_standards_generator_and_a_seed_keeps_its_frames(n, first_row, frames_of_0_2_0):
+    code, k = load_code(f"ccsds-{n}"), n // 2
+    assert_encodes_systematically(code, k)
+    assert_encodes_systematically(load_code(f"ccsds-{n}", punctured=[0, n - 1]), k)
+    assert np.packbits(code.encode(np.eye(k)[0])[k:]).tobytes() == bytes.fromhex(first_row)
+    sent = make_frames(code, Channel("p", 0.05), 1, 0, 4).sent
+    assert hashlib.sha256(sent.tobytes()).hexdigest().startswith(frames_of_0_2_0)
+
+
+@pytest.mark.parametrize(
+    ("name", "punctured"), [("nr-105-100", None), ("nr-128-64", None), ("hamming-7", "0-1"), ("hamming-7", "0-5")]
+)
+def test_a_puncturing_that_loses_information_gets_a_warning(name, punctured):
+    with warnings.catch_warnings(record=True, action="always", category=Notice) as notices:
+        code = load_code(name, punctured=punctured)
+    lost = code.k - Code(np.delete(code.encode(np.eye(code.k)), code.punctured, axis=1)).rank
+    assert bool(lost) == (name == "nr-105-100" or punctured == "0-5")
+    assert [f"is {lost} below k" in str(notice.message) for notice in notices] == [True] * bool(lost)

@@ -1,10 +1,13 @@
+import time
+
 import numpy as np
 import pytest
 from hypothesis import given
 from scipy.sparse import coo_array, csgraph
-from support import seeds, shuffled, tune
+from support import StopAfter, seeds, shuffled, tune
 
 from ldpc_bpc import Code, load_code
+from ldpc_bpc.algebra.sparse import checks_of
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes import automorphisms, symmetry
 from ldpc_bpc.codes.symmetry import orbits_of, symmetries
@@ -48,12 +51,24 @@ def test_shifts_are_found_without_igraph(monkeypatch, name, orbits):
     assert orbit_count(Code(*shuffled(np.random.default_rng(1), code.H))) == code.n
 
 
-def test_a_large_graph_is_searched_in_a_process_that_can_be_given_up(monkeypatch):
-    tune(monkeypatch, automorphisms, "GRAPH_SEARCH", small=0)
+def test_a_search_with_no_time_finds_nothing(monkeypatch):
     code = Code(*shuffled(np.random.default_rng(1), load_code("wimax-576-480").H))
-    assert orbit_count(code) == 24
     tune(monkeypatch, automorphisms, "GRAPH_SEARCH", max_seconds=0)
     assert orbit_count(code) == code.n
+
+
+def endless_search(graph):
+    time.sleep(600)
+
+
+@pytest.mark.parametrize("limits", [{"time_limit": 0.3}, {"stop": StopAfter(20)}])
+def test_the_search_of_even_a_small_graph_is_ended_by_the_limit_or_the_stop(monkeypatch, limits):
+    code = load_code("ccsds-128")
+    graph = automorphisms.tanner_graph(code.n, [checks_of(code)])
+    with monkeypatch.context() as patch:
+        patch.setattr(automorphisms, "_search", endless_search)
+        assert automorphisms.generators(graph, Budget(**limits)) == []
+    assert automorphisms.generators(graph, Budget())
 
 
 def test_thousands_of_equal_columns_do_not_get_a_generator_each():

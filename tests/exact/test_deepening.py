@@ -1,5 +1,6 @@
 """The scheduler, on provers whose work is a known function of the target."""
 
+import itertools
 import math
 
 import pytest
@@ -61,6 +62,14 @@ def test_each_pass_is_a_few_times_the_last_until_the_end_is_in_reach(settings, t
     prover = Exponential(bounds, 1, 2)
     run(bounds, [prover, Exponential(bounds, 1e9, 2)], **settings)
     assert prover.proven == targets and bounds.lower == targets[-1]
+
+
+def test_a_limited_stride_never_stakes_the_whole_gap_on_a_flat_forecast():
+    bounds = bounds_up_to(40)
+    prover = Exponential(bounds, 1, 1.01)
+    run(bounds, [prover], max_stride=1 / 4)
+    assert bounds.closed and all(new - old <= max(1, old / 4) for old, new in itertools.pairwise(prover.proven))
+    assert len(prover.proven) > 10
 
 
 def test_the_passes_go_to_the_other_prover_where_their_work_crosses():

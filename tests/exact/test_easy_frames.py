@@ -1,13 +1,14 @@
 """The compiled path for blocks: what it proves is true, and no frame depends on its neighbours."""
 
 import time
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba import njit
-from support import LLR_KINDS, brute_force, distance, random_llr, random_matrix, seeds
+from support import LLR_KINDS, StopAfter, brute_force, distance, random_llr, random_matrix, seeds
 
 from ldpc_bpc import CertificateWriter, Code, Decoder, load_code, verify
 from ldpc_bpc.algebra.sparse import checks_of
@@ -117,3 +118,14 @@ def test_the_seconds_of_a_batch_add_up_to_its_work(monkeypatch):
     decoder._prepared._method.solve = taking(1, decoder._prepared._method.solve)
     seconds = [result.seconds for result in decoder.decode_batch(llr=llrs)]
     assert sum(seconds) == pytest.approx(now[0]) and now[0] > 15 and np.median(seconds) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("limits", "is_used"), [({}, True), ({"time_limit": 0.005}, False), ({"stop": StopAfter(0)}, False)]
+)
+def test_a_dense_codes_first_frame_does_not_wait_for_a_block_that_outlasts_its_limit(limits, is_used):
+    code = load_code("bch-511-259")
+    decoder = Decoder(code, node_limit=0, **limits)
+    decoder._prepared._decode_easy = compiled_path = Mock(wraps=decoder._prepared._decode_easy)
+    results = list(decoder.decode_batch(llr=np.ones((200, code.n))))
+    assert compiled_path.called == is_used and {result.status for result in results} == {"optimal"}

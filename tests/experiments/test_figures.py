@@ -191,4 +191,4 @@ def test_a_union_bound_needs_words_and_no_puncturing(cli):
         in run(cli, "{code: hamming-7, p: 0.1, frames: 5, methods: [auto], union_bound: 2}").err
     )
     Path("c.yaml").write_text("{code: nr-40-20, p: 0.1, frames: 5, methods: [auto], union_bound: 9}")
-    assert "no bit may be punctured" in cli("run c.yaml").err
+    assert "so a punctured code has none" in cli("run c.yaml").err

@@ -60,7 +60,8 @@ def test_a_run_with_every_column_and_awkward_labels_can_be_printed(cli, tmp_path
     columns = "z_l, z, gap, ber, fer, interval, ml_low, ml_high, cpu, geomean, frames, opt, feasible, nodes, cuts"
     Path("c.yaml").write_text(
         "code: [{path: hamming-7, label: '[7,4] Hamming'}, {path: nr-64-32, label: '*time'}]\n"
-        "ebn0_db: [-1, 9]\nframes: 20\nmethods: [{method: auto, label: 'Gödel α=0.8, ≤ 50'}, {method: osd, label: 译}]\n"
+        "ebn0_db: [-1, 9]\nframes: 20\n"
+        "methods: [{method: auto, label: 'Gödel α=0.8, ≤ 50'}, {method: osd, label: 译}]\n"
         f"table: {{title: '[a] & 5% $x$', columns: [{columns}]}}",
         encoding="utf-8",
     )
@@ -97,7 +98,7 @@ def test_a_long_or_wide_table_has_every_cell_once(tmp_path, rows, methods, colum
 def test_an_interval_stays_beside_its_rate_and_a_page_repeats_the_outer_axis():
     rates, intervals = Column(FER, ["1.00e+00"] + ["2.50e-03"] * 99), Column(INTERVAL, ["0 to 1.0e-02"] * 100)
     latex = as_latex(Layout("T", [Column(Heading("p", "p"), ["0.5"] + [""] * 99)], {"a": [rates, intervals] * 5}, []))
-    assert set(re.findall(r"(?m)^p & .*", latex)) <= {"p" + r" & FER & 95\,\% interval" * k + r" \\" for k in (1, 2)}
+    assert set(re.findall(r"(?m)^p & .*", latex)) <= {"p" + r" & FER & 95\,\% interval" * k + r" \\" for k in (2, 3)}
     assert latex.count("\\midrule\n0.5 & ") == latex.count("\\midrule") > 5
     assert r"& 1.00 & 0 to $1.0{\cdot}10^{-2}$" in latex
 

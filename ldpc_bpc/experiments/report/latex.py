@@ -20,7 +20,7 @@ _PAGE_HEIGHT = 515
 _ONE_OF_TWO_COLUMNS = 225
 _LABEL_WIDTH = 100  # past which a code's name is wrapped
 _TITLE_FONT = 12
-_LONGEST_WORD = 24  # characters of a title or a note that are never broken
+_LONGEST_WORD = 12  # ems of a title or a note that are never broken
 _FLOATS_IN_WAITING = 10  # LaTeX holds only so many
 _POWER = re.compile(r"(\d\.\d+)e([-+]\d+)")
 
@@ -182,8 +182,8 @@ def _bands(layout: Layout) -> list[_Band]:
 
 
 def _prose(text: str) -> str:
-    pieces = re.split(rf"(?<=\S{{{_LONGEST_WORD}}})(?=\S)", tidy(text))
-    return r"\allowbreak{}".join(map(escaped, pieces))
+    words = [wrapped(word, _LONGEST_WORD) for word in tidy(text).split()]
+    return " ".join(r"\allowbreak{}".join(map(escaped, pieces)) for pieces in words)
 
 
 class _Pages:
@@ -217,13 +217,13 @@ class _Pages:
 
     def add_notes(self, notes: list[str]) -> None:
         self.lines[-1].append(r"\raggedright")
-        self._room -= _LINE
+        paragraph = ""
         for note in notes:
-            height = _LINE * _FONT * width_of(f"{note} ") / self._width
-            if height > self._room:
+            paragraph += f" {note}"
+            if _LINE * len(wrapped(paragraph, self._width / _FONT)) > self._room:
                 self._turn()
                 self.lines[-1].append(r"\raggedright")
-            self._room -= height
+                paragraph = note
             self.lines[-1].append(_prose(note))
 
 
