@@ -92,6 +92,29 @@ def read_supports(rows: Sequence[Sequence[int]], name: str, n: int | None) -> On
     return Ones(len(rows), length, owners, np.concatenate([np.array(row) for row in rows]) - first)
 
 
+def _length_in_first_line(rows: list[list[int]]) -> int | None:
+    """Return n if the first line can give it, alone or with the number of the other lines."""
+    sizes, *others = rows
+    if len(sizes) == 2 and len(others) in sizes and {len(row) for row in others} != {2}:
+        sizes = [sum(sizes) - len(others)]
+    return sizes[0] if len(sizes) == 1 and others and sizes[0] >= max(map(max, others)) else None
+
+
+def read_lines_of_supports(rows: list[list[int]], name: str, stated: int | None) -> Ones | None:
+    """Like `read_supports`, for lines of which the first may give the sizes. Return None if they are no indices."""
+    n = _length_in_first_line(rows)
+    if n is None or stated not in (None, n):
+        return read_supports(rows, name, stated) if look_like_supports(rows) and (stated or len(rows) > 1) else None
+    if not look_like_supports(rows[1:]):
+        return None
+    may_be_a_check = min(map(min, rows)) > 0  # or else n is no index
+    if may_be_a_check and (stated or min(map(len, rows[1:])) <= len(rows[0])):
+        _doubt("its first line may be the sizes or a check; give n in a comment alone, and put a longer check first")
+    ones = read_supports(rows[1:], name, n)
+    notify("its first line was taken for the sizes")
+    return ones
+
+
 def _stated_length(variables: Sequence[Variable]) -> int | None:
     for variable in variables:
         if re.fullmatch(_LENGTH, variable.name.rpartition(".")[2]) and set(variable.shape or ()) <= {1}:

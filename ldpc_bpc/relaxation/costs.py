@@ -24,7 +24,7 @@ class IntegerCosts:
     A bit that costs more than `cap` is left out: it stays 0, and every bound is at most its cost.
     Every solution's total is `offset` plus a multiple of `step`.
 
-    The bits `rounded_up` are the exception. They gained at most `excess` units in all, which every bound gives back.
+    The bits `rounded_up` are the exception. They gained `excess` units in all, which every bound gives back.
     """
 
     units: IntArray  # (n,) 0 where left out
@@ -38,7 +38,7 @@ class IntegerCosts:
     offset: int = 0
     parity_rows: IntArray | None = None  # the rows of H whose sum doubles the step
     rounded_up: IntArray | None = None
-    excess: int = 0
+    excess: Fraction = Fraction(0)
 
     def round_up(self, bound: int) -> int:
         """Return the least possible total that is not below `bound`."""
@@ -49,15 +49,17 @@ class IntegerCosts:
 
     def in_units(self, cost: float) -> int:
         """Return about the least possible total that reaches one of the problem's own costs."""
-        return self.round_up(int(min(math.ldexp(cost, -self.exponent), INFINITE)) + self.excess)
+        return self.round_up(int(min(math.ldexp(cost, -self.exponent), INFINITE)) + math.ceil(self.excess))
 
     def real(self, bound: int) -> float:
         """Return a bound in the frame's own costs, never rounded upward."""
         if bound >= INFINITE:
             return self.cheapest_left_out
-        bound = max(0, bound - self.excess)
-        spare = max(0, bound.bit_length() - 53)
-        return min(math.ldexp(bound >> spare, self.exponent + spare), self.cheapest_left_out)
+        units = max(bound - self.excess, Fraction(0)) if self.excess else bound
+        rounded = float(units)
+        if rounded > units:
+            rounded = math.nextafter(rounded, 0)
+        return min(math.ldexp(rounded, self.exponent), self.cheapest_left_out)
 
 
 def unit_costs(code: Code) -> IntegerCosts:
@@ -107,7 +109,7 @@ def _round_up_on(error: BitArray, cost: FloatArray, costs: IntegerCosts) -> None
     scaled = np.ldexp(np.where(error, cost, 0.0), -costs.exponent)
     costs.rounded_up = np.flatnonzero(scaled > costs.units)
     fractions = (scaled - costs.units)[costs.rounded_up]
-    costs.excess = len(fractions) - math.floor(sum(map(Fraction, fractions.tolist())))
+    costs.excess = len(fractions) - sum(map(Fraction, fractions.tolist()), Fraction(0))
     costs.units[costs.rounded_up] += 1
     costs.step = max(1, int(np.gcd.reduce(costs.units)))
 

@@ -191,5 +191,4 @@ def test_a_distance_is_counted_certified_and_verified(cli):
 def test_a_valid_proof_of_a_bound_alone_is_not_called_failed(cli):
     cli("distance --H permutation-20000-3-10 --time-limit 0 --certificate proof")
     ran = cli("verify proof --H permutation-20000-3-10")
-    assert ran.status == 0 and "failed" not in ran.out
-    assert ran.out.startswith("verified lower bound: ") and "at least 1, with no witness" in ran.out
+    assert ran == (0, "verified lower bound: minimum distance at least 2, with no witness\n", "")

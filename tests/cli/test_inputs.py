@@ -78,7 +78,6 @@ def test_the_message_is_the_one_that_g_encodes(cli):
         ("--H hamming-7 --r r --punctured 0-99999999999999", "from 0 to 6"),
         ("--H hamming-7 --r r --punctured first", "as in 0-15,40"),
         ("--H hamming-7 --r r --punctured 5-2", "must start at its lower end"),
-        ("--H hamming-7 --syndrome r --error-rate 1.5", "--error-rate must lie between 0 and 1, not 1.5"),
         ("--H hamming-7 --llr r --dtype packed", "is for bits"),
     ],
 )
@@ -96,6 +95,7 @@ MTX = "%%MatrixMarket matrix coordinate {} general\n2 3 3\n"
     [
         ("info --H f", MTX.format("integer") + "1 1 1\n2 3 1\n2 3 1\n", "row 2, column 3 is listed twice"),
         ("info --H f", MTX.format("pattern") + "1 2\n1 2\n1 2\n", "row 1, column 2 is listed 3 times"),
+        ("decode --H hamming-7 --syndrome f --error-rate 1.5", "101", "--error-rate must lie between 0 and 1, not 1.5"),
         ("info --G f", "1 1 0\n0 2 2\n", "the matrix is not binary"),
         (
             "info --H f",

@@ -156,6 +156,6 @@ def test_ccsds_has_the_standards_generator_and_a_seed_keeps_its_frames(n, first_
 def test_a_puncturing_that_loses_information_gets_a_warning(name, punctured):
     with warnings.catch_warnings(record=True, action="always", category=Notice) as notices:
         code = load_code(name, punctured=punctured)
-    lost = code.k - Code(np.delete(code.encode(np.eye(code.k)), code.punctured, axis=1)).rank
+    lost = Code(np.delete(code.encode(np.eye(code.k)), code.punctured, axis=1).T).k  # the messages that are sent as 0
     assert bool(lost) == (name == "nr-105-100" or punctured == "0-5")
     assert [f"is {lost} below k" in str(notice.message) for notice in notices] == [True] * bool(lost)

@@ -67,7 +67,7 @@ def test_each_pass_is_a_few_times_the_last_until_the_end_is_in_reach(settings, t
 def test_a_limited_stride_never_stakes_the_whole_gap_on_a_flat_forecast():
     bounds = bounds_up_to(40)
     prover = Exponential(bounds, 1, 1.01)
-    run(bounds, [prover], max_stride=1 / 4)
+    run(bounds, [prover, Exponential(bounds, 1e9, 2)], max_stride=1 / 4)
     assert bounds.closed and all(new - old <= max(1, old / 4) for old, new in itertools.pairwise(prover.proven))
     assert len(prover.proven) > 10
 

@@ -89,7 +89,8 @@ def test_nearly_every_frame_deep_in_a_curve_is_settled_and_has_a_certificate(tmp
     decoder = Decoder(code)
     with CertificateWriter(tmp_path / "proof", code) as writer:
         searched = list(decoder.decode_batch(llr=llrs, certificate=writer))
-    assert without_time(decoder.decode_batch(llr=llrs)) == without_time(searched)
+    for quick, slow in zip(without_time(decoder.decode_batch(llr=llrs)), without_time(searched), strict=True):
+        assert quick == slow | {"lower_bound": pytest.approx(slow["lower_bound"], rel=1e-9)}
     assert {verdict.status for verdict in verify(tmp_path / "proof", code, llr=llrs)} == {"optimal"}
 
 

@@ -62,8 +62,8 @@ def test_a_search_in_many_slices_is_the_same_search(monkeypatch):
 
 
 def test_the_node_limit_holds():
-    results = decode_each(*hard_and_easy_frames(), node_limit=5)
-    assert max(result.nodes for result in results if result) == 5
+    within = [bool(result) and result.nodes <= 4 for result in decode_each(*hard_and_easy_frames())]
+    assert list(map(bool, decode_each(*hard_and_easy_frames(), node_limit=4))) == within
 
 
 @pytest.mark.parametrize("limits", [{"time_limit": 1e-9}, {"stop": StopAfter(0)}])

@@ -131,6 +131,7 @@ def test_a_message_is_one_short_line_however_large_the_value(cli, old, new):
     assert ran.status == 2 and len(ran.err) < 250 and ran.err.count("\n") == 1
 
 
+@pytest.mark.filterwarnings("ignore:.*sent alike")
 def test_a_config_can_puncture_a_code_or_give_its_generator(cli):
     Path("g.txt").write_text("1 0 1 1\n0 1 0 1\n")
     keys = set()

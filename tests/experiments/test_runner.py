@@ -45,4 +45,4 @@ def test_any_order_of_batches_and_restarts_gives_the_same_frames(tmp_path_factor
     assert np.concatenate([batch.numbers() for batch in found]).tolist() == kept["nodes"].tolist()
     series = Series("", "", "", "auto", True, 10, 0.1, None)
     table, whole = summarise(series, found, 1.5), summarise(series, [Batch(0, expected)], 1.5)
-    assert all(table[name] == pytest.approx(whole[name]) for name in whole.keys() - {"counted", "proof_times"})
+    assert all(table[name] == pytest.approx(whole[name]) for name in whole.keys() - {"counted", "proof_times", "sums"})

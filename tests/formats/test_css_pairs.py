@@ -25,7 +25,7 @@ WRITERS = {
 
 def distances(ran):
     (result,) = ran.objects
-    return result["k"], result["x"]["distance"], result["z"]["distance"]
+    return result["k"], result["distance_x"], result["distance_z"]
 
 
 @pytest.mark.parametrize("suffix", WRITERS)

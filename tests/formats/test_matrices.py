@@ -102,6 +102,7 @@ def test_a_mat_file_that_can_crash_scipy_is_refused(read, element_type):
         read(bytes(data))
 
 
+@pytest.mark.filterwarnings("ignore:.*sent alike")
 @given(seeds)
 def test_a_qc_file_is_lifted_and_punctured(read, random):
     rows, columns, size = int(random.integers(1, 4)), int(random.integers(4, 7)), int(random.integers(2, 9))

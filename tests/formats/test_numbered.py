@@ -7,6 +7,8 @@ import pytest
 from ldpc_bpc import InputError, Notice
 from ldpc_bpc.formats.words.word_files import WordFile
 
+pytestmark = pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+
 RATES = np.array([0.25, 0.001, 0.5, 0.125, 0.03, 0.3, 1e-5])
 SERIES = pd.Series(RATES, name="p")
 FORMS = {
@@ -30,18 +32,21 @@ def frames(path, role):
 @pytest.mark.parametrize("form", FORMS)
 def test_the_numbers_are_no_frame(tmp_path, form, role):
     FORMS[form](tmp_path / "p.npy")
-    with pytest.warns(Notice) as notices:
-        assert frames(tmp_path / "p.npy", role).tolist() == [RATES.tolist()]
-    assert any("numbers of the bits" in str(notice.message) for notice in notices)
+    assert frames(tmp_path / "p.npy", role).tolist() == [RATES.tolist()]
 
 
-@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+@pytest.mark.parametrize("form", ["no heading", "sorted by value"])
+def test_a_guess_gets_a_notice(tmp_path, form):
+    FORMS[form](tmp_path / "p")
+    with pytest.warns(Notice, match="taken for the numbers of the bits"):
+        frames(tmp_path / "p", "error_rate")
+
+
 def test_a_column_with_decimal_commas_has_no_numbers(tmp_path):
     (tmp_path / "p").write_text("".join(f"{k},5\n" for k in range(1, 8)))
     assert frames(tmp_path / "p", "llr").tolist() == [[k + 0.5 for k in range(1, 8)]]
 
 
-@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
 @pytest.mark.parametrize("missing", ["n/a", "NA", "#N/A", "null", "None"])
 @pytest.mark.parametrize("place", [0, 3])
 def test_a_missing_value_is_named_with_its_line(tmp_path, missing, place):

@@ -40,8 +40,15 @@ def read(tmp_path):
 @pytest.mark.parametrize("first", [0, 1])
 @pytest.mark.parametrize("form", TEXTS | WITHOUT_N | WITH_SIZES)
 def test_lists_are_read_from_0_or_from_1_with_a_notice(read, form, first):
-    with pytest.warns(Notice, match=f"list of indices, from {first}, among 7 bits"):
+    with pytest.warns(Notice, match="list of indices|sizes") as notices:
         assert np.array_equal(read((TEXTS | WITHOUT_N | WITH_SIZES)[form]((CHECKS + first).tolist(), 7)), HAMMING)
+    assert f"from {first}, among 7 bits" in str(notices[0].message)
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+def test_a_stated_length_tells_short_lists_from_a_qc_file(read):
+    shapes = [read(f"{comment}\n1 2 4\n0 2 3 4\n").shape for comment in ("", "# n = 8", "# n = 5")]
+    assert shapes == [(2, 8), (2, 8), (2, 5)]
 
 
 @pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
@@ -75,6 +82,7 @@ def test_lists_with_a_stated_length_give_their_own_matrix_or_none(read, random, 
         ("n = 5\nchecks = [[1, 2, 3], [2, 3, 4]]", "may count from 0 or from 1"),
         ("n = 4\nchecks = [[0, 2, 3], [1, 2, 4]]", "from 0 to 4 do not fit n = 4"),
         ("n = 96\nH = [[0, 12, 33, 7], [5, 0, 21, 40]]", "as in a table of shifts"),
+        ("# n = 6\n6\n1 3 4\n1 4 6\n2 3 5\n", "first line may be the sizes or a check"),
         ("shifts = [[0, 1, 2], [0, 2, 3]]", "its name, shifts, says otherwise"),
         ("[[0, 1], [1, 2], [2, 3]]", "the row and the column of one entry"),
         ("checks = [[1, 2, 3], [2, 4, 0], [3, 4, 5]]", "its zeros may be padding"),

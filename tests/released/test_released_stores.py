@@ -36,8 +36,8 @@ def test_each_table_names_the_pricing_that_made_it(cli, released_store):
     Path("store.yaml").write_text(config % "{method: bpc, redundant_checks: false}")
     ran = cli("run store.yaml --jobs 1 --no-plots")
     notes = "BP: admm and simplex pricing. BPRS: simplex pricing. BPC: admm pricing."
-    texts = ran.out.replace("\n", " "), Path("out/store.md").read_text(), Path("out/store.tex").read_text()
-    assert all(notes in text for text in texts)
+    texts = ran.out, Path("out/store.md").read_text(), Path("out/store.tex").read_text()
+    assert all(notes in text.replace("\n", " ") for text in texts)
     assert pd.read_csv("out/store.csv")["pricing"].tolist()[1:] == ["admm and simplex", "simplex", "admm"]
     assert "release" not in cli("run store.yaml --jobs 1 --no-plots --out new").err
 

@@ -1,6 +1,7 @@
 """A matrix from text: which of its sections, and which of the forms that a section can have."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -28,7 +29,13 @@ from ldpc_bpc.formats.source import (
     statements,
 )
 from ldpc_bpc.formats.stim_text import refuse_stim
-from ldpc_bpc.formats.supports import length_in_text, load_chosen, look_like_supports, read_supports
+from ldpc_bpc.formats.supports import (
+    length_in_text,
+    load_chosen,
+    look_like_supports,
+    read_lines_of_supports,
+    read_supports,
+)
 from ldpc_bpc.formats.variables import Role, choose, refuse_the_other_matrix
 from ldpc_bpc.limits import check_size
 
@@ -122,17 +129,11 @@ def _whole_numbers(rows: list[list[str]]) -> list[list[int]]:
     return [[int(float(cell)) for cell in row] for row in rows]
 
 
-def _below_sizes(rows: list[list[int]]) -> tuple[list[list[int]], int | None]:
-    """Take off a first line that gives n, alone or with the number of the other lines."""
-    sizes, *others = rows
-    if len(sizes) == 2 and len(others) in sizes and {len(row) for row in others} != {2}:
-        sizes = [sum(sizes) - len(others)]
-    if len(sizes) == 1 and others and sizes[0] >= max(map(max, others)):
-        return others, sizes[0]
-    return rows, None
+def _rows_of(numbers: Integers) -> list[list[int]]:
+    return [row.tolist() for row in np.split(numbers.values, numbers.counts.cumsum()[:-1]) if len(row)]
 
 
-def _as_index_list(section: Section, text: str, fault: InputError) -> Ones:
+def _as_index_list(section: Section, stated: int | None, fault: InputError) -> Ones:
     """Read lines that failed in their likelier form as a list of indices, or raise that fault."""
     try:
         numbers = Integers(section.lines)
@@ -140,20 +141,18 @@ def _as_index_list(section: Section, text: str, fault: InputError) -> Ones:
         raise fault from None
     if (ones := read_index_list(numbers)) is not None:
         return ones
-    rows = [row.tolist() for row in np.split(numbers.values, numbers.counts.cumsum()[:-1]) if len(row)]
-    checks, n = _below_sizes(rows)
-    n = n or length_in_text(text)
-    if not look_like_supports(checks) or (len(checks) == 1 and n is None):
-        raise fault from None
+    rows = _rows_of(numbers)
     try:
-        return read_supports(checks, section.name, n)
+        ones = read_lines_of_supports(rows, section.name, stated)
     except InputError:
-        if len(rows[0]) <= 3 and not length_in_text(text):  # it starts as an alist or a .qc file does
-            raise fault from None
-        raise
+        if len(rows[0]) > 3 or stated:  # or else it starts as an alist or a .qc file does
+            raise
+    if ones is None:
+        raise fault from None
+    return ones
 
 
-def _read_by_content(section: Section, text: str) -> tuple[Ones, IntArray]:
+def _read_by_content(section: Section, stated: int | None) -> tuple[Ones, IntArray]:
     lines = section.lines
     if (ones := read_sparse_printout(lines, [title.line for title in section.titles])) is not None:
         return ones, NO_BITS
@@ -166,9 +165,13 @@ def _read_by_content(section: Section, text: str) -> tuple[Ones, IntArray]:
         except InputError as error:
             formats = ", ".join(MATRIX_FORMATS)
             fault = type(error)(f"{error} (the file was taken for a dense matrix; the formats are {formats})")
-            return _as_index_list(section, text, fault), NO_BITS
+            return _as_index_list(section, stated, fault), NO_BITS
     if (ones := _read_below_sizes(lines)) is not None:
         return ones, NO_BITS
+    if stated:  # a few short lists can pass for a .qc file, of another length
+        with suppress(InputError):
+            if (ones := read_lines_of_supports(_rows_of(Integers(lines)), section.name, stated)) is not None:
+                return ones, NO_BITS
     numbers = Integers(without_sums(lines))
     try:
         with notices_unless_it_fails():
@@ -176,7 +179,7 @@ def _read_by_content(section: Section, text: str) -> tuple[Ones, IntArray]:
     except InputError as error:
         if len(set(numbers.counts.tolist())) == 1 and numbers.counts[0] > 3 and np.median(np.abs(numbers.values)) <= 1:
             _read_table(section)  # a dense matrix with a stray entry in its first row: report that
-        return _as_index_list(section, text, error), NO_BITS
+        return _as_index_list(section, stated, error), NO_BITS
 
 
 def _read_section(section: Section, format: str | None, text: str) -> tuple[Ones, IntArray]:
@@ -193,7 +196,7 @@ def _read_section(section: Section, format: str | None, text: str) -> tuple[Ones
         return _read_table(section), NO_BITS
     if format == "alist":
         return read_alist(Integers(section.lines)), NO_BITS
-    return read_qc(section.lines) if format == "qc" else _read_by_content(section, text)
+    return read_qc(section.lines) if format == "qc" else _read_by_content(section, length_in_text(text))
 
 
 def _heed_opening_comments(text: str, role: Role, named: bool) -> None:

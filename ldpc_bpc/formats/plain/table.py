@@ -27,6 +27,7 @@ _TRUTH = {"true": "1", "false": "0"}
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    label: str = ""  # as pandas and R write before a row
 
 
 def is_number(cell: str) -> bool:
@@ -108,7 +109,7 @@ def plain_rows(lines: Iterable[Line], heading: Line | None, lengths: Collection[
     for number, text in itertools.chain(top, lines):
         row = Row(number, _split(number, text, pairs_are_rows))
         labelled = _has_labels(header, row) if labelled is None else labelled
-        yield Row(number, row.cells[1:]) if labelled else row
+        yield Row(number, row.cells[1:], "".join(row.cells[:1])) if labelled else row
 
 
 def is_packed(row: Row) -> bool:

@@ -37,7 +37,7 @@ def _cells(rows: list[Row], role: Role, has_two_headings: bool) -> list[list[str
     cells = [row.cells for row in rows]
     has_two_cells = any(len(own) > 1 for own in cells)
     # As rates, the numbers would be above 1, or not in the normal form of an exponent.
-    are_no_rates = role == "error_rate" and (len(rows) > 9 or any(own[0].startswith("0,") for own in cells))
+    are_no_rates = role == "error_rate" and (len(rows) > 9 or any("".join(own).startswith("0,") for own in cells))
     if has_two_headings or has_two_cells or are_no_rates:
         return [own[0].split(",") if len(own) == 1 else own for own in cells]
     return cells
@@ -50,20 +50,39 @@ def _number(cell: str) -> float:
         return np.nan
 
 
+def _may_be_numbered(row: Row) -> bool:
+    """Whether a first row is worth holding back, until there is one for each bit."""
+    ends = row.cells[:1] + row.cells[-1:]
+    has_two_values = len(row.cells) > 1 or "," in "".join(ends)
+    has_number = has_two_values and any(_number(cell.partition(",")[0]).is_integer() for cell in ends)
+    return has_number or row.label.isdecimal()
+
+
+def _in_order_of_labels(rows: list[Row], role: Role) -> list[Row]:
+    order = _order_of(np.array([_number(row.label) for row in rows]), role)
+    if order is None or (np.diff(order) > 0).all():
+        return rows
+    notify("its rows were put in the order of their labels, which were taken for the numbers of the bits")
+    return [rows[place] for place in order]
+
+
+def _without_column(rows: list[Row], role: Role, heading: str) -> list[Row] | None:
+    cells = _cells(rows, role, heading.count(",") == 1)
+    if len({len(own) for own in cells}) > 1 or len(cells[0]) < 2:
+        return None
+    for place in 0, -1:
+        if (order := _order_of(np.array([_number(own[place]) for own in cells]), role)) is not None:
+            _announce(place)
+            return [Row(rows[row].line, cells[row][:-1] if place else cells[row][1:]) for row in order]
+    return None
+
+
 def rows_without_numbers(rows: Iterable[Row], role: Role, lengths: Collection[int], heading: str) -> Iterator[Row]:
     """Take the bits' numbers, if there are any, out of rows of text."""
     rows = iter(rows)
     top = list(itertools.islice(rows, 1))
-    may_be_numbered = top and len(top[0].cells) not in lengths and (len(top[0].cells) > 1 or "," in top[0].cells[0])
-    if may_be_numbered and any(
-        _number(cell.partition(",")[0]).is_integer() for cell in top[0].cells[:1] + top[0].cells[-1:]
-    ):
+    if top and len(top[0].cells) not in lengths and _may_be_numbered(top[0]):
         top += itertools.islice(rows, max(lengths))
-        cells = _cells(top, role, heading.count(",") == 1)
-        if len(top) in lengths and len({len(own) for own in cells}) == 1 and len(cells[0]) > 1:
-            for place in 0, -1:
-                if (order := _order_of(np.array([_number(own[place]) for own in cells]), role)) is not None:
-                    _announce(place)
-                    top = [Row(top[row].line, cells[row][:-1] if place else cells[row][1:]) for row in order]
-                    break
+        if len(top) in lengths:
+            top = _without_column(top, role, heading) or _in_order_of_labels(top, role)
     return itertools.chain(top, rows)
