@@ -223,3 +223,13 @@ def test_a_file_past_the_limit_is_refused_before_it_is_held(read, monkeypatch):
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert peak < 2**21
+
+
+@pytest.mark.parametrize("form", ["\x1b[32m%%{}\x1b[0m", "%{}", "% saved today\n%%{}"])
+def test_a_disguised_banner_does_not_turn_matrix_market_into_a_qc_file(read, form):
+    banner = form.format("MatrixMarket\xa0matrix coordinate integer general")
+    assert read(f"{banner}\n2 3 4\n1 1 1\n1 2 1\n2 2 1\n2 3 1\n").H.toarray().tolist() == [[1, 1, 0], [0, 1, 1]]
+
+
+def test_a_coloured_row_is_no_title(read):
+    assert read("\x1b[1;32m1 1 0\x1b[0m\n0 1 1\n").H.toarray().tolist() == [[1, 1, 0], [0, 1, 1]]

@@ -55,3 +55,10 @@ def test_a_missing_value_is_named_with_its_line(tmp_path, missing, place):
     (tmp_path / "p").write_text("\n".join(["p", *cells]))
     with pytest.raises(InputError, match=f"line {place + 2}.*{missing}"):
         frames(tmp_path / "p", "error_rate")
+
+
+@pytest.mark.parametrize(("heading", "end"), [("bit", "\n"), ("index,llr", ",\n")])
+def test_numbers_whose_values_were_lost_are_no_llrs(tmp_path, heading, end):
+    (tmp_path / "p").write_text(f"{heading}\n" + "".join(f"{k}{end}" for k in range(7)))
+    with pytest.raises(InputError, match="no values beside it"):
+        frames(tmp_path / "p", "llr")

@@ -18,7 +18,7 @@ from ldpc_bpc.formats.plain.integers import Integers
 from ldpc_bpc.formats.plain.table import Row, is_number, is_packed, numbers_of, plain_rows, unpacked
 from ldpc_bpc.formats.plain.text import Line, content_lines
 from ldpc_bpc.formats.saved.octave import looks_like_octave, octave_variables
-from ldpc_bpc.formats.saved.scientific import read_mtx
+from ldpc_bpc.formats.saved.scientific import mtx_banner, read_mtx
 from ldpc_bpc.formats.source import (
     Section,
     belongs_to_printout,
@@ -209,7 +209,7 @@ def _heed_opening_comments(text: str, role: Role, named: bool) -> None:
 
 def read_text_matrix(text: str, format: str | None, role: Role, wanted: str | None) -> tuple[Ones, IntArray]:
     """Return the matrix, and the positions that the file marks as punctured."""
-    if format == "mtx" or (format is None and text.lstrip().lower().startswith("%%matrixmarket")):
+    if format == "mtx" or (format is None and mtx_banner(text)):
         _heed_opening_comments(text, role, named=False)
         return ones_of(read_mtx(text)), NO_BITS
     refuse_stim(text, role)

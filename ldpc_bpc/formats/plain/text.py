@@ -18,6 +18,7 @@ _BOMS = (
 )
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\ufeff": None, "\u200b": None, "\x1a": None})
 _LINE_END = re.compile(r"\r+\n|[\r\x85\u2028\u2029]")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")  # as a terminal's output has them
 # It starts a word, or follows the end of a statement. A spreadsheet's #N/A and #DIV/0! are cells.
 _COMMENT = re.compile(r"(?:(?<![^\s\])}])|(?<=[\])}][;,]))(?:#(?![A-Z/0]+[!?]|N/A)|%|//).*")
 
@@ -92,6 +93,8 @@ def content_lines(lines: Iterable[str]) -> Iterator[Line]:
     for number, line in enumerate(lines, 1):
         if not line.isascii() or "\x1a" in line:
             line = line.translate(_LOOKALIKES)
+        if "\x1b" in line:
+            line = _COLOUR.sub("", line)
         if in_comment or "/" in line or "#" in line or "%" in line:
             line = re.sub(r"/\*.*?\*/", " ", "/*" + line if in_comment else line)
             line, opened, _ = _COMMENT.sub("", line).partition("/*")

@@ -91,10 +91,16 @@ def _entry_count(m: int, n: int, symmetry: str) -> int:
     return m * n if symmetry == "general" else m * (m - 1) // 2 if symmetry == "skew-symmetric" else m * (m + 1) // 2
 
 
+def mtx_banner(text: str) -> str:
+    """Return Matrix Market's first line, or nothing. Taken for a comment, it would leave what looks like a .qc file."""
+    match = re.search(r"(?im)^(?:\x1b\[[\d;]*m|[ \t])*%%?MatrixMarket((?:[^\S\n]|[\w-])*)", text[:2000])
+    return " ".join(["%%MatrixMarket", *match[1].split()]) if match else ""
+
+
 def read_mtx(text: str) -> Any:
     from scipy.io import mminfo, mmread
 
-    banner = text.lstrip().partition("\n")[0]
+    banner = mtx_banner(text)
     if "complex" in banner.lower():
         raise InputError("this is a complex matrix, such as a quantum code's X and Z parts; save each as its own")
     refuse_other_fields("\n".join(re.findall(r"(?m)^\s*%.*", text)), IN_PROSE)

@@ -1,13 +1,16 @@
 """Frames in columns, beside a column that numbers the bits."""
 
 import itertools
+import re
 from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
-from ldpc_bpc.errors import notify
+from ldpc_bpc.errors import InputError, notify
 from ldpc_bpc.formats.plain.table import Row
 from ldpc_bpc.formats.variables import Role
+
+_NAMES_NUMBERS = re.compile(r"(?i)\W*(bit|qubit|index|idx|position)\b")
 
 
 def _order_of(numbers: np.ndarray, role: Role) -> np.ndarray | None:
@@ -77,12 +80,22 @@ def _without_column(rows: list[Row], role: Role, heading: str) -> list[Row] | No
     return None
 
 
+def _refuse_numbers_alone(rows: list[Row], role: Role) -> None:
+    if all(len(row.cells) == 1 and row.cells[0].isdecimal() for row in rows):
+        numbers = np.array([_number(row.cells[0]) for row in rows])
+        if _order_of(numbers, role) is not None:
+            raise InputError("its only column numbers the bits, and there are no values beside it")
+
+
 def rows_without_numbers(rows: Iterable[Row], role: Role, lengths: Collection[int], heading: str) -> Iterator[Row]:
     """Take the bits' numbers, if there are any, out of rows of text."""
     rows = iter(rows)
     top = list(itertools.islice(rows, 1))
-    if top and len(top[0].cells) not in lengths and _may_be_numbered(top[0]):
+    is_headed_by_numbers = _NAMES_NUMBERS.match(heading)
+    if top and len(top[0].cells) not in lengths and (is_headed_by_numbers or _may_be_numbered(top[0])):
         top += itertools.islice(rows, max(lengths))
         if len(top) in lengths:
+            if is_headed_by_numbers:
+                _refuse_numbers_alone(top, role)
             top = _without_column(top, role, heading) or _in_order_of_labels(top, role)
     return itertools.chain(top, rows)
