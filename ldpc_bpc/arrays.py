@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 BitArray = NDArray[np.uint8]
 WordArray = NDArray[np.uint64]  # bits packed 64 to a word, lowest bit first
-IntArray = NDArray[np.signedinteger[Any]]
+IntArray = NDArray[np.integer[Any]]
 FloatArray = NDArray[np.floating[Any]]
 Record = Any  # one row of a structured array: named scalars that a kernel can change in place
 

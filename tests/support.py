@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import itertools
+import math
 import os
 import re
 import subprocess
@@ -15,13 +16,18 @@ from hypothesis import strategies as st
 from numba import njit
 from scipy.optimize import linprog
 
+from ldpc_bpc.certificates.check.distance import side_checker
 from ldpc_bpc.channels.transmitter import Channel, make_frames
 from ldpc_bpc.codes.catalogue.constructions import permutation_code
 from ldpc_bpc.distance import light_search
 from ldpc_bpc.distance.case_prover import CaseProver
+from ldpc_bpc.exact import sharded_prover
+from ldpc_bpc.exact.clusters import cluster_prover
 from ldpc_bpc.exact.clusters.cluster_prover import ClusterProver
 from ldpc_bpc.exact.enumeration.ordered_enumeration import Enumeration
 from ldpc_bpc.exact.job import Outcome
+from ldpc_bpc.exact.shortest_paths import PathProver
+from ldpc_bpc.exact.windows.window_prover import WindowProver
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "ldpc_bpc"]
@@ -181,7 +187,7 @@ def mutated_json(random, value, keys):
     return pick(random, _VALUES)
 
 
-PROVERS = ["clusters", "cases"]
+PROVERS = ["clusters", "sparse", "windows", "cases"]
 
 
 def tune(monkeypatch, module, name, **fields):
@@ -190,9 +196,28 @@ def tune(monkeypatch, module, name, **fields):
 
 
 def only_prover(monkeypatch, name):
-    """Give one prover every pass of a distance that it can make, by making the other look dear."""
-    monkeypatch.setattr(CaseProver if name == "clusters" else ClusterProver, "estimate", lambda *_: 1e30)
+    """Give one prover every pass of a distance that it can make, by making the others look dear."""
+    provers = {"clusters": ClusterProver, "windows": WindowProver, "paths": PathProver, "cases": CaseProver}
+    if name == "sparse":
+        tune(monkeypatch, cluster_prover, "CLUSTERS", lane_checks=-1)
+        monkeypatch.setattr(side_checker, "_LANE_CHECKS", -1)
+    for other in provers.keys() - {"clusters" if name == "sparse" else name}:
+        monkeypatch.setattr(provers[other], "estimate", lambda *_: math.inf)
+    if name not in ("clusters", "sparse"):  # the clusters make the passes that it cannot
+        monkeypatch.setattr(ClusterProver, "estimate", lambda *_: 1e30)
+        monkeypatch.setattr(sharded_prover, "shard_count", lambda *_: 1)
     tune(monkeypatch, light_search, "LIGHT_SEARCH", share=0, share_if_near=0)
+
+
+def without_light_search(monkeypatch):
+    """Then the provers have to find every word, and one that they miss shows."""
+    monkeypatch.setattr(light_search.LightSearch, "_try_a_set", lambda *_: None)
+    monkeypatch.setattr(light_search.LightSearch, "step", lambda *_: False)
+
+
+def in_shards(monkeypatch, count):
+    for module in sharded_prover, side_checker:
+        monkeypatch.setattr(module, "shard_count", lambda *_: count)
 
 
 def shuffled(random, *matrices):

@@ -1,8 +1,11 @@
 """Sparse binary matrices."""
 
+import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ldpc_bpc.algebra import gf2
 from ldpc_bpc.arrays import BitArray, IntArray, WordArray
@@ -32,6 +35,39 @@ class Sparse(NamedTuple):
     def unsigned(self) -> "Sparse":
         """Return a copy for a hot loop: an unsigned index spares Numba's test for a negative one."""
         return Sparse(self.start.astype(np.uint32), self.members.astype(np.uint32))
+
+
+MAX_PAIRS = 1_000_000
+"""The most that `pairs_in` lists, and that are sorted, in no noticeable part of a time limit."""
+
+
+def distinct(values: IntArray) -> IntArray:
+    """Like `np.unique`, whose hash table takes ten times as long as a sort."""
+    values = np.sort(values)
+    return values[np.diff(values, prepend=values[:1] - 1) != 0]
+
+
+def pair_count(ones: Sparse) -> int:
+    degrees = ones.degrees().astype(np.int64)
+    return int(degrees @ (degrees - 1)) // 2
+
+
+def as_lists(ones: Sparse) -> list[list[int]]:
+    members = ones.members.tolist()
+    return [members[first:end] for first, end in itertools.pairwise(ones.start.tolist())]
+
+
+def rows_of(ones: Sparse, is_kept: NDArray[np.bool_]) -> Sparse:
+    degrees = ones.degrees()
+    return Sparse(np.append(0, np.cumsum(degrees[is_kept])), ones.members[np.repeat(is_kept, degrees)])
+
+
+def pairs_in(ones: Sparse) -> IntArray:
+    """Return the places in `members` of every two ones of a row, in an array of the shape (pairs, 2)."""
+    places = np.arange(len(ones.members))
+    later = ones.start[1:][ones.owners()] - places - 1
+    first = np.repeat(places, later)
+    return np.column_stack([first, first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(later) - later, later)])
 
 
 class Ones(NamedTuple):
@@ -86,6 +122,17 @@ class Matrix:
         self._bits = _compress(self.n, ones.columns, ones.rows)
 
 
+def matrix_of(rows: Sequence[IntArray], n: int) -> Matrix:
+    """Return the matrix whose rows have ones at these columns."""
+    owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
+    return Matrix(Ones(len(rows), n, owners, np.concatenate([np.zeros(0, np.int32), *rows])))
+
+
+def stacked(upper: Matrix, lower: Matrix) -> Ones:
+    rows = np.append(upper._checks.owners(), upper.m + lower._checks.owners())
+    return Ones(upper.m + lower.m, upper.n, rows, np.append(upper._checks.members, lower._checks.members))
+
+
 def checks_of(matrix: Matrix) -> Sparse:
     """Return each check's bits. An edge's number is its place in this list."""
     return matrix._checks
@@ -113,3 +160,40 @@ def packed_checks(matrix: Matrix, order: IntArray, extra_columns: int = 0) -> Wo
     rows = gf2.zeros(matrix.m, matrix.n + extra_columns)
     gf2.scatter_rows(matrix._checks.start, matrix._checks.members, position, rows)
     return rows
+
+
+def odd_ones(m: int, n: int, rows: IntArray, columns: IntArray) -> Ones:
+    """Return the matrix that has a one at each place that is listed an odd number of times."""
+    places, counts = np.unique(rows * np.int64(n) + columns, return_counts=True)
+    return Ones(m, n, *np.divmod(places[counts % 2 == 1], n))
+
+
+def product(left: Matrix, right: Matrix) -> Ones:
+    """Return the product over GF(2): each row of `left` names the rows of `right` that are added."""
+    added = left._checks.members
+    degrees = right._checks.degrees()[added]
+    places = np.arange(degrees.sum()) + np.repeat(right._checks.start[added] - np.cumsum(degrees) + degrees, degrees)
+    return odd_ones(left.m, right.n, np.repeat(left._checks.owners(), degrees), right._checks.members[places])
+
+
+def columns_of(matrix: Matrix, columns: IntArray) -> Ones:
+    """Return these columns, which must differ, in this order. With none, there is one column of zeros."""
+    place = np.full(matrix.n, -1)
+    place[columns] = np.arange(len(columns))
+    moved = place[matrix._checks.members]
+    return Ones(matrix.m, max(1, len(columns)), matrix._checks.owners()[moved >= 0], moved[moved >= 0])
+
+
+def first_equal_column(matrix: Matrix) -> IntArray:
+    """Return for each column the first one that is equal to it."""
+    text = matrix._bits.members.tobytes()
+    ends = itertools.pairwise((matrix._bits.start.astype(np.int64) * matrix._bits.members.itemsize).tolist())
+    first: dict[bytes, int] = {}
+    return np.array([first.setdefault(text[start:end], column) for column, (start, end) in enumerate(ends)])
+
+
+def packed_columns(matrix: Matrix) -> WordArray:
+    """Return each column's set of rows, in one word at least."""
+    columns = gf2.zeros(matrix.n, max(1, matrix.m))
+    gf2.scatter_rows(matrix._bits.start, matrix._bits.members, np.arange(matrix.m), columns)
+    return columns

@@ -3,6 +3,7 @@
 import hashlib
 import struct
 from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,13 @@ MAGIC = b"LDPCCERT"
 DISTANCE_MAGIC = b"LDPCDIST"
 VERSION = 3
 USUAL_VERSION = 2  # of a file in which no cost is rounded up, so that more checkers can read it
-DISTANCE_VERSION = 1
+DISTANCE_VERSION = 2
 HEADER = struct.Struct("<8sI32s")  # magic, version, SHA-256 of H
 CHUNK = struct.Struct("<cI")  # kind, length of the payload in bytes
 MAX_CHUNK_BYTES = 2**30
 MAX_ENUMERATED = 2**22  # m * n, for a proof by enumeration
 MAX_ELIMINATED = 2**26  # m * n, for a symmetry that does not just permute the rows
+MAX_WINDOWS = 16
 INFINITE = 2**62  # a bound that no solution meets
 
 TOLERANCE = 1e-9
@@ -46,8 +48,22 @@ def frame_digest(problem: Problem) -> str:
     return hashlib.sha256(b"".join(parts)).hexdigest()
 
 
-def matrices_digest(codes: Sequence[Code]) -> bytes:
-    return hashlib.sha256(b"".join(map(fingerprint, codes))).digest()
+class Subject(NamedTuple):
+    """What a distance is asked of."""
+
+    kind: Literal["code", "css", "stabilisers", "model"]
+    matrices: Sequence[Code]  # H; Hx and Hz; [X | Z]; or the detectors and the observables
+    gauge: bool = False
+
+    @property
+    def digest(self) -> bytes:
+        tag = ("gauge " if self.gauge else "") + ("" if self.kind in ("code", "css") else self.kind)
+        return hashlib.sha256(tag.encode() + b"".join(map(fingerprint, self.matrices))).digest()
+
+
+def max_stabiliser_ones(n: int) -> int:
+    """Return how many ones the stabilisers in a side's claim may have together."""
+    return min(128 * n, 2**20)
 
 
 def require(condition: object, fault: str) -> None:

@@ -36,8 +36,8 @@ class FrameSource:
     with_observables: bool
 
     @property
-    def is_given(self) -> bool:
-        return any(name is not None for name in (self.bits, self.llr, self.syndrome, self.error_rate, self.dem))
+    def has_frames(self) -> bool:
+        return any(name is not None for name in (self.bits, self.llr, self.syndrome, self.error_rate))
 
     def _one_error_rate(self) -> float | None:
         """Return the number that --error-rate gives, or None if it names a file."""

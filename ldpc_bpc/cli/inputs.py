@@ -33,6 +33,9 @@ time_limit_option = click.option(
 threads_option = click.option(
     "--threads", type=click.IntRange(1, MAX_THREADS), help="Cores for one search.  [default: 1]"
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Share a distance's search among the workers of a Dask cluster."
+)
 profile_option = click.option("--profile", metavar="NAME", help="Apply one of the config's profiles.")
 force_option = click.option("--force", is_flag=True, help="Replace existing files.")
 
@@ -88,35 +91,57 @@ code_options = gathering(
 
 
 @dataclass(frozen=True)
-class CssSource:
+class QuantumSource:
     x_checks: str | None
     z_checks: str | None
+    stabilisers: str | None
+    gauge: bool
+
+    @property
+    def files(self) -> list[str | None]:
+        return [self.x_checks, self.z_checks, self.stabilisers]
 
     @property
     def is_given(self) -> bool:
-        return self.x_checks is not None or self.z_checks is not None
+        return self.gauge or any(name is not None for name in self.files)
+
+    def check_usage(self, source: CodeSource, dem: str | None) -> None:
+        has_css = self.x_checks is not None or self.z_checks is not None
+        subjects = source.name is not None, has_css, self.stabilisers is not None, dem is not None
+        if sum(subjects) != 1 or (has_css and None in (self.x_checks, self.z_checks)):
+            raise click.UsageError("Give either --H, or --G, or both --Hx and --Hz, or --stabilisers, or --dem.")
+        if self.gauge and not has_css and self.stabilisers is None:
+            raise click.UsageError("--gauge goes with --Hx and --Hz, or with --stabilisers.")
+        if source.punctured is not None and source.name is None:
+            raise click.UsageError("--punctured does not go with --Hx and --Hz, --stabilisers or --dem.")
+        if dem is not None and (source.format or source.transpose is not None):
+            raise click.UsageError("--format and --transpose describe a matrix, so they do not go with --dem.")
 
     def load(self, source: CodeSource) -> "list[Code]":
-        """Return Hx and Hz or, without them, the one code that `source` names."""
+        """Return the matrix [X | Z], or Hx and Hz."""
         from ldpc_bpc.formats.matrices import read_code
-        from ldpc_bpc.quantum.css import as_css
+        from ldpc_bpc.formats.paulis import read_operators
 
-        if not self.is_given and source.name is not None:
-            return [source.load()]
-        if self.x_checks is None or self.z_checks is None or source.name is not None:
-            raise click.UsageError("Give either --H, or --G, or both --Hx and --Hz.")
-        if source.punctured is not None:
-            raise click.UsageError("--punctured does not go with --Hx and --Hz.")
-        Hx = read_code(self.x_checks, "Hx", source.format, bool(source.transpose))
-        Hz = read_code(self.z_checks, "Hz", source.format, bool(source.transpose))
-        return as_css(Hx, Hz)
+        transpose = bool(source.transpose)
+        if self.stabilisers is not None:
+            return [read_operators(self.stabilisers, source.format, transpose)]
+        Hx = read_code(self.x_checks or "", "Hx", source.format, transpose)
+        return [Hx, read_code(self.z_checks or "", "Hz", source.format, transpose)]
 
 
-css_options = gathering(
-    CssSource,
-    "css",
+quantum_options = gathering(
+    QuantumSource,
+    "quantum",
     click.option("--Hx", "x_checks", metavar="FILE", help="The X checks of a CSS code, in place of --H."),
     click.option("--Hz", "z_checks", metavar="FILE", help="Its Z checks."),
+    click.option(
+        "--stabilisers",
+        "--stabilizers",
+        "stabilisers",
+        metavar="FILE",
+        help="Any stabiliser code: Pauli strings such as XZZXI, or a binary matrix [X | Z].",
+    ),
+    click.option("--gauge", is_flag=True, help="Those rows generate the gauge group of a subsystem code."),
 )
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ldpc_bpc.cli.console import note
+from ldpc_bpc.cli.console import duration, note
 
 if TYPE_CHECKING:
     from rich.progress import Progress as Display
@@ -65,6 +65,10 @@ class StatusLine:
         self.clear()
 
 
+def time_left(seconds: float | None) -> str:
+    return "" if seconds is None else f"; about {duration(seconds)} left in this pass"
+
+
 def show_search(line: StatusLine, prefix: str, progress: "Progress") -> None:
     if progress.seconds > _QUIET_SECONDS:  # among many quick frames, it would only flicker
-        line.update(lambda: f"{prefix}{progress.summary()}; Ctrl-C stops")
+        line.update(lambda: f"{prefix}{progress.summary()}{time_left(progress.pass_seconds_left)}; Ctrl-C stops")

@@ -46,7 +46,7 @@ def ones_of(matrix: Any) -> Ones:
     """Return the ones of a code's H, or of a dense or scipy.sparse matrix, and refuse any entry but 0 and 1."""
     if isinstance(matrix, Ones):
         return matrix
-    if isinstance(matrix, Code):
+    if isinstance(matrix, Matrix):
         return Ones(matrix.m, matrix.n, matrix._checks.owners(), matrix._checks.members)
     _check_arrays_field(matrix)
     if not hasattr(matrix, "tocoo"):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ldpc_bpc.algebra import gf2
 from ldpc_bpc.algebra.row_space import QUICKLY_ELIMINATED, RowSpace, contains, row_space
-from ldpc_bpc.algebra.sparse import Sparse, checks_of, packed_checks
+from ldpc_bpc.algebra.sparse import Matrix, Sparse, checks_of, packed_checks, stacked
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes import automorphisms
@@ -25,12 +25,12 @@ class _Checks:
     def __init__(self, code: Code, budget: Budget) -> None:
         self._code = code
         self._budget = budget
-        self._known = {row.tobytes() for row in self._rows()}
+        self._known = {row.tobytes() for row in self._rows(code)}
 
-    def _rows(self) -> Iterator[IntArray]:
+    def _rows(self, code: Code) -> Iterator[IntArray]:
         """A long H is cut short when the budget is spent."""
-        checks = checks_of(self._code)
-        for check in range(self._code.m):
+        checks = checks_of(code)
+        for check in range(code.m):
             if check % 4096 == 4095 and self._budget.spent():
                 return
             yield checks.of(check).astype(np.int64)
@@ -41,14 +41,17 @@ class _Checks:
         return row_space(code, self._budget) if code.m * code.n <= QUICKLY_ELIMINATED else None
 
     def are_kept_by(self, image: IntArray) -> bool:
-        """Whether every check is moved to a check, or to a sum of checks."""
+        return self.hold_images_of(self._code, image)
+
+    def hold_images_of(self, code: Code, image: IntArray) -> bool:
+        """Whether every check of that code is moved to one of these, or to a sum of them."""
         kept = 0
-        for row in self._rows():
+        for row in self._rows(code):
             moved = np.sort(image[row])
             if moved.tobytes() not in self._known and not (self._space and contains(self._space, moved)):
                 return False
             kept += 1
-        return kept == self._code.m
+        return kept == code.m
 
 
 def _shifts(n: int) -> Iterator[IntArray]:
@@ -137,5 +140,30 @@ def orbits_of(n: int, images: list[IntArray]) -> Symmetry:
     return Symmetry(least, needed)
 
 
-def symmetry_of(codes: Sequence[Code], budget: Budget) -> Symmetry:
-    return orbits_of(codes[0].n, symmetries(codes, budget))
+def keeping(code: Code, images: list[IntArray], budget: Budget) -> list[IntArray]:
+    """Return those of these permutations that map the code to itself."""
+    if not images:
+        return []
+    checks = _Checks(code, budget)
+    return [image for image in images if checks.are_kept_by(image)]
+
+
+def exchange(first: Code, second: Code, budget: Budget) -> IntArray | None:
+    """Return a permutation that maps each of two codes to the other, if one is found.
+
+    Reversing the bits does that for a bicycle code in its usual order.
+    """
+    n = first.n
+    tests = _Checks(first, budget), _Checks(second, budget)
+
+    def candidates() -> Iterator[IntArray]:
+        yield from (np.arange(n), np.arange(n)[::-1])
+        if first.ones == second.ones and can_search_graphs() and not budget.spent():
+            graph = automorphisms.tanner_graph(n, [checks_of(Matrix(stacked(first, second)))])
+            if graph.is_small:
+                yield from automorphisms.generators(graph, budget)
+
+    for image in candidates():
+        if tests[1].hold_images_of(first, image) and tests[0].hold_images_of(second, image):
+            return image
+    return None

@@ -1,8 +1,8 @@
 """Explicit vectors, and bit counts, for Numba kernels.
 
-An array of float32 is read 16 lanes at a time, and an array of integers 32. A vector supports + - * and abs, with a
-scalar on either side; floats also /, and integers & ^ | << >>. Comparisons give masks, which support & and ^.
-With 16-bit integers, + and - saturate.
+An array of float32 is read 16 lanes at a time, one of bytes 64, and one of wider integers 32. A vector supports + - *
+and abs, with a scalar on either side; floats also /, and integers & ^ | << >>. Comparisons give masks, which support &
+and ^. Bytes are unsigned. With them and with 16-bit integers, + and - saturate.
 
 LLVM maps a vector to what the processor has: one AVX-512 register, two of AVX2, or four of NEON. Nothing is
 fused or reordered, so every processor computes the same bits.
@@ -20,7 +20,9 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 LANES = 16
 INTEGER_LANES = 32
+BYTE_LANES = 64
 
+_I8 = ir.IntType(8)
 _I32 = ir.IntType(32)
 _I64 = ir.IntType(64)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
@@ -37,7 +39,7 @@ class _Vector(types.Type):
 
 
 def _vector_of(dtype: Any) -> _Vector:
-    return _Vector(dtype, LANES if dtype == types.float32 else INTEGER_LANES)
+    return _Vector(dtype, {types.float32: LANES, types.uint8: BYTE_LANES}.get(dtype, INTEGER_LANES))
 
 
 def _vector_among(*kinds: Any) -> _Vector | None:
@@ -91,12 +93,16 @@ def _arithmetic(name: str) -> Callable[..., Any]:
     def emit(builder: Any, left: Any, right: Any) -> Any:
         if name in ("add", "sub") and left.type.element == ir.IntType(16):
             return _overloaded(builder, f"s{name}.sat", left, right)
+        if name in ("add", "sub") and left.type.element == _I8:
+            return _overloaded(builder, f"u{name}.sat", left, right)
         return getattr(builder, f"f{name}" if _is_float(left) else name)(left, right)
 
     return emit
 
 
 def _compare(builder: Any, relation: str, left: Any, right: Any) -> Any:
+    if left.type.element == _I8:
+        return builder.icmp_unsigned(relation, left, right)
     return (builder.fcmp_ordered if _is_float(left) else builder.icmp_signed)(relation, left, right)
 
 
@@ -142,7 +148,7 @@ def _is_flat(array: Any, *dtypes: Any) -> bool:
     return isinstance(array, types.Array) and (array.ndim, array.layout) == (1, "C") and array.dtype in dtypes
 
 
-_ELEMENTS = types.float32, types.int16, types.int32, types.int64
+_ELEMENTS = types.float32, types.uint8, types.int16, types.int32, types.int64
 
 
 @intrinsic
@@ -151,7 +157,7 @@ def load(typing: Any, array: Any, row: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        return builder.load(_row_pointer(context, builder, array, args[0], args[1], vector), align=2)
+        return builder.load(_row_pointer(context, builder, array, args[0], args[1], vector), align=1)
 
     return (_vector_of(array.dtype)(array, types.intp), lower) if _is_flat(array, *_ELEMENTS) else None
 
@@ -162,7 +168,7 @@ def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = _broadcast(context, builder, args[2], value, _vector_of(array.dtype))
-        builder.store(vector, _row_pointer(context, builder, array, args[0], args[1], vector.type), align=2)
+        builder.store(vector, _row_pointer(context, builder, array, args[0], args[1], vector.type), align=1)
         return context.get_dummy_value()
 
     fits = _is_flat(array, *_ELEMENTS) and _vector_among(value, _vector_of(array.dtype))
@@ -236,7 +242,7 @@ def splat(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def convert(typing: Any, value: Any, dtype: Any) -> Any:
-    """Return the same lanes as another NumPy type: an integer as a float or a wider one, a float truncated."""
+    """Return the same lanes as another NumPy type: an integer as a float or another integer, a float truncated."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         target = context.get_value_type(signature.return_type)
@@ -244,9 +250,31 @@ def convert(typing: Any, value: Any, dtype: Any) -> Any:
             return builder.sitofp(args[0], target)
         if _is_float(args[0]):
             return builder.fptosi(args[0], target)
-        return builder.sext(args[0], target)
+        if dtype.dtype == types.uint8:
+            return builder.trunc(args[0], target)
+        return (builder.zext if value.dtype == types.uint8 else builder.sext)(args[0], target)
 
     return _Vector(dtype.dtype, value.lanes)(value, dtype), lower
+
+
+@intrinsic
+def look_up(typing: Any, table: Any, places: Any) -> Any:
+    """Return table[places] for bytes below 16."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        entries = builder.load(_row_pointer(context, builder, table, args[0], _I64(0), ir.VectorType(_I8, 16)), align=1)
+        if "+avx2" in context.codegen().magic_tuple()[2]:
+            twice = _shuffle(builder, entries, [*range(16)] * 2)
+            halves = (_shuffle(builder, args[1], [*range(first, first + 32)]) for first in (0, 32))
+            found = [_call(builder, "llvm.x86.avx2.pshuf.b", twice.type, twice, half) for half in halves]
+            return builder.shuffle_vector(*found, ir.Constant(ir.VectorType(_I32, BYTE_LANES), [*range(BYTE_LANES)]))
+        vector = args[1]
+        for lane in map(_I32, range(BYTE_LANES)):
+            entry = builder.extract_element(entries, builder.extract_element(args[1], lane))
+            vector = builder.insert_element(vector, entry, lane)
+        return vector
+
+    return (places(table, places), lower) if _is_flat(table, types.uint8) else None
 
 
 @intrinsic

@@ -8,15 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
+from ldpc_bpc.algebra.sparse import checks_of
 from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.write.proof import Proof
-from ldpc_bpc.distance.cases import Cases
-from ldpc_bpc.exact.bounds import Bounds
+from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.exact.cases import Cases
 from ldpc_bpc.exact.exact_search import ExactSearch, load_search_kernels
 from ldpc_bpc.exact.job import Job
 from ldpc_bpc.exact.prover import Forecast, Slices
-from ldpc_bpc.problem.problem import is_wanted
+from ldpc_bpc.problem.problem import Problem, is_wanted
 
 
 @dataclass(frozen=True)
@@ -30,23 +31,28 @@ class CaseForecastParameters:
 CASE_FORECAST = CaseForecastParameters()
 
 
+def _lightest_stabiliser(bounds: WordBounds) -> float:
+    """Where none are listed for a problem with logical rows, it is a circuit, and full of light ones."""
+    if bounds.stabilisers is None:
+        return 0 if len(bounds.problem.logicals) else math.inf
+    weights = checks_of(bounds.stabilisers).degrees()
+    return float(min(weights[weights > 0], default=math.inf))
+
+
 class CaseProver:
-    """It cannot tell unwanted words from others, so it proves no more than the weight of the lightest of those.
+    """It cannot tell unwanted words from others, so it proves no more than the weight of the lightest of those."""
 
-    `room` is the size in bytes of all its `proofs`, or None to keep none.
-    """
-
-    def __init__(self, bounds: Bounds, cases: Cases, threads: int, budget: Budget, room: int | None) -> None:
+    def __init__(self, bounds: WordBounds, cases: Cases, resources: Resources) -> None:
         self._bounds = bounds
         self._cases = cases
-        self._threads = threads
-        self._budget = budget
-        self._room = room
+        self._threads = resources.threads
+        self._budget = resources.budget
+        self._room = resources.room
         self._case_bounds = np.full(len(cases.heads), bounds.lower)
-        self._unwanted_weight = cases.unwanted_weight
+        self._unwanted_weight = _lightest_stabiliser(bounds)
         self._root_work = CASE_FORECAST.root_work + CASE_FORECAST.root_work_per_edge * cases.problem.code.ones
         self._forecast: Forecast | None = None
-        self.proofs: dict[int, Proof] = {}
+        self._proofs: dict[int, Proof] = {}
 
     @cached_property
     def _search(self) -> ExactSearch:
@@ -68,11 +74,24 @@ class CaseProver:
     def _proof(self, case: int) -> Proof | None:
         if self._room is None:
             return None
-        if case not in self.proofs:
-            self.proofs[case] = Proof(0)
-        proof = self.proofs[case]
-        proof.room = self._room - sum(other.steps.size for other in self.proofs.values() if other is not proof)
+        if case not in self._proofs:
+            self._proofs[case] = Proof(0)
+        proof = self._proofs[case]
+        proof.room = self._room - sum(other.steps.size for other in self._proofs.values() if other is not proof)
         return proof
+
+    def recorded_bound(self, proven: int) -> tuple[int, str]:
+        """Return how much of the bound that it has proven is in its proofs, and if that is not all, why."""
+        proofs = self._proofs.values()
+        recorded = min(self._bounds.costs.in_units(1 + min(proof.bound for proof in proofs)), proven)
+        return recorded, next((proof.fault for proof in proofs if proof.fault and recorded < proven), "")
+
+    def frames(self) -> Iterator[tuple[Problem, Proof]]:
+        return ((self._cases.case(case), self._proofs[case]) for case in range(len(self._cases.heads)))
+
+    def discard_proofs(self) -> None:
+        for proof in self._proofs.values():
+            proof.close()
 
     def _offer(self, word: BitArray) -> None:
         support = np.flatnonzero(word)

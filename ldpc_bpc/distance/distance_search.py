@@ -1,4 +1,4 @@
-"""One call for a distance, from its settings to its result: for one code, or for the two sides of a CSS code."""
+"""One call for a distance, from its settings to its result, for all the sides that its subject has."""
 
 import dataclasses
 import math
@@ -8,33 +8,32 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from ldpc_bpc.algebra.weights import span_weights
+from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.budget import Budget, checked_limit
+from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.distance_writer import DistanceProof, DistanceWriter
-from ldpc_bpc.codes.code import Code, generator_of
-from ldpc_bpc.codes.symmetry import orbits_of
+from ldpc_bpc.codes.code import generator_of
 from ldpc_bpc.compiled.jit import kernel_loader
-from ldpc_bpc.distance.cases import Cases
+from ldpc_bpc.distance.checkpoint import Checkpoint
+from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance
-from ldpc_bpc.distance.side import Side
+from ldpc_bpc.distance.side import Side, load_side_kernels
 from ldpc_bpc.distance.spectrum import Spectrum, count_words
-from ldpc_bpc.errors import InputError, StorageError, shown
-from ldpc_bpc.limits import MAX_THREADS
-from ldpc_bpc.problem.problem import lightest_word
+from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.errors import InputError, SolverError, StorageError, shown
+from ldpc_bpc.exact.sharded_prover import Notes
 from ldpc_bpc.problem.progress import ProgressCallback, Reporter
 from ldpc_bpc.problem.received import sample_problem
 from ldpc_bpc.problem.result import keep_within_reach
 from ldpc_bpc.problem.status import status_of
+from ldpc_bpc.shards import check_workers, workers_at
 
 T = TypeVar("T")
-
-
-def _is_whole(value: object, most: float) -> bool:
-    return isinstance(value, numbers.Integral) and not isinstance(value, bool) and 1 <= int(value) <= most
 
 
 @dataclass(frozen=True)
@@ -45,22 +44,133 @@ class Settings:
     threads: int
     stop: threading.Event | None
     progress: ProgressCallback | None
-    count: int | None
     certificate: str | os.PathLike[str] | None
     certificate_limit: int
+    checkpoint: str | os.PathLike[str] | None
+    scheduler: str | None
+    count: int | None = None
 
     def __post_init__(self) -> None:
-        if self.count is not None and not _is_whole(self.count, math.inf):
-            raise InputError(f"count must be a weight, a whole number from 1 up, not {shown(self.count)}")
-        if not _is_whole(self.threads, MAX_THREADS):
-            raise InputError(f"threads must be a whole number from 1 to {MAX_THREADS}, not {shown(self.threads)}")
+        count = self.count
+        if count is not None and (not isinstance(count, numbers.Integral) or isinstance(count, bool) or count < 1):
+            raise InputError(f"count must be a weight, a whole number from 1 up, not {shown(count)}")
+        check_workers(self.scheduler, self.threads)
+        paths = [os.path.realpath(path) for path in (self.certificate, self.checkpoint) if path]
+        if len(set(paths)) < len(paths):
+            raise InputError("the certificate and the checkpoint must be two files")
 
 
-def _close_gaps(sides: Sequence[Side], budget: Budget, report: Callable[[], object]) -> None:
-    """Always raise the least bound, until all are closed or the budget is spent."""
-    while (open_sides := [side for side in sides if not side.bounds.closed]) and not budget.spent():
-        min(open_sides, key=lambda side: side.bounds.lower).advance()
-        report()
+class Search(Protocol):
+    """A `Side`, or one that is searched through smaller models."""
+
+    @property
+    def bounds(self) -> WordBounds: ...
+
+    @property
+    def work(self) -> float: ...
+
+    @property
+    def work_left(self) -> float: ...
+
+    def advance(self) -> None: ...
+
+    def proof(self) -> DistanceProof: ...
+
+    def close(self) -> None: ...
+
+
+class Posed(NamedTuple):
+    sides: Sequence[Search] = ()  # none if the budget ran out first
+    exchange: IntArray | None = None  # a permutation that maps the one side's words to those of a second one
+    only_least: bool = False  # whether it is enough to know the least of the sides' distances
+    labels: Sequence[dict[str, Any]] = ()  # further fields of each side's claim
+
+
+def _moved(word: BitArray | None, image: IntArray) -> BitArray | None:
+    return None if word is None else word[np.argsort(image)]
+
+
+class _Run:
+    def __init__(self, settings: Settings, resources: Resources, checkpoint: Checkpoint, side_count: int) -> None:
+        self._settings = settings
+        self._resources = resources
+        self._checkpoint = checkpoint
+        self._side_count = side_count
+        self._reporter = Reporter(settings.progress, resources.budget)
+        self._spectra: dict[Search, Spectrum] = {}
+        self._started = 0.0  # when the first pass did
+        self.posed = Posed()
+
+    def _report(self, active: Search | None = None) -> None:
+        self._checkpoint.save_if_due()
+        if not self._settings.progress:
+            return
+        sides = self.posed.sides
+        weight = min(side.bounds.incumbent.cost for side in sides)
+        seconds_left = None
+        if active and active.work_left:
+            seconds = self._resources.budget.elapsed() - self._started
+            seconds_left = active.work_left * seconds / max(1.0, sum(side.work for side in sides))
+        bound = min(side.bounds.lower_bound for side in sides)
+        nodes = sum(side.bounds.nodes for side in sides)
+        self._reporter(weight if weight == math.inf else int(weight), bound, nodes, seconds_left)
+
+    def _open_sides(self) -> list[Search]:
+        sides = self.posed.sides
+        least = min((side.bounds.upper for side in sides), default=0) if self.posed.only_least else math.inf
+        return [side for side in sides if side.bounds.lower < min(side.bounds.upper, least)]
+
+    def search(self) -> None:
+        """Always raise the least bound, until all are closed or the budget is spent. Then count, if that is asked."""
+        budget = self._resources.budget
+        self._started = budget.elapsed()
+        while (open_sides := self._open_sides()) and not budget.spent():
+            side = min(open_sides, key=lambda side: side.bounds.lower)
+            side.advance()
+            self._report(side)
+        if count := self._settings.count:
+            for side in self.posed.sides:
+                assert isinstance(side, Side)
+                self._spectra[side] = count_words(side, int(count), self._resources.threads, budget, self._report)
+
+    def write(self, writer: DistanceWriter) -> None:
+        proofs = [side.proof() for side in self.posed.sides] or [DistanceProof()] * self._side_count
+        for proof, label in zip(proofs, self.posed.labels, strict=False):
+            proof.fields |= label
+        if (exchange := self.posed.exchange) is not None:
+            fields = {"proof": "exchange", "exchange": exchange.tolist()}
+            proofs.append(DistanceProof(_moved(proofs[0].word, exchange), proofs[0].lower_bound, fields))
+        for proof in proofs:
+            writer.write(proof)
+
+    def close(self) -> None:
+        for side in self.posed.sides:
+            side.close()
+        self._checkpoint.save()
+
+    def _distance(self, side: Search | None, seconds: float) -> Distance:
+        result = Distance(None, 1, "failed", None, seconds, 0)
+        if side:
+            bounds = side.bounds
+            status = status_of(bounds.incumbent.cost, bounds.costs.real(bounds.lower))
+            weight = None if bounds.word is None else int(bounds.incumbent.cost)
+            bound = None if status == "infeasible" else bounds.lower_bound
+            result = Distance(weight, bound, status, bounds.word, seconds, bounds.nodes)
+        if (count := self._settings.count) is None:
+            return result
+        spectrum = Spectrum({}, 0)
+        if side:
+            spectrum = self._spectra.get(side, Spectrum({}, min(side.bounds.lower_bound - 1, int(count))))
+        return dataclasses.replace(result, spectrum=spectrum.counts, spectrum_up_to=spectrum.up_to)
+
+    def distances(self) -> list[Distance]:
+        """Return what is known of each side."""
+        seconds = self._resources.budget.elapsed()
+        sides: Sequence[Search | None] = self.posed.sides or [None] * self._side_count
+        known = [self._distance(side, seconds) for side in sides]
+        if (exchange := self.posed.exchange) is not None:
+            known.append(dataclasses.replace(known[0], codeword=_moved(known[0].codeword, exchange), nodes=0))
+        return known
 
 
 @kernel_loader
@@ -68,75 +178,40 @@ def _load_distance_kernels() -> None:
     """Those of the tree and the enumeration wait until a pass needs them."""
     code = sample_problem().code
     span_weights(generator_of(code), code.n, Budget())
-    side = Side(Cases(lightest_word(code), orbits_of(code.n, [])), 1, Budget(), None)
-    _close_gaps([side], Budget(), lambda: None)
-
-
-def _write(writer: DistanceWriter, sides: Sequence[Side], codes: Sequence[Code]) -> None:
-    if not sides:
-        for code in codes:
-            writer.write(DistanceProof(None, 1, [], np.arange(code.n), None))
-    for side in sides:
-        writer.write(side.proof())
-
-
-def _discard_proofs(sides: Sequence[Side]) -> None:
-    for side in sides:
-        side.discard_proofs()
-
-
-def _distance(side: Side | None, spectrum: Spectrum | None, count: int | None, seconds: float) -> Distance:
-    """Return what is known of a side. It is None if the search was stopped before it had a problem."""
-    result = Distance(None, 1, "failed", None, seconds, 0)
-    if side:
-        incumbent = side.bounds.incumbent
-        status = status_of(incumbent.cost, side.bounds.costs.real(side.bounds.lower))
-        weight = None if incumbent.error is None else int(incumbent.cost)
-        bound = None if status == "infeasible" else side.lower_bound
-        result = Distance(weight, bound, status, incumbent.error, seconds, side.bounds.nodes)
-    if count is None:
-        return result
-    counts, up_to = spectrum or Spectrum({}, min(side.lower_bound - 1, int(count)) if side else 0)
-    return dataclasses.replace(result, spectrum=counts, spectrum_up_to=up_to)
+    load_side_kernels()
 
 
 def find_distance(
-    codes: Sequence[Code], pose: Callable[[Budget], list[Cases]], as_result: Callable[..., T], settings: Settings
+    subject: Subject,
+    side_count: int,
+    pose: Callable[[Resources, Notes], Posed],
+    as_result: Callable[[list[Distance]], T],
+    settings: Settings,
 ) -> T:
-    """Search the problems that `pose` gives: one for each code, or none if the budget ran out first.
+    """Search the sides that `pose` gives. The certificate gets what has been proven, however the search ends.
 
-    `as_result` gets a `Distance` for each. The certificate gets what has been proven, however the search ends.
+    `as_result` gets a `Distance` for each side, or `side_count` of them if there was no time to pose any.
     """
     time_limit = checked_limit("time_limit", settings.time_limit)
     threads = int(settings.threads)
+    checkpoint = Checkpoint(settings.checkpoint, subject)
+    room = settings.certificate_limit // side_count if settings.certificate else None
+    needs_shards = settings.checkpoint is not None or settings.scheduler is not None
     _load_distance_kernels()
-    budget = Budget(time_limit, stop=settings.stop)
-    reporter = Reporter(settings.progress, budget)
-    sides: list[Side] = []
-    spectra: dict[Side | None, Spectrum] = {}
-
-    def report() -> None:
-        weight = min(side.bounds.incumbent.cost for side in sides)
-        bound = min(side.lower_bound for side in sides)
-        reporter(weight if weight == math.inf else int(weight), bound, sum(side.bounds.nodes for side in sides))
-
-    def result() -> T:
-        known: Sequence[Side | None] = sides or [None for _ in codes]
-        return as_result(*(_distance(side, spectra.get(side), settings.count, budget.elapsed()) for side in known))
-
-    writer = DistanceWriter(settings.certificate, codes, settings.certificate_limit) if settings.certificate else None
-    room = settings.certificate_limit // len(codes) if writer else None
-    try:
-        with ExitStack() as stack:
-            stack.callback(_discard_proofs, sides)
-            if writer:
-                stack.callback(_write, stack.enter_context(writer), sides, codes)
-            sides += [Side(cases, threads, budget, room) for cases in pose(budget)]
-            _close_gaps(sides, budget, report)
-            if settings.count:
-                for side in sides:
-                    spectra[side] = count_words(side, int(settings.count), threads, budget, report)
-    except (KeyboardInterrupt, StorageError) as error:
-        keep_within_reach(error, result())
-        raise
-    return result()
+    with workers_at(settings.scheduler, threads) as workers:
+        writer = None
+        if settings.certificate:
+            writer = DistanceWriter(settings.certificate, subject, settings.certificate_limit)
+        resources = Resources(Budget(time_limit, stop=settings.stop), workers, threads, room, needs_shards)
+        run = _Run(settings, resources, checkpoint, side_count)
+        try:
+            with ExitStack() as stack:
+                stack.callback(run.close)
+                if writer:
+                    stack.callback(run.write, stack.enter_context(writer))
+                run.posed = pose(resources, checkpoint.notes)
+                run.search()
+        except (KeyboardInterrupt, SolverError, StorageError) as error:
+            keep_within_reach(error, as_result(run.distances()))
+            raise
+        return as_result(run.distances())

@@ -1,15 +1,21 @@
 """The search for light words, which gives a distance its upper bound."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
-from ldpc_bpc.budget import Budget
-from ldpc_bpc.distance.cases import Cases
+import numpy as np
+
+from ldpc_bpc.algebra import gf2
+from ldpc_bpc.budget import SLICE_WORK, Budget
 from ldpc_bpc.exact.bounds import Bounds
-from ldpc_bpc.exact.clusters.cluster_search import Clusters
+from ldpc_bpc.exact.cases import Cases
+from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
+from ldpc_bpc.heuristics.collisions import Collisions
 from ldpc_bpc.heuristics.light_words import InformationSets
+from ldpc_bpc.heuristics.subcodes import Subcodes
 from ldpc_bpc.relaxation.lagrangian import INFINITE
+from ldpc_bpc.shards import WHOLE
 
 
 @dataclass(frozen=True)
@@ -22,52 +28,80 @@ class LightSearchParameters:
     long_code_work: float = 1e6  # if a set takes more, narrow clusters are grown too
     narrow_limits: tuple[int, ...] = 3, 4, 6, 8  # on the checks that such a cluster violates
     narrow_growth: float = 9 / 8  # of their weight, from pass to pass
+    collision_entries: int = 2**22  # m * n, up to which collisions take the place of new information sets
+    subcode_work: float = 1e6  # for each one
 
 
 LIGHT_SEARCH = LightSearchParameters()
+Steps = Iterator[float]
+"""A way to find words, which offers them to the bounds. It yields the work of each step."""
 
 
-class _NarrowClusters:
+def _narrow_clusters(bounds: Bounds, cases: Cases, max_violated: int) -> Steps:
     """Passes of the cluster search that drop every set with more than a few violated checks, and so prove nothing."""
+    code = cases.problem.code
+    graph = sparse_graph(code, cases.orbits, cases.problem.logicals)
+    max_weight = 0
+    while max_weight != bounds.upper - 1:
+        max_weight = min(int(LIGHT_SEARCH.narrow_growth * max(max_weight, bounds.lower)) + 1, bounds.upper - 1)
+        for part in SparsePass(graph, max_weight, max_violated)(WHOLE):
+            for word in part.words:
+                bounds.offer(gf2.word_at(word, code.n))
+            yield code.n + part.work
+            if max_weight >= bounds.upper:
+                break
 
-    def __init__(self, bounds: Bounds, cases: Cases, max_violated: int) -> None:
-        self._bounds = bounds
-        self._max_violated = max_violated
-        self._cases = cases
-        self._max_weight = 0
-        self._is_running = False
-        self.work = 0.0
 
-    @cached_property
-    def _search(self) -> Clusters:
-        return Clusters(self._cases.problem, self._cases.orbits)
+def _search(bounds: Bounds, collisions: Collisions, work: float) -> None:
+    if (word := collisions.lighter_than(bounds.upper, work)) is not None:
+        bounds.offer(word)
 
-    def advance(self) -> None:
-        bounds = self._bounds
-        if self._max_weight >= bounds.upper - 1 and not self._is_running:
-            self.work = math.inf
-            return
-        if not self._is_running or self._max_weight >= bounds.upper:
-            heavier = int(LIGHT_SEARCH.narrow_growth * max(self._max_weight, bounds.lower)) + 1
-            self._max_weight = min(heavier, bounds.upper - 1)
-            self._search.start(self._max_weight, self._max_violated)
-        self.work += len(bounds.costs.units) + self._search.advance()
-        if (word := self._search.found()) is not None:
-            bounds.offer(word)
-        self._is_running = word is None and not self._search.complete
+
+def _in_the_whole_code(bounds: Bounds, cases: Cases) -> Steps:
+    collisions = Collisions(cases.problem, np.arange(cases.problem.code.n), np.random.default_rng(1))
+    while True:
+        before = collisions.work
+        _search(bounds, collisions, min(before / 2, SLICE_WORK))
+        yield collisions.work - before
+
+
+def _in_subcodes(bounds: Bounds, cases: Cases) -> Steps:
+    random = np.random.default_rng(2)
+    subcodes = Subcodes(cases.symmetries, cases.orbit, random)
+    while True:
+        collisions = Collisions(cases.problem, subcodes.draw(), random)
+        _search(bounds, collisions, LIGHT_SEARCH.subcode_work)
+        yield collisions.work
+
+
+@dataclass
+class _Way:
+    steps: Steps
+    share: float
+    work: float = 0.0
+
+    def step(self) -> None:
+        self.work += next(self.steps, math.inf)
 
 
 class LightSearch:
-    """Random information sets, and on a long code narrow clusters, which need no elimination."""
+    """Information sets, with collisions and in subcodes; on a long code also narrow clusters, with no elimination."""
 
     def __init__(self, bounds: Bounds, cases: Cases, budget: Budget) -> None:
         self._bounds = bounds
         self._budget = budget
         self._sets = InformationSets(cases.problem)
         self._sets_work = 0.0
-        self._narrow = []
+        self._ways = []
+        code = cases.problem.code
+        self._has_collisions = code.m * code.n <= LIGHT_SEARCH.collision_entries
+        if self._has_collisions:
+            self._ways.append(_Way(_in_the_whole_code(bounds, cases), 1, self._sets.work))
+            if cases.symmetries:
+                self._ways.append(_Way(_in_subcodes(bounds, cases), 1, 3 * self._sets.work))
         if self._sets.work > LIGHT_SEARCH.long_code_work:
-            self._narrow = [_NarrowClusters(bounds, cases, limit) for limit in LIGHT_SEARCH.narrow_limits]
+            limits = LIGHT_SEARCH.narrow_limits
+            self._ways += [_Way(_narrow_clusters(bounds, cases, limit), 1 / len(limits)) for limit in limits]
         if self._sets.work < LIGHT_SEARCH.quick_work:
             self._try_a_set(Budget())
 
@@ -84,12 +118,13 @@ class LightSearch:
         has_word = bounds.incumbent.error is not None
         is_near = has_word and bounds.upper - bounds.lower <= LIGHT_SEARCH.near_gap
         allowed = proof_work * (LIGHT_SEARCH.share_if_near if is_near else LIGHT_SEARCH.share)
-        if self._narrow:
-            allowed /= 2
-            narrow = min(self._narrow, key=lambda search: search.work)
-            if narrow.work * len(self._narrow) < allowed:
-                narrow.advance()
-                return True
+        allowed /= sum(way.share for way in self._ways) + (not self._has_collisions)
+        way = min(self._ways, key=lambda way: way.work / way.share, default=None)
+        if way and way.work < way.share * allowed:
+            way.step()
+            return True
+        if self._has_collisions and has_word:
+            return False
         if not has_word:
             allowed *= LIGHT_SEARCH.first_word_urgency
         # An elimination that the limit cuts off is worth nothing.

@@ -4,12 +4,15 @@ import os
 import threading
 from typing import Any
 
-from ldpc_bpc.budget import Budget
+from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
-from ldpc_bpc.codes.symmetry import symmetry_of
-from ldpc_bpc.distance.cases import Cases
-from ldpc_bpc.distance.distance_search import Settings, find_distance
+from ldpc_bpc.codes.symmetry import symmetries
+from ldpc_bpc.distance.distance_search import Posed, Settings, find_distance
+from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance
+from ldpc_bpc.distance.side import Side
+from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.exact.sharded_prover import Notes
 from ldpc_bpc.formats.matrices import as_code
 from ldpc_bpc.problem.problem import lightest_word
 from ldpc_bpc.problem.progress import ProgressCallback
@@ -25,17 +28,24 @@ def minimum_distance(
     count: int | None = None,
     certificate: str | os.PathLike[str] | None = None,
     certificate_limit: int = DEFAULT_LIMIT,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
 ) -> Distance:
     """Return the minimum distance with a witness, or both bounds if time runs out or `stop` is set.
 
     `progress` is called with a `Progress` while the search runs. With `count`, the codewords up to that weight are
-    counted. The file `certificate` gets the proof, for `verify_distance`, in at most `certificate_limit` bytes. A
-    KeyboardInterrupt, or a StorageError from the certificate, has the bounds so far as its attribute `result`.
+    counted. The file `certificate` gets the proof, for `verify_distance`, in at most `certificate_limit` bytes. The
+    search is saved in the file `checkpoint`, and resumed from it. `scheduler` is the address of a Dask cluster, whose
+    workers take the place of the `threads`. A KeyboardInterrupt, a StorageError or a SolverError has the bounds so far
+    as its attribute `result`.
     """
     code = as_code(code)
-    settings = Settings(time_limit, threads, stop, progress, count, certificate, certificate_limit)
+    settings = Settings(
+        time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler, count
+    )
 
-    def pose(budget: Budget) -> list[Cases]:
-        return [Cases(lightest_word(code), symmetry_of([code], budget))]
+    def pose(resources: Resources, notes: Notes) -> Posed:
+        bounds = WordBounds(lightest_word(code), None, notes)
+        return Posed([Side(bounds, symmetries([code], resources.budget), resources, notes)])
 
-    return find_distance([code], pose, lambda distance: distance, settings)
+    return find_distance(Subject("code", [code]), 1, pose, lambda sides: sides[0], settings)

@@ -1,9 +1,10 @@
 """What is known of a minimum distance."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.certificates.check.distance_checker import Bounded
 from ldpc_bpc.problem.result import bit_string, brief_repr
 from ldpc_bpc.problem.status import Status
 
@@ -42,14 +43,6 @@ class Distance:
     def summary(self) -> str:
         work = "" if self.status == "infeasible" else f", {self.nodes} nodes, {self.seconds:.2f} s"
         return f"{self.status}: {claim_of(self)}{work}"
-
-
-class Bounded(Protocol):
-    @property
-    def distance(self) -> int | None: ...
-
-    @property
-    def lower_bound(self) -> int | None: ...
 
 
 def bracket(bounds: Bounded) -> str:

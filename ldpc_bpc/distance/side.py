@@ -1,65 +1,148 @@
 """The search for one lightest word: that of a code, or of one side of a CSS code."""
 
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ldpc_bpc.algebra.sparse import as_lists, checks_of
+from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.write.distance_writer import DistanceProof
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.symmetry import orbits_of
 from ldpc_bpc.distance.case_prover import CaseProver
-from ldpc_bpc.distance.cases import Cases
 from ldpc_bpc.distance.light_search import LightSearch
-from ldpc_bpc.exact.bounds import Bounds
+from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.exact.cases import Cases
 from ldpc_bpc.exact.clusters.cluster_prover import ClusterProver
+from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
 from ldpc_bpc.exact.deepening import Deepening, Schedule
-from ldpc_bpc.problem.problem import Incumbent
-from ldpc_bpc.relaxation.costs import unit_costs
+from ldpc_bpc.exact.prover import Prover
+from ldpc_bpc.exact.sharded_prover import Notes, ShardedProver
+from ldpc_bpc.exact.shortest_paths import PathProver
+from ldpc_bpc.exact.windows.window_prover import WindowProver
+from ldpc_bpc.heuristics.collisions import Collisions
+from ldpc_bpc.problem.problem import lightest_word
+from ldpc_bpc.shards import WHOLE, Threads
 
 # Work can stay flat for many passes and then explode, and a pass that the limit cuts off proves nothing.
 SCHEDULE = Schedule(pass_growth=3.0, leap=3.0, trial=0.0, max_stride=1 / 8)
+_CATCH_UP = 0.2  # the part of a pass's work that the cluster search may take for an earlier one
+_MAX_HEAD_START = 2e9  # of a pass's work, for which the search for light words gets its share before the pass
+
+
+def _best_symmetries(found: list[IntArray], notes: Notes, n: int) -> list[IntArray]:
+    """A time limit can cut the search for symmetry short, in an earlier run or in this one."""
+    saved = [np.array(image) for image in notes.get("symmetries", [])]
+    if saved and len(np.unique(orbits_of(n, saved).least)) <= len(np.unique(orbits_of(n, found).least)):
+        return saved
+    notes["symmetries"] = [image.tolist() for image in found]
+    return found
 
 
 class Side:
-    """Its bounds are valid at all times. `room` is the size in bytes of its proofs, or None to keep none."""
+    """With `lists_checks`, its proof names its checks, since the checker can derive only their row space."""
 
-    def __init__(self, cases: Cases, threads: int, budget: Budget, room: int | None) -> None:
-        self.cases = cases
-        self.bounds = bounds = Bounds(Incumbent(cases.problem), unit_costs(cases.problem.code))
-        bounds.raise_lower(1)  # the zero word is not wanted
-        self._budget = budget
-        self._by_clusters = ClusterProver(bounds, cases.orbits, threads)
-        self._by_cases = CaseProver(bounds, cases, threads, budget, room)
-        self._deepening = Deepening(bounds, [self._by_clusters, self._by_cases], SCHEDULE, work=1.0)
-        self._slices = self._deepening.slices()
-        self._light = LightSearch(bounds, cases, budget)
+    def __init__(
+        self,
+        bounds: WordBounds,
+        symmetries: list[IntArray],
+        resources: Resources,
+        notes: Notes,
+        lists_checks: bool = False,
+    ) -> None:
+        self.bounds = bounds
+        self._lists_checks = lists_checks
+        self.cases = cases = Cases(bounds.problem, _best_symmetries(symmetries, notes, bounds.problem.code.n))
+        self._resources = resources
+        workers = resources.workers
+        self.by_clusters = ClusterProver(bounds, workers, notes.setdefault("clusters", {}), cases, bounds.stabilisers)
+        self._sharded: list[ShardedProver] = [
+            self.by_clusters,
+            WindowProver(bounds, workers, notes.setdefault("windows", {}), cases),
+            PathProver(bounds, workers, notes.setdefault("paths", {}), cases),
+        ]
+        self._by_cases = CaseProver(bounds, cases, resources)
+        provers: list[Prover] = [*self._sharded] if resources.needs_shards else [*self._sharded, self._by_cases]
+        self._deepening = Deepening(bounds, provers, SCHEDULE, work=1.0)
+        self._resumed_work = 0
+        self._slices = self._passes()
+        self._light = LightSearch(bounds, cases, resources.budget)
+
+    def _passes(self) -> Iterator[int]:
+        for prover in self._sharded:
+            if target := prover.unfinished_target:
+                for work in prover.prove(target, np.inf):
+                    self._resumed_work += work
+                    yield work
+        deepening = self._deepening
+        planned = 0.0
+        for work in deepening.slices():
+            yield work
+            if deepening.work_after_pass != planned:  # the next pass is about to get its prover
+                planned = deepening.work_after_pass
+                yield from self.by_clusters.catch_up(_CATCH_UP * (planned - deepening.work))
 
     @property
-    def lower_bound(self) -> int:
-        """No wanted word is lighter. It is n + 1 if there is none."""
-        return min(self.bounds.lower, self.cases.problem.code.n + 1)
+    def work(self) -> float:
+        """That of the proofs, in this run."""
+        return self._resumed_work + self._deepening.work
+
+    @property
+    def work_left(self) -> float:
+        """An estimate for the pass under way."""
+        left = max(prover.work_left for prover in self._sharded)
+        return left or max(self._deepening.work_after_pass - self._deepening.work, 0.0)
 
     def advance(self) -> None:
         """Do a slice of work. The search for light words gets its share of a pass first, and may spare that pass."""
-        done = self._deepening.work
-        ahead = min(max(self._deepening.work_after_pass - done, 0.0), self._budget.work_left())
-        if not self._light.step(done + ahead):
-            next(self._slices)
+        deepening = self._deepening
+        ahead = min(max(deepening.work_after_pass - deepening.work, 0.0), _MAX_HEAD_START)
+        ahead = min(ahead, self._resources.budget.work_left())
+        if not self._light.step(self.work / self._resources.workers.count + ahead):
+            next(self._slices, None)
+
+    def cases_claim(self) -> dict[str, Any]:
+        symmetries = [image.tolist() for image in self.cases.symmetries]
+        heads = self.cases.orbits.members[self.cases.orbits.start[:-1]]
+        return {"symmetries": symmetries, "heads": heads.tolist(), "cases": len(self.cases.heads)}
 
     def proof(self) -> DistanceProof:
         """Return what a certificate needs. Its bound is the lower if the proof of a case did not fit."""
-        cases = self.cases
-        costs = self.bounds.costs
-        bound = self.lower_bound
-        side = DistanceProof(
-            self.bounds.incumbent.error, bound, cases.symmetry.generators, cases.heads, costs.parity_rows
-        )
-        if self._by_clusters.proven >= bound or bound > cases.problem.code.n:
+        bounds = self.bounds
+        step = bounds.costs.step
+        side = DistanceProof(bounds.word, bounds.lower_bound)
+        if side.lower_bound > bounds.problem.code.n:
             return side
-        proofs = [self._by_cases.proofs[case] for case in range(len(cases.heads))]
-        recorded = min(costs.in_units(1 + min(proof.bound for proof in proofs)), bound)
-        side.lower_bound = max(recorded, self._by_clusters.proven)
-        if recorded < bound:
-            side.fault = next((proof.fault for proof in proofs if proof.fault), "")
-        if recorded > self._by_clusters.proven:
-            side.frames = ((cases.case(case), proof) for case, proof in enumerate(proofs))
+        side.fields = self.cases_claim() | {"even": step == 2}
+        if self._lists_checks:
+            side.fields["checks"] = as_lists(checks_of(bounds.problem.code))
+        best = max(self._sharded, key=lambda prover: prover.proven)
+        sharded_bound = max(best.proven, step)
+        if sharded_bound < side.lower_bound:
+            recorded, side.fault = self._by_cases.recorded_bound(side.lower_bound)
+            side.lower_bound = max(recorded, sharded_bound)
+            if recorded > sharded_bound:
+                side.fields["proof"] = "frames"
+                side.frames = self._by_cases.frames()
+                return side
+        side.fields |= best.claim(side.lower_bound - step) | {"work": best.last_work}
         return side
 
-    def discard_proofs(self) -> None:
-        for proof in self._by_cases.proofs.values():
-            proof.close()
+    def close(self) -> None:
+        for prover in self._sharded:
+            prover.close()
+        self._by_cases.discard_proofs()
+
+
+def load_side_kernels() -> None:
+    """Make a pass of each prover, and a step of each search for words, on a repetition code."""
+    code = Code([[1, 1, 0], [0, 1, 1]])
+    problem = lightest_word(code, np.ones((code.n, 1), np.uint64))
+    side = Side(WordBounds(problem, None, {}), [], Resources(Budget(), Threads(), 1, None, True), {})
+    for prover in side._sharded:
+        list(prover.task(code.n, 1)(WHOLE))
+    list(SparsePass(sparse_graph(code, side.cases.orbits, problem.logicals), code.n)(WHOLE))
+    Collisions(problem, np.arange(code.n), np.random.default_rng(0)).lighter_than(code.n, 1)

@@ -1,5 +1,6 @@
 """The exact number of words of each weight: by the cluster search, or by listing the code or its dual."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
 from ldpc_bpc.algebra.row_space import QUICKLY_ELIMINATED, row_space
-from ldpc_bpc.algebra.sparse import Ones
+from ldpc_bpc.algebra.sparse import stacked
 from ldpc_bpc.algebra.weights import dual_weights, span_weights, span_work
+from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.code import Code, generator_of, ones_of
+from ldpc_bpc.codes.code import Code, generator_of
 from ldpc_bpc.distance.side import Side
-from ldpc_bpc.exact.clusters.cluster_search import Clusters
-from ldpc_bpc.problem.problem import Problem
+from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
+from ldpc_bpc.problem.problem import Problem, logical_rows
+from ldpc_bpc.shards import Shard, Threads
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,7 @@ class Spectrum(NamedTuple):
 
 def _unwanted_words(problem: Problem) -> Code | None:
     """Return the subcode that also satisfies the logical rows, or None if there are none."""
-    if not len(problem.logicals):
-        return None
-    code = problem.code
-    checks = ones_of(code)
-    bits, rows = gf2.ones_in(problem.logicals, 64 * problem.logicals.shape[1])
-    m = code.m + rows.max(initial=-1) + 1
-    return Code(Ones(m, code.n, np.append(checks.rows, code.m + rows), np.append(checks.columns, bits)))
+    return Code(stacked(problem.code, logical_rows(problem))) if len(problem.logicals) else None
 
 
 def _listing_work(problem: Problem) -> float:
@@ -70,9 +66,9 @@ def _by_listing(problem: Problem, max_weight: int, budget: Budget) -> dict[int, 
     return {weight: count for weight in range(1, max_weight + 1) if (count := counts[weight] - unwanted[weight])}
 
 
-def _words(search: Clusters) -> dict[int, int]:
+def _words(counts: IntArray) -> dict[int, int]:
     """Of the words with t bits in their first orbit, a part t / its size has a one at its head."""
-    totals = [sum(Fraction(count, bits) for bits, count in enumerate(row) if count) for row in search.counts().tolist()]
+    totals = [sum(Fraction(count, bits) for bits, count in enumerate(row) if count) for row in counts.tolist()]
     assert all(total.denominator == 1 for total in totals), "the symmetries do not preserve the words"
     return {weight: int(total) for weight, total in enumerate(totals) if total}
 
@@ -83,7 +79,7 @@ def count_words(side: Side, max_weight: int, threads: int, budget: Budget, repor
     The weight rises in passes from the side's lower bound, so that a limit leaves the lighter ones complete.
     """
     problem = side.cases.problem
-    bound = side.lower_bound
+    bound = side.bounds.lower_bound
     step = side.bounds.costs.step
     last = min(max_weight, problem.code.n)
     if bound > last:
@@ -91,18 +87,19 @@ def count_words(side: Side, max_weight: int, threads: int, budget: Budget, repor
     spectrum = Spectrum({}, bound - 1)
     if budget.spent():
         return spectrum
-    search = Clusters(problem, side.cases.orbits, threads)
+    graph = sparse_graph(problem.code, side.cases.orbits, problem.logicals)
     listing_work = _listing_work(problem)
     work = 0
     for weight in range(bound, last + 1, step):
-        search.start(weight, count=True)
-        while not search.complete:
+        met = np.zeros((threads, weight + 1, weight + 1), np.int64)
+        count = functools.partial(SparsePass(graph, weight).count, met)
+        for part in Threads(threads).run(count, (Shard(number, threads) for number in range(threads))):
             if budget.spent():
                 return spectrum
             if work > SPECTRUM.cluster_share * listing_work:
                 counts = _by_listing(problem, last, budget)
                 return spectrum if counts is None else Spectrum(counts, max_weight)
-            work += search.advance()
+            work += part.work
             report()
-        spectrum = Spectrum(_words(search), weight + step - 1)
+        spectrum = Spectrum(_words(met.sum(axis=0)), weight + step - 1)
     return Spectrum(spectrum.counts, max_weight)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import syndrome_of
+from ldpc_bpc.algebra.sparse import Matrix, Ones, syndrome_of
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, WordArray
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import kernel
@@ -56,6 +56,14 @@ class Problem:
 def lightest_word(code: Code, logicals: WordArray = _NO_LOGICALS) -> Problem:
     """Return the problem of a distance, in which a codeword costs its weight. Its cases leave out the zero word."""
     return Problem(code, np.zeros(code.n, np.uint8), np.ones(code.n), np.zeros(code.m, np.uint8), logicals=logicals)
+
+
+def logical_rows(problem: Problem) -> Matrix:
+    """Return them as a matrix, which ends with the last one that is not empty."""
+    bits, words = problem.logicals.nonzero()
+    places, digits = gf2.unpack(problem.logicals[bits, words, None], 64).nonzero()
+    rows = 64 * words[places] + digits
+    return Matrix(Ones(rows.max(initial=-1) + 1, problem.code.n, rows, bits[places]))
 
 
 def case_of(lightest: Problem, head: int, zeros: IntArray) -> Problem:

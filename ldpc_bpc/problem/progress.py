@@ -16,12 +16,14 @@ class Progress:
     Attributes:
         objective: That of the best word so far, or its weight in a search for the distance; inf without a word.
         lower_bound: No word is better.
+        pass_seconds_left: In a search for the distance, an estimate of the time until that bound rises again.
     """
 
     objective: float
     lower_bound: float
     nodes: int
     seconds: float
+    pass_seconds_left: float | None = None
 
     def summary(self) -> str:
         """Return one line for people."""
@@ -40,11 +42,13 @@ class Reporter:
         self._budget = budget
         self._last = Progress(math.nan, 0, 0, 0)
 
-    def __call__(self, objective: float, lower_bound: float, nodes: int) -> None:
+    def __call__(
+        self, objective: float, lower_bound: float, nodes: int, pass_seconds_left: float | None = None
+    ) -> None:
         if self._callback is None:
             return
         last = self._last
         seconds = self._budget.elapsed()
         if (objective, lower_bound) != (last.objective, last.lower_bound) or seconds >= last.seconds + _SECONDS:
-            self._last = Progress(objective, lower_bound, nodes, seconds)
+            self._last = Progress(objective, lower_bound, nodes, seconds, pass_seconds_left)
             self._callback(self._last)

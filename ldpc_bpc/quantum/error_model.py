@@ -1,14 +1,15 @@
 """Stim's detector error models, as a parity-check matrix with priors."""
 
 import os
+import re
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpc_bpc.algebra.sparse import Ones, syndrome_of
-from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.algebra.sparse import Matrix, bits_of, first_equal_column, odd_ones, stacked, syndrome_of
+from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.codes.code import Code, as_bits
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats.files import Input, naming
@@ -16,7 +17,7 @@ from ldpc_bpc.formats.plain.text import decode_text
 from ldpc_bpc.limits import check_size
 from ldpc_bpc.problem.soft_values import llrs_of_probabilities
 
-Symptom = tuple[frozenset[int], frozenset[int]]  # the detectors and the observables that an error flips
+_ERROR = re.compile(r"^error\((.*)\)(.*)", re.MULTILINE)
 
 
 def import_stim() -> ModuleType:
@@ -59,20 +60,14 @@ def _as_model(given: Any) -> Any:
     return given
 
 
-def _symptom(error: Any) -> Symptom:
-    """The parts between `^` happen together, so what two of them flip is not flipped."""
-    detectors: set[int] = set()
-    observables: set[int] = set()
-    for target in error.targets_copy():
-        if not target.is_separator():
-            flipped = detectors if target.is_relative_detector_id() else observables
-            flipped ^= {target.val}
-    return frozenset(detectors), frozenset(observables)
+def _flipped(targets: list[str], letter: str, m: int) -> Code:
+    """Return the detectors (D) or the observables (L) that each error flips.
 
-
-def _matrix(m: int, columns: list[frozenset[int]]) -> Code:
-    rows = np.array([row for column in columns for row in column], np.int64)
-    return Code(Ones(m, len(columns), rows, np.repeat(np.arange(len(columns)), list(map(len, columns)))))
+    The parts between `^` happen together, so what two of them flip is not flipped.
+    """
+    rows = np.array(list(map(int, re.findall(letter + r"(\d+)", "".join(targets)))), np.int64)
+    columns = np.repeat(np.arange(len(targets)), [own.count(letter) for own in targets])
+    return Code(odd_ones(m, len(targets), rows, columns))
 
 
 class ErrorModel:
@@ -93,18 +88,18 @@ class ErrorModel:
             with naming(model):
                 model = _as_model(_read(model))
         model = _as_model(model)
-        errors = [instruction for instruction in model.flattened() if instruction.type == "error"]
-        symptoms = list(map(_symptom, errors)) or [(frozenset(), frozenset())]  # H needs a column
-        rates = np.zeros(len(symptoms))
-        first: dict[Symptom, int] = {}
-        for index, error in enumerate(errors):
-            (rate,) = error.args_copy()
-            column = first.setdefault(symptoms[index], index)
-            rates[column] = min(1.0, rates[column] * (1 - rate) + rate * (1 - rates[column]))
-        self.code = _matrix(model.num_detectors, [detectors for detectors, _ in symptoms])
-        self.llr = llrs_of_probabilities(rates, "an error's probability")
+        # Its text has every digit, and is read ten times as fast as its instructions.
+        errors = _ERROR.findall(str(model.flattened().without_tags())) or [("0", "")]  # H needs a column
+        targets = [own for _, own in errors]
         self.observables = int(model.num_observables)
-        self._effects = _matrix(self.observables, [observables for _, observables in symptoms])
+        self.code = _flipped(targets, "D", model.num_detectors)
+        self._effects = _flipped(targets, "L", self.observables)
+        self._rates = np.array([float(rate) for rate, _ in errors])
+        self._first = first_equal_column(Matrix(stacked(self.code, self._effects)))
+        rates = np.zeros(len(errors))
+        for column, rate in zip(self._first.tolist(), self._rates.tolist(), strict=True):
+            rates[column] = min(1.0, rates[column] * (1 - rate) + rate * (1 - rates[column]))
+        self.llr = llrs_of_probabilities(rates, "an error's probability")
 
     def __repr__(self) -> str:
         return f"ErrorModel(detectors={self.code.m}, errors={self.code.n}, observables={self.observables})"
@@ -115,3 +110,22 @@ class ErrorModel:
         if bits.shape != (self.code.n,):
             raise InputError(f"the error has shape {bits.shape}, but the model has {self.code.n} errors")
         return syndrome_of(self._effects, bits)
+
+
+def effects_of(model: ErrorModel) -> Code:
+    """Return the matrix with a row for each observable, and a column for each error."""
+    return model._effects
+
+
+def distinct_errors(model: ErrorModel) -> IntArray:
+    """Return the errors that can happen and flip something, but for those that flip the same as an earlier one."""
+    flips_something = bits_of(model.code).degrees() + bits_of(model._effects).degrees() > 0
+    possible = np.flatnonzero((model._rates > 0) & flips_something)
+    return np.sort(possible[np.unique(model._first[possible], return_index=True)[1]])
+
+
+def error_line(model: ErrorModel, error: int) -> str:
+    """Return an error as a line of a model."""
+    detectors = (f"D{detector}" for detector in bits_of(model.code).of(error))
+    observables = (f"L{observable}" for observable in bits_of(model._effects).of(error))
+    return " ".join([f"error({model._rates[error]:.6g})", *detectors, *observables])

@@ -1,11 +1,10 @@
 """Each part of a distance's argument is needed, and a false part is refused."""
 
 import contextlib
-import json
-import struct
 
 import numpy as np
 import pytest
+from distance_support import File, as_hex
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import (
@@ -34,31 +33,19 @@ from ldpc_bpc import (
 )
 from ldpc_bpc.quantum import css_distance, verify_css_distance
 
-KEYS = ["word", "lower_bound", "symmetries", "heads", "parity", "proof"]
-
-
-class File:
-    """A certificate, taken apart as docs/certificates.md describes it."""
-
-    def __init__(self, path):
-        data = path.read_bytes()
-        self.path, self.header, self.chunks = path, data[:44], []
-        at = 44
-        while at < len(data):
-            kind, size = struct.unpack_from("<cI", data, at)
-            payload = data[at + 5 : at + 5 + size]
-            self.chunks.append([kind, json.loads(payload) if kind in b"CD" else payload])
-            at += 5 + size
-        self.sides = [claim for kind, claim in self.chunks if kind == b"D"]
-
-    def saved(self):
-        payloads = [(kind, json.dumps(own).encode() if kind in b"CD" else own) for kind, own in self.chunks]
-        self.path.write_bytes(self.header + b"".join(k + struct.pack("<I", len(own)) + own for k, own in payloads))
-        return self.path
-
-
-def as_hex(word):
-    return np.packbits(np.asarray(word, np.uint8)).tobytes().hex()
+KEYS = [
+    "word",
+    "lower_bound",
+    "symmetries",
+    "heads",
+    "cases",
+    "even",
+    "proof",
+    "checks",
+    "stabilisers",
+    "windows",
+    "ones",
+]
 
 
 @pytest.fixture(params=PROVERS)
@@ -81,6 +68,8 @@ def refused(file, cause, code="ccsds-128"):
 
 def test_a_missing_case_is_refused(classical):
     assert verify_distance(classical.saved(), "ccsds-128").status == "optimal"
+    classical.sides[0]["cases"] -= 1
+    refused(classical, "the cases do not cover")
     del classical.sides[0]["heads"][-1]
     refused(classical, "the cases do not cover")
 
@@ -91,7 +80,7 @@ def test_a_missing_symmetry_leaves_cases_missing(classical):
 
 
 def test_a_case_without_its_proof_is_refused(tmp_path, monkeypatch):
-    only_prover(monkeypatch, "decoding")
+    only_prover(monkeypatch, "cases")
     minimum_distance("ccsds-128", certificate=tmp_path / "proof")
     file = File(tmp_path / "proof")
     claims = [place for place, (kind, _) in enumerate(file.chunks) if kind == b"C"]
@@ -111,7 +100,7 @@ def test_a_false_symmetry_is_refused(classical):
 
 def test_a_higher_bound_is_refused(classical):
     classical.sides[0] |= {"word": None, "lower_bound": 15}
-    refused(classical, "has a word of weight 14|proves only the weight")
+    refused(classical, "has a word of weight 14|proves only the weight|may have more than")
 
 
 def test_a_false_witness_is_refused(classical):
@@ -128,7 +117,10 @@ def test_a_false_claim_of_no_word_is_refused(classical):
 def test_a_false_parity_is_refused(tmp_path):
     minimum_distance("golay-23", certificate=tmp_path / "proof")
     file = File(tmp_path / "proof")
-    file.sides[0] |= {"word": None, "lower_bound": 8, "parity": [0]}
+    file.sides[0] |= {"word": None, "lower_bound": 8, "even": True}
+    refused(file, "no sum of the checks makes every weight even", "golay-23")
+    file.header = file.header[:8] + bytes([1]) + file.header[9:]
+    file.sides[0] |= {"proof": "clusters", "parity": [0]}
     refused(file, "does not make every weight even", "golay-23")
 
 
@@ -157,7 +149,7 @@ def test_a_symmetry_must_keep_the_stabilisers_too(tmp_path):
     Hx, Hz = [[1, 1, 0, 0]], [[1, 1, 1, 1]]
     css_distance(Hx, Hz, certificate=tmp_path / "proof")
     file = File(tmp_path / "proof")
-    file.sides[0] |= {"symmetries": [[1, 2, 3, 0]], "heads": [0]}
+    file.sides[0] |= {"symmetries": [[1, 2, 3, 0]], "heads": [0], "cases": 1}
     with pytest.raises(CertificateError, match="does not map the code to itself"):
         verify_css_distance(file.saved(), Hx, Hz)
 
@@ -182,7 +174,7 @@ def test_an_endless_check_stops_at_the_time_limit(tmp_path):
 
 
 def test_a_proof_that_does_not_fit_leaves_a_weaker_certificate_and_the_result(tmp_path, monkeypatch):
-    only_prover(monkeypatch, "decoding")
+    only_prover(monkeypatch, "cases")
     with pytest.raises(StorageError, match="size limit, so it proves only the bound") as caught:
         minimum_distance("tanner-155", certificate=tmp_path / "proof", certificate_limit=20_000)
     verdict = verify_distance(tmp_path / "proof", "tanner-155")

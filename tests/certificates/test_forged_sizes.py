@@ -17,7 +17,7 @@ from ldpc_bpc import CertificateError, Code, TimeLimitError, load_code, minimum_
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.check.bounded_json import JsonLimits, parse_json
 from ldpc_bpc.certificates.check.distance_checker import check_distance
-from ldpc_bpc.certificates.format import frame_digest
+from ldpc_bpc.certificates.format import Subject, frame_digest
 from ldpc_bpc.codes.code import fingerprint
 from ldpc_bpc.problem.problem import case_of, lightest_word
 
@@ -70,9 +70,9 @@ def test_empty_chunks_do_not_hold_off_a_stop(tmp_path):
     claim = {"frame": frame, "status": "failed", "lower_bound": 1, "exponent": 0, "cap": 1}
     path = forged(tmp_path / "proof", code, chunk(b"C", claim) + chunk(b"S") * 2000, proof="frames")
     with pytest.raises(CertificateError, match="truncated"):
-        check_distance(path, [code], Budget())
+        check_distance(path, Subject("code", [code]), Budget())
     with pytest.raises(TimeLimitError):
-        check_distance(path, [code], Budget(stop=StopAfter(1000)))
+        check_distance(path, Subject("code", [code]), Budget(stop=StopAfter(1000)))
 
 
 @pytest.mark.parametrize("bound", [50_000, 50_001])
@@ -82,7 +82,7 @@ def test_a_high_bound_on_a_long_code_costs_memory_like_its_ones(tmp_path, bound)
     verify_distance(tmp_path / "proof", "hamming-7")  # loads the kernels
     path = forged(tmp_path / "proof", code, lower_bound=bound)
     with memory_below(2**25), pytest.raises((TimeLimitError, CertificateError), match="stopped|there is one"):
-        check_distance(path, [code], Budget(stop=StopAfter(code.n + 100)))
+        check_distance(path, Subject("code", [code]), Budget(stop=StopAfter(code.n // 64 + 100)))
 
 
 def as_lists(value):

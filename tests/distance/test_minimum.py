@@ -1,15 +1,22 @@
-import math
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import PROVERS, StopAfter, all_words, only_prover, random_matrix, seeds, shuffled, solutions
+from support import (
+    PROVERS,
+    StopAfter,
+    all_words,
+    only_prover,
+    random_matrix,
+    seeds,
+    shuffled,
+    solutions,
+    without_light_search,
+)
 
 from ldpc_bpc import Code, InputError, load_code, minimum_distance, verify_distance
 from ldpc_bpc.algebra import gf2
 from ldpc_bpc.codes.catalogue.constructions import blocks_of, lift
-from ldpc_bpc.distance.light_search import LightSearch
 from ldpc_bpc.exact.deepening import Deepening
 
 
@@ -29,7 +36,7 @@ def test_the_distance_equals_brute_force(tmp_path, monkeypatch, random, prover, 
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
         if not with_heuristic:
-            patch.setattr(LightSearch, "_try_a_set", lambda own, _: setattr(own, "_sets_work", math.inf))
+            without_light_search(patch)
         if len(weights):
             check(Code(H), weights.min(), tmp_path / "proof")
         else:
@@ -70,7 +77,7 @@ def test_a_stopped_search_brackets_the_distance_and_proves_that(tmp_path, monkey
     assert vars(verify_distance(tmp_path / "proof", code)).items() <= vars(result).items()
 
 
-@pytest.mark.parametrize(("name", "proof"), [("ebch-64-36", b'"frames"'), ("wifi-648-324", b'"clusters"')])
+@pytest.mark.parametrize(("name", "proof"), [("ebch-64-36", b'"windows"'), ("wifi-648-324", b'"clusters"')])
 def test_the_prover_that_suits_the_code_gets_the_last_pass(tmp_path, name, proof):
     minimum_distance(name, certificate=tmp_path / "proof")
     assert proof in (tmp_path / "proof").read_bytes()

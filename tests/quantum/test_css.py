@@ -3,22 +3,14 @@ import math
 
 import numpy as np
 import pytest
+from distance_support import bicycle
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import PROVERS, StopAfter, logical_operators, only_prover, random_css, seeds, shuffled, toric_code
 
 from ldpc_bpc import InputError, load_code, save_code
 from ldpc_bpc.distance import spectrum
-from ldpc_bpc.quantum import css, css_distance, verify_css_distance
-
-
-def bivariate_bicycle(rows, columns, a, b):
-    """Each polynomial is a list of the exponents of x and y."""
-
-    def matrix(terms):
-        return sum(np.kron(np.roll(np.eye(rows), i, 1), np.roll(np.eye(columns), j, 1)) for i, j in terms)
-
-    return np.hstack([matrix(a), matrix(b)]), np.hstack([matrix(b).T, matrix(a).T])
+from ldpc_bpc.quantum import css_distance, sides, verify_css_distance
 
 
 @settings(max_examples=200)
@@ -45,8 +37,8 @@ def test_both_distances_and_spectra_equal_brute_force(tmp_path, monkeypatch, ran
         ([load_code("hamming-7").H] * 2, (7, 1, 3)),
         ([load_code("golay-23").H] * 2, (23, 1, 7)),
         ([load_code("bch-63-45").H] * 2, (63, 27, 7)),
-        (bivariate_bicycle(12, 6, [(3, 0), (0, 1), (0, 2)], [(0, 3), (1, 0), (2, 0)]), (144, 12, 12)),
-        (bivariate_bicycle(12, 12, [(3, 0), (0, 2), (0, 7)], [(0, 3), (1, 0), (2, 0)]), (288, 12, 18)),
+        (bicycle(12, 6, [(3, 0), (0, 1), (0, 2)], [(0, 3), (1, 0), (2, 0)]), (144, 12, 12)),
+        (bicycle(12, 12, [(3, 0), (0, 2), (0, 7)], [(0, 3), (1, 0), (2, 0)]), (288, 12, 18)),
     ],
 )
 def test_the_parameters_equal_the_published_ones(tmp_path, matrices, published, shuffle):
@@ -59,15 +51,15 @@ def test_the_parameters_equal_the_published_ones(tmp_path, matrices, published, 
 
 @pytest.mark.parametrize("looks", [0, 10, 30])
 def test_a_stopped_search_raises_both_bounds_together(tmp_path, looks):
-    matrices = toric_code(14)
+    matrices = bicycle(12, 12, [(3, 0), (0, 2), (0, 7)], [(0, 3), (1, 0), (2, 0)])
     result = css_distance(*matrices, stop=StopAfter(looks), certificate=tmp_path / "proof")
-    assert result.status == "feasible" and result.lower_bound < 14 <= result.distance
+    assert result.status == "feasible" and result.lower_bound < 18 <= result.distance
     assert abs(result.x.lower_bound - result.z.lower_bound) <= 2
     assert verify_css_distance(tmp_path / "proof", *matrices).claim() == result.claim()
 
 
 def test_a_stop_before_the_ranks_claims_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(css, "logical_operators", lambda *_: None)
+    monkeypatch.setattr(sides, "logical_operators", lambda *_: None)
     result = css_distance(*toric_code(3), certificate=tmp_path / "proof")
     assert (result.status, result.k, result.lower_bound, result.codeword) == ("failed", None, 1, None)
     assert verify_css_distance(tmp_path / "proof", *toric_code(3)).status == "failed"

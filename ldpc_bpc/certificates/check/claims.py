@@ -1,4 +1,4 @@
-"""The claims of a certificate, read from JSON. Every field's type and size is checked here, before any is used."""
+"""The claim about a frame, read from JSON. Every field's type and size is checked here, before any is used."""
 
 import math
 import re
@@ -10,7 +10,7 @@ import numpy as np
 from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.certificates.check.bounded_json import JsonLimits
 from ldpc_bpc.certificates.check.reader import Reader
-from ldpc_bpc.certificates.format import CLAIM, INFINITE, MAX_ENUMERATED, SIDE, require
+from ldpc_bpc.certificates.format import CLAIM, INFINITE, MAX_ENUMERATED, require
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.problem.status import STATUSES, WITH_WORD, Status
 
@@ -45,18 +45,6 @@ class Claim:
     proof: Proof | None
 
 
-@dataclass(frozen=True)
-class SideClaim:
-    """About the lightest word of one matrix."""
-
-    word: BitArray | None
-    lower_bound: int
-    symmetries: list[IntArray]
-    heads: IntArray
-    parity: IntArray | None
-    by_frames: bool
-
-
 def _number(fields: dict[str, Any], key: str) -> float:
     value: Any = fields.get(key)
     real = (type(value) is float and not math.isnan(value)) or (type(value) is int and abs(value) < 2**1023)
@@ -64,23 +52,23 @@ def _number(fields: dict[str, Any], key: str) -> float:
     return float(value)
 
 
-def _whole(fields: dict[str, Any], key: str, least: int, most: int) -> int:
+def whole(fields: dict[str, Any], key: str, least: int, most: int) -> int:
     value: Any = fields.get(key)
     require(type(value) is int and least <= value <= most, f"{key} is not a whole number from {least} to {most}")
     return value
 
 
-def _is_list(values: Any) -> bool:
+def is_list(values: Any) -> bool:
     return type(values) in (list, np.ndarray)
 
 
-def _indices(values: Any, key: str, size: int) -> IntArray:
-    require(_is_list(values) and len(values) <= size, f"{key} is not a list of at most {size} indices")
+def indices(values: Any, key: str, size: int) -> IntArray:
+    require(is_list(values) and len(values) <= size, f"{key} is not a list of at most {size} indices")
     require(type(values) is np.ndarray and (values < size).all(), f"an index in {key} is out of range")
     return values
 
 
-def _word(text: Any, n: int) -> BitArray:
+def word(text: Any, n: int) -> BitArray:
     require(type(text) is str and re.fullmatch("[0-9a-fA-F]*", text), "the word is not hex")
     require(len(text) == 2 * -(-n // 8), "the word has the wrong length")
     return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8), count=n)
@@ -89,26 +77,26 @@ def _word(text: Any, n: int) -> BitArray:
 def _enumeration(fields: Any, code: Code) -> Enumeration:
     require(type(fields) is dict, "enumeration is not an object")
     require(code.m * code.n <= MAX_ENUMERATED, "H is too large for a proof by enumeration")
-    pivots = _indices(fields.get("pivots"), "pivots", code.n)
+    pivots = indices(fields.get("pivots"), "pivots", code.n)
     checks: Any = fields.get("checks")
-    require(_is_list(checks) and len(checks) == len(pivots) <= code.m, "the pivots do not have one check each")
+    require(is_list(checks) and len(checks) == len(pivots) <= code.m, "the pivots do not have one check each")
     return Enumeration(
         pivots,
-        [_indices(rows, "checks", code.m) for rows in checks],
-        _whole(fields, "target", 1 - INFINITE, INFINITE - 1),
-        _whole(fields, "window", 0, len(pivots)),
+        [indices(rows, "checks", code.m) for rows in checks],
+        whole(fields, "target", 1 - INFINITE, INFINITE - 1),
+        whole(fields, "window", 0, len(pivots)),
     )
 
 
 def _proof(fields: dict[str, Any], code: Code, version: int) -> Proof:
     def redundant_check(key: str) -> IntArray | None:
-        return _indices(fields[key], key, code.m) if key in fields else None
+        return indices(fields[key], key, code.m) if key in fields else None
 
-    rounded_up = np.zeros(0, np.int32)
+    rounded_up: IntArray = np.zeros(0, np.int32)
     if version >= 3:
-        rounded_up = _indices(fields.get("rounded_up", rounded_up), "rounded_up", code.n)
+        rounded_up = indices(fields.get("rounded_up", rounded_up), "rounded_up", code.n)
     return Proof(
-        _whole(fields, "exponent", -1000, 1000),
+        whole(fields, "exponent", -1000, 1000),
         _number(fields, "cap"),
         rounded_up,
         redundant_check("contradiction"),
@@ -128,25 +116,8 @@ def read_claim(reader: Reader, code: Code, version: int) -> Claim:
     return Claim(
         fields["frame"],
         status,
-        _word(fields.get("word"), code.n) if has_word else None,
+        word(fields.get("word"), code.n) if has_word else None,
         _number(fields, "objective") if has_word else math.inf,
         math.inf if status == "infeasible" else _number(fields, "lower_bound"),
         _proof(fields, code, version) if "exponent" in fields else None,
-    )
-
-
-def read_side_claim(reader: Reader, code: Code) -> SideClaim:
-    fields = reader.claim(SIDE, JsonLimits(max(code.m, code.n), lists=code.n, indices=(code.n + 2) * code.n + code.m))
-    require(type(fields) is dict and _is_list(fields.get("symmetries")), "the claim lists no symmetries")
-    require(len(fields["symmetries"]) <= code.n, f"the claim lists more than {code.n} symmetries")
-    require(
-        type(fields.get("proof")) is str and fields["proof"] in ("clusters", "frames"), "its kind of proof is unknown"
-    )
-    return SideClaim(
-        None if fields.get("word") is None else _word(fields["word"], code.n),
-        _whole(fields, "lower_bound", 1, code.n + 1),
-        [_indices(image, "symmetries", code.n) for image in fields["symmetries"]],
-        _indices(fields.get("heads"), "heads", code.n),
-        _indices(fields["parity"], "parity", code.m) if "parity" in fields else None,
-        fields["proof"] == "frames",
     )

@@ -1,31 +1,27 @@
-"""Checks the certificate of a distance: the witness, the symmetries, the cover by cases, and each case's proof."""
+"""Checks the certificate of a distance: which sides its subject has, and that each is proven."""
 
-import itertools
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import checks_of, packed_checks, syndrome_of
-from ldpc_bpc.arrays import BitArray, IntArray, WordArray
+from ldpc_bpc.algebra.sparse import Matrix, checks_of, matrix_of
 from ldpc_bpc.budget import Budget, checked_limit
-from ldpc_bpc.certificates.check.claims import SideClaim, read_side_claim
-from ldpc_bpc.certificates.check.cluster_proof import check_clusters
-from ldpc_bpc.certificates.check.frame_checker import check_next_frame, redundant_check
+from ldpc_bpc.certificates.check.distance import questions
+from ldpc_bpc.certificates.check.distance.rows import Rows
+from ldpc_bpc.certificates.check.distance.side_checker import SideChecker
+from ldpc_bpc.certificates.check.distance.side_claim import SideClaim
 from ldpc_bpc.certificates.check.reader import AtPause, Reader
-from ldpc_bpc.certificates.format import DISTANCE_MAGIC, DISTANCE_VERSION, MAX_ELIMINATED, matrices_digest, require
-from ldpc_bpc.codes.code import Code
+from ldpc_bpc.certificates.format import DISTANCE_MAGIC, DISTANCE_VERSION, Subject, require
+from ldpc_bpc.codes.operators import css_parts
 from ldpc_bpc.errors import CertificateError
 from ldpc_bpc.formats.matrices import as_code
-from ldpc_bpc.problem.problem import case_of, lightest_word
 from ldpc_bpc.problem.status import Status, status_of
-
-_FRAME_VERSION = 2  # of the cases
+from ldpc_bpc.shards import Threads, Workers, check_workers, workers_at
 
 
 @dataclass(frozen=True)
@@ -37,159 +33,123 @@ class DistanceVerdict:
     lower_bound: int | None
 
 
-class _Matrix:
-    """The linear algebra that the checks need of one H."""
-
-    def __init__(self, code: Code, reader: Reader) -> None:
-        self.code = code
-        self._reader = reader
-
-    def _eliminate(self, rows: WordArray) -> IntArray:
-        pivots = gf2.eliminate(rows, self.code.n, self._reader.budget)
-        self._reader.pause()
-        assert pivots is not None
-        return pivots
-
-    def _moved_rows(self, image: IntArray) -> Iterator[bytes]:
-        checks = checks_of(self.code)
-        for check in range(self.code.m):
-            self._reader.pause()
-            yield np.sort(image[checks.of(check)]).tobytes()
-
-    @cached_property
-    def _rows(self) -> set[bytes]:
-        return set(self._moved_rows(np.arange(self.code.n, dtype=np.int32)))
-
-    @cached_property
-    def _reduced(self) -> tuple[WordArray, IntArray]:
-        rows = packed_checks(self.code, np.arange(self.code.n))
-        return rows, self._eliminate(rows)
+class Bounded(Protocol):
+    @property
+    def distance(self) -> int | None: ...
 
     @property
-    def rank(self) -> int:
-        return len(self._reduced[1])
-
-    def null_space(self) -> WordArray:
-        """A word is a sum of rows of H if it is orthogonal to all of these. There is always one, maybe zero."""
-        rows, pivots = self._reduced
-        n = self.code.n
-        if len(pivots) == n:
-            return gf2.zeros(1, n)
-        basis = gf2.null_space(rows, pivots, np.setdiff1d(np.arange(n), pivots), n, self._reader.budget)
-        self._reader.pause()
-        assert basis is not None
-        return basis
-
-    def is_kept_by(self, image: IntArray) -> bool:
-        """Whether the moved rows are the same rows or, if H is not large, span what those do."""
-        code = self.code
-        if set(self._moved_rows(image)) == self._rows:
-            return True
-        if code.m * code.n > MAX_ELIMINATED:
-            return False
-        both = np.vstack([packed_checks(code, np.arange(code.n)), packed_checks(code, np.argsort(image))])
-        return len(self._eliminate(both)) == self.rank
+    def lower_bound(self) -> int | None: ...
 
 
-def _orbits(heads: IntArray, symmetries: list[IntArray], n: int, pause: Callable[[], None]) -> list[list[int]]:
-    """Return each head's orbit, with the head first, and require that every bit is in one."""
-    seen = [False] * n
-    orbits = []
-    for head in heads.tolist():
-        require(not seen[head], f"bit {head} heads a case, but is in an earlier orbit")
-        seen[head] = True
-        orbit = [head]
-        for bit in orbit:  # it grows meanwhile
-            pause()
-            for image in symmetries:
-                if not seen[other := image.item(bit)]:
-                    seen[other] = True
-                    orbit.append(other)
-        orbits.append(orbit)
-    if not all(seen):
-        raise CertificateError(f"the cases do not cover the words with a one at bit {seen.index(False)}")
-    return orbits
+def least_of(sides: Sequence[Bounded]) -> DistanceVerdict:
+    """Return what is known of the least of these distances."""
+    distance = min((side.distance for side in sides if side.distance), default=None)
+    bound = min((side.lower_bound for side in sides if side.lower_bound), default=None)
+    return DistanceVerdict(status_of(distance or math.inf, bound or math.inf), distance, bound)
 
 
-def _weight(word: BitArray, code: Code, tests: WordArray) -> int:
-    require(word.any(), "the witness is the zero word")
-    require(not syndrome_of(code, word).any(), "the witness is not a codeword")
-    packed = gf2.pack(word[None])[0]
-    is_logical = any(np.bitwise_count(test & packed).sum() % 2 for test in tests)
-    require(is_logical or not len(tests), "the witness is a stabiliser")
-    return int(np.count_nonzero(word))
+def _verdict(claim: SideClaim, n: int) -> DistanceVerdict:
+    distance = None if claim.word is None else int(np.count_nonzero(claim.word))
+    bound = None if claim.lower_bound > n else claim.lower_bound
+    return DistanceVerdict(status_of(distance or math.inf, bound or math.inf), distance, bound)
 
 
-def _check_cases(reader: Reader, code: Code, orbits: list[list[int]], max_weight: int) -> None:
-    """Require of each case a frame's proof that its words weigh more than `max_weight`."""
-    in_order = np.fromiter(itertools.chain.from_iterable(orbits), np.int64)
-    first = 0
-    for orbit in orbits:
-        try:
-            problem = case_of(lightest_word(code), orbit[0], in_order[:first])
-            bound = 1 + check_next_frame(reader, code, _FRAME_VERSION, [problem]).lower_bound
-            require(bound > max_weight, f"it proves only the weight {math.floor(max(0, min(bound, max_weight)))}")
-        except CertificateError as fault:
-            raise CertificateError(f"the case of bit {orbit[0]}: {fault}") from None
-        first += len(orbit)
+@contextmanager
+def _about(name: str) -> Iterator[None]:
+    try:
+        yield
+    except CertificateError as fault:
+        raise CertificateError(f"{name}: {fault}") from None
 
 
-def _check_bound(reader: Reader, claim: SideClaim, matrices: Sequence[_Matrix], tests: WordArray) -> None:
-    code = matrices[0].code
-    for number, image in enumerate(claim.symmetries, 1):
-        reader.pause()
-        require(np.array_equal(np.sort(image), np.arange(code.n)), f"symmetry {number} is no permutation of the bits")
-        kept = all(matrix.is_kept_by(image) for matrix in matrices)
-        require(kept, f"symmetry {number} does not map the code to itself")
-    orbits = _orbits(claim.heads, claim.symmetries, code.n, reader.pause)
-    max_weight = claim.lower_bound - 1
-    if claim.parity is not None:
-        require(redundant_check(code, claim.parity).all(), "the redundant check does not make every weight even")
-        max_weight -= max_weight % 2
-    if claim.by_frames:
-        _check_cases(reader, code, orbits, max_weight)
-    elif max_weight:
-        check_clusters(code, tests, orbits, max_weight, reader.pause)
+def _check_alone(checker: SideChecker, claim: SideClaim, question: questions.Question) -> DistanceVerdict:
+    require(claim.proof != "exchange", "it has no other side")
+    checker.check(claim, question)
+    return _verdict(claim, question.n)
 
 
-def _check_side(reader: Reader, matrices: Sequence[_Matrix]) -> DistanceVerdict:
-    """The words satisfy the first matrix. If there is a second, they are no sum of its rows."""
-    code = matrices[0].code
-    claim = read_side_claim(reader, code)
-    tests = matrices[1].null_space() if len(matrices) > 1 else gf2.zeros(0, code.n)
-    distance = None if claim.word is None else _weight(claim.word, code, tests)
-    require(distance is None or claim.lower_bound <= distance, "the witness is lighter than the bound")
-    status = status_of(distance or math.inf, math.inf if claim.lower_bound > code.n else claim.lower_bound)
-    if status == "infeasible":
-        has_enough_rows = sum(matrix.code.m for matrix in matrices) >= code.n  # or else the ranks are not needed
-        has_no_word = has_enough_rows and sum(matrix.rank for matrix in matrices) == code.n
-        require(has_no_word, "it claims that there is no word, but there is one")
-        return DistanceVerdict(status, None, None)
-    _check_bound(reader, claim, matrices, tests)
-    return DistanceVerdict(status, distance, claim.lower_bound)
+def _check_css(checker: SideChecker, Hx: Matrix, Hz: Matrix, gauge: bool) -> list[DistanceVerdict]:
+    reader = checker.reader
+    x_rows, z_rows = Rows(Hx, reader), Rows(Hz, reader)
+    with _about("X operators"):
+        x_claim = checker.claim(Hx.n)
+        x = _check_alone(checker, x_claim, questions.of_css_side(x_rows, z_rows, gauge, reader))
+    with _about("Z operators"):
+        claim = checker.claim(Hx.n)
+        checker.check(claim, questions.of_css_side(z_rows, x_rows, gauge, reader))
+        if claim.proof == "exchange":
+            image = claim.permutation(claim.indices("exchange", Hx.n), "the exchange")
+            require(z_rows.span(Hx, image) and x_rows.span(Hz, image), "the exchange does not swap Hx and Hz")
+            require(claim.lower_bound <= x_claim.lower_bound, "the X operators have a lower bound than this")
+    return [x, _verdict(claim, Hx.n)]
+
+
+def _check_model(checker: SideChecker, detectors: Matrix, observables: Matrix) -> list[DistanceVerdict]:
+    """A wanted word flips an observable of some side."""
+    verdicts: list[DistanceVerdict] = []
+    is_left = np.ones(observables.m, bool)
+    while is_left.any() or not verdicts:
+        if verdicts:
+            require(not checker.reader.at_end(), f"no side has observable {is_left.argmax()}")
+        claim = checker.claim(detectors.n)
+        group = claim.indices("observables", observables.m) if "observables" in claim else np.arange(observables.m)
+        require(is_left[group].all() and (len(group) or not observables.m), "a side has no observables of its own")
+        is_left[group] = False
+        rows = matrix_of([checks_of(observables).of(row) for row in group.tolist()], observables.n)
+        verdicts.append(_check_alone(checker, claim, questions.of_model(detectors, rows, checker.reader)))
+    return verdicts
+
+
+def _check_sides(checker: SideChecker, subject: Subject) -> list[DistanceVerdict]:
+    first = subject.matrices[0]
+    if subject.kind == "model":
+        return _check_model(checker, first, subject.matrices[1])
+    if subject.kind == "css":
+        return _check_css(checker, first, subject.matrices[1], subject.gauge)
+    if subject.kind == "code":
+        question = questions.of_code(first, checker.reader)
+    elif parts := css_parts(first):
+        return _check_css(checker, parts[0], parts[1], subject.gauge)
+    else:
+        question = questions.of_operators(first, subject.gauge, checker.reader)
+    return [_check_alone(checker, checker.claim(question.n), question)]
 
 
 def check_distance(
-    path: str | os.PathLike[str], codes: Sequence[Code], budget: Budget, report: AtPause | None = None
+    path: str | os.PathLike[str],
+    subject: Subject,
+    budget: Budget,
+    report: AtPause | None = None,
+    workers: Workers | None = None,
 ) -> list[DistanceVerdict]:
-    """Return the verdict on one H, or those on the X and the Z operators of Hx and Hz, which must commute."""
+    """Return the verdict on each side. Stabilisers must commute, unless they are gauge operators."""
     with Reader(path, budget, report) as reader:
-        reader.header(DISTANCE_MAGIC, DISTANCE_VERSION, matrices_digest(codes))
-        matrices = [_Matrix(code, reader) for code in codes]
-        sides = {"": matrices} if len(codes) == 1 else {"X operators: ": matrices[::-1], "Z operators: ": matrices}
-        verdicts = []
-        for name, side in sides.items():
-            try:
-                verdicts.append(_check_side(reader, side))
-            except CertificateError as fault:
-                raise CertificateError(f"{name}{fault}") from None
+        version = reader.header(DISTANCE_MAGIC, DISTANCE_VERSION, subject.digest)
+        checker = SideChecker(reader, version, workers or Threads(), max(matrix.m for matrix in subject.matrices))
+        verdicts = _check_sides(checker, subject)
         require(reader.at_end(), "the certificate goes on after its last case")
     return verdicts
 
 
-def verify_distance(path: str | os.PathLike[str], code: Any, *, time_limit: float | None = None) -> DistanceVerdict:
-    """Check a certificate that `minimum_distance` wrote for this code.
+def verify_subject(
+    path: str | os.PathLike[str], subject: Subject, time_limit: float | None, threads: int, scheduler: str | None
+) -> list[DistanceVerdict]:
+    seconds = checked_limit("time_limit", time_limit)
+    check_workers(scheduler, threads)
+    with workers_at(scheduler, int(threads)) as workers:
+        return check_distance(path, subject, Budget(seconds), workers=workers)
+
+
+def verify_distance(
+    path: str | os.PathLike[str],
+    code: Any,
+    *,
+    time_limit: float | None = None,
+    threads: int = 1,
+    scheduler: str | None = None,
+) -> DistanceVerdict:
+    """Check a certificate that `minimum_distance` wrote for this code, on `threads` or on a Dask cluster's workers.
 
     Raises CertificateError if it is invalid, and TimeLimitError if checking it takes over `time_limit` seconds.
     """
-    return check_distance(path, [as_code(code)], Budget(checked_limit("time_limit", time_limit)))[0]
+    return verify_subject(path, Subject("code", [as_code(code)]), time_limit, threads, scheduler)[0]

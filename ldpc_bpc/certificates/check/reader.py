@@ -13,10 +13,11 @@ from ldpc_bpc.certificates.check.bounded_json import JsonLimits, parse_json
 from ldpc_bpc.certificates.format import require
 from ldpc_bpc.errors import InputError, TimeLimitError
 
-AtPause = Callable[[str, int], object]
-"""It gets what is being checked and the bytes read, after each slice of work."""
+AtPause = Callable[[str, int, float | None], object]
+"""After each slice of work, it gets what is being checked, the bytes read, and the seconds left in a search."""
 
 _READ_BYTES = 2**22
+_OTHER_SUBJECT = " or model, or with another choice of --gauge"
 _SUBJECTS = {fmt.MAGIC: "decoded frames", fmt.DISTANCE_MAGIC: "a distance"}
 
 
@@ -31,6 +32,7 @@ class Reader:
         self.budget = budget
         self._report = report
         self.place = "the distance"
+        self.seconds_left: float | None = None
 
     def __enter__(self) -> "Reader":
         return self
@@ -42,7 +44,7 @@ class Reader:
         if self.budget.spent():
             raise TimeLimitError(f"stopped at the time limit in {self.place}; nothing is claimed from there on")
         if self._report:
-            self._report(self.place, self._stream.tell() if self._stream.seekable() else 0)
+            self._report(self.place, self._stream.tell() if self._stream.seekable() else 0, self.seconds_left)
 
     def at_end(self) -> bool:
         return not self._stream.peek(1)
@@ -54,7 +56,10 @@ class Reader:
         own, version, matrix = fmt.HEADER.unpack(header)
         require(own == magic, f"the certificate is about {_SUBJECTS[own]}, not {_SUBJECTS[magic]}")
         require(1 <= version <= newest, f"it has format version {version}, and this release reads 1 to {newest}")
-        require(matrix == digest, "the certificate was written for another H")
+        require(
+            matrix == digest,
+            "the certificate was written for another H" + (_OTHER_SUBJECT if magic == fmt.DISTANCE_MAGIC else ""),
+        )
         return int(version)
 
     def _read(self, size: int) -> bytearray:

@@ -3,6 +3,7 @@
 import functools
 import json
 import threading
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,11 +11,11 @@ import click
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import INTERRUPTED, note, stopping_on_interrupt
 from ldpc_bpc.cli.status_line import StatusLine, show_search
-from ldpc_bpc.errors import StorageError
+from ldpc_bpc.errors import SolverError, StorageError
 
 if TYPE_CHECKING:
     from ldpc_bpc.distance.result import Distance
-    from ldpc_bpc.quantum import CssDistance
+    from ldpc_bpc.quantum import CircuitDistance, CssDistance, ErrorModel
 
 _WORTH_A_HINT = 2.0  # seconds
 
@@ -27,64 +28,98 @@ def _spectrum_lines(result: "Distance", kind: str, count: int) -> list[str]:
     return lines
 
 
-def _print(result: "Distance | CssDistance", count: int | None, as_json: bool) -> None:
-    """All but the witnesses is a comment, so the plain output is itself a file of words."""
+def _word_lines(result: "Distance | CssDistance", count: int | None) -> list[str]:
     from ldpc_bpc.distance.result import Distance
     from ldpc_bpc.problem.result import bit_string
 
-    if as_json:
-        click.echo(json.dumps(result.as_dict()))
-        return
     sides = {"": result} if isinstance(result, Distance) else {"X": result.x, "Z": result.z}
-    lines = [f"# {result.summary()}"]
+    lines = []
     for name, side in sides.items():
         if count:
             lines += _spectrum_lines(side, f"logical {name} operators" if name else "codewords", count)
         if word := bit_string(side.codeword):
             lines += [f"# a logical {name} operator of weight {side.distance}", word] if name else [word]
-    click.echo("\n".join(lines))
+    return lines
+
+
+def _error_lines(model: "ErrorModel", result: "CircuitDistance") -> list[str]:
+    from ldpc_bpc.quantum.error_model import error_line
+
+    return [f"{error_line(model, error)}  # error {error}" for error in result.errors or []]
+
+
+def _load(
+    source: inputs.CodeSource, quantum: inputs.QuantumSource, dem: str | None, count: int | None
+) -> tuple[Callable[..., Any], Callable[[Any], list[str]]]:
+    """Return the search, and what gives the lines of its result's witness."""
+    from ldpc_bpc import minimum_distance
+    from ldpc_bpc.quantum import ErrorModel, circuit_distance, css_distance, stabiliser_distance
+
+    quantum.check_usage(source, dem)
+    if count and (dem is not None or quantum.stabilisers is not None):
+        raise click.UsageError("--count goes with --H, --G, or --Hx and --Hz.")
+    if dem is not None:
+        model = ErrorModel(dem)
+        return functools.partial(circuit_distance, model), functools.partial(_error_lines, model)
+    if quantum.stabilisers is not None:
+        search = functools.partial(stabiliser_distance, *quantum.load(source), gauge=quantum.gauge)
+        return search, lambda result: [result.pauli] if result.pauli else []
+    word_lines = functools.partial(_word_lines, count=count)
+    if quantum.is_given:
+        return functools.partial(css_distance, *quantum.load(source), gauge=quantum.gauge, count=count), word_lines
+    return functools.partial(minimum_distance, source.load(), count=count), word_lines
 
 
 @click.command("distance")
 @inputs.code_options
-@inputs.css_options
+@inputs.quantum_options
+@click.option("--dem", metavar="MODEL", help="A Stim error model or circuit, in place of --H.")
 @inputs.time_limit_option
 @inputs.threads_option
+@inputs.scheduler_option
+@click.option("--checkpoint", metavar="FILE", help="Save progress there, and resume from it.")
 @click.option("--count", type=click.IntRange(1), metavar="W", help="Count the words of each weight up to W.")
 @inputs.certificate_options
 @inputs.json_option
 def command(
     source: inputs.CodeSource,
-    css: inputs.CssSource,
+    quantum: inputs.QuantumSource,
+    dem: str | None,
     time_limit: float | None,
     threads: int | None,
+    scheduler: str | None,
+    checkpoint: str | None,
     count: int | None,
     certificate: inputs.CertificateTarget,
     as_json: bool,
 ) -> int:
     """Find the minimum distance with a witness, or both bounds at the time limit.
 
-    For a CSS code, find the lightest logical operator of each kind.
+    For a quantum code, find a lightest logical operator, of each kind if it is CSS. For a circuit, find the fewest
+    errors that flip an observable and no detector.
     """
-    from ldpc_bpc import minimum_distance
     from ldpc_bpc.codes.symmetry import can_search_graphs
-    from ldpc_bpc.quantum import css_distance
 
-    codes = css.load(source)
-    certificate.refuse_to_overwrite([source.name, css.x_checks, css.z_checks])
-    search: Any = minimum_distance if len(codes) == 1 else css_distance
+    search, witness_lines = _load(source, quantum, dem, count)
+    certificate.refuse_to_overwrite([source.name, *quantum.files, dem])
+
+    def show(result: Any) -> None:
+        """All but the witnesses is a comment, so the plain output is itself a file of words, operators or errors."""
+        lines = [json.dumps(result.as_dict())] if as_json else [f"# {result.summary()}", *witness_lines(result)]
+        click.echo("\n".join(lines))
+
     stop = threading.Event()
-    settings: dict[str, Any] = {"time_limit": time_limit, "threads": threads or 1, "stop": stop, "count": count}
-    settings |= {"certificate": certificate.path, "certificate_limit": certificate.limit}
+    settings: dict[str, Any] = {"time_limit": time_limit, "threads": threads or 1, "scheduler": scheduler, "stop": stop}
+    settings |= {"certificate": certificate.path, "certificate_limit": certificate.limit, "checkpoint": checkpoint}
     task = f"counting up to weight {count}: " if count else ""  # the line stays long after the bounds have met
     try:
         with stopping_on_interrupt(stop), StatusLine() as line:
-            result = search(*codes, progress=functools.partial(show_search, line, task), **settings)
-    except StorageError as error:
+            result = search(progress=functools.partial(show_search, line, task), **settings)
+    except (SolverError, StorageError) as error:
         if hasattr(error, "result"):
-            _print(error.result, count, as_json)
+            show(error.result)
         raise
-    _print(result, count, as_json)
+    show(result)
     if result.seconds > _WORTH_A_HINT and not can_search_graphs():
         note("Only cyclic shifts were tried as symmetries; the extra [symmetry] finds all those of the Tanner graph.")
-    return INTERRUPTED if stop.is_set() else int(result.codeword is None)
+    return INTERRUPTED if stop.is_set() else int(result.distance is None)

@@ -9,11 +9,12 @@ import click
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import duration
 from ldpc_bpc.cli.frame_inputs import FrameSource, frame_options
-from ldpc_bpc.cli.status_line import StatusLine
+from ldpc_bpc.cli.status_line import StatusLine, time_left
 
 if TYPE_CHECKING:
     from ldpc_bpc.certificates.check.distance_checker import DistanceVerdict
     from ldpc_bpc.certificates.check.frame_checker import Verdict
+    from ldpc_bpc.certificates.format import Subject
 
 
 def _described(verdict: "Verdict", number: int, as_json: bool) -> str:
@@ -28,15 +29,38 @@ def _described(verdict: "Verdict", number: int, as_json: bool) -> str:
     return f"frame {number}: verified {verdict.status}{word}{bound}"
 
 
-def _described_distance(sides: "list[DistanceVerdict]", as_json: bool) -> str:
+def _subject(source: inputs.CodeSource, quantum: inputs.QuantumSource, dem: str | None) -> "Subject":
+    from ldpc_bpc.certificates.format import Subject
+    from ldpc_bpc.quantum.circuit import as_model, model_subject
+    from ldpc_bpc.quantum.css import css_subject
+    from ldpc_bpc.quantum.stabiliser_code import stabiliser_subject
+
+    quantum.check_usage(source, dem)
+    if dem is not None:
+        return model_subject(as_model(dem))
+    if not quantum.is_given:
+        return Subject("code", [source.load()])
+    matrices = quantum.load(source)
+    if quantum.stabilisers is not None:
+        return stabiliser_subject(matrices[0], quantum.gauge)
+    return css_subject(matrices[0], matrices[1], quantum.gauge)
+
+
+def _described_distance(subject: "Subject", sides: "list[DistanceVerdict]", as_json: bool) -> str:
+    from ldpc_bpc.certificates.check.distance_checker import least_of
     from ldpc_bpc.distance.result import claim_of
     from ldpc_bpc.quantum import CssVerdict
+    from ldpc_bpc.quantum.circuit import circuit_claim
+    from ldpc_bpc.quantum.stabiliser_code import stabiliser_claim
 
-    if len(sides) == 1:
-        fields, status, claim = vars(sides[0]), sides[0].status, claim_of(sides[0])
+    least = least_of(sides)
+    status = least.status
+    if subject.kind == "css":
+        fields = CssVerdict(*sides).as_dict()
+        claim = CssVerdict(*sides).claim()
     else:
-        verdict = CssVerdict(*sides)
-        fields, status, claim = verdict.as_dict(), verdict.status, verdict.claim()
+        fields = vars(least)
+        claim = {"code": claim_of, "stabilisers": stabiliser_claim, "model": circuit_claim}[subject.kind](least)
     if as_json:
         return json.dumps(fields)
     if status == "failed":  # the search found no word, but the proof of its bound is valid
@@ -47,46 +71,58 @@ def _described_distance(sides: "list[DistanceVerdict]", as_json: bool) -> str:
 @click.command("verify")
 @click.argument("certificate", metavar="FILE")
 @inputs.code_options
-@inputs.css_options
+@inputs.quantum_options
 @frame_options
 @click.option(
     "--time-limit", type=float, metavar="SECONDS", help="For the whole file. A stop claims nothing: status 1."
 )
+@inputs.threads_option
+@inputs.scheduler_option
 @inputs.json_option
 def command(
     certificate: str,
     source: inputs.CodeSource,
-    css: inputs.CssSource,
+    quantum: inputs.QuantumSource,
     words: FrameSource,
     time_limit: float | None,
+    threads: int | None,
+    scheduler: str | None,
     as_json: bool,
 ) -> None:
     """Check a certificate in exact arithmetic, against the code and frames that it was written for.
 
-    That of a distance needs only the code.
+    That of a distance needs only the code or the model, and can be shared among threads or Dask's workers.
     """
     from ldpc_bpc.budget import Budget, checked_limit
     from ldpc_bpc.certificates.check.distance_checker import check_distance
     from ldpc_bpc.certificates.check.frame_checker import check_frames
     from ldpc_bpc.certificates.check.reader import is_about_frames
+    from ldpc_bpc.shards import workers_at
 
     seconds = checked_limit("--time-limit", time_limit)
-    if css.is_given and words.is_given:
-        raise click.UsageError("--Hx and --Hz are for the certificate of a distance, which has no frames.")
+    if quantum.is_given and words.has_frames:
+        raise click.UsageError(
+            "--Hx, --Hz and --stabilisers are for the certificate of a distance, which has no frames."
+        )
+    has_frames = words.has_frames or (is_about_frames(certificate) and not quantum.is_given)
+    if has_frames and (threads or scheduler):
+        raise click.UsageError("--threads and --scheduler are for the certificate of a distance.")
     with StatusLine() as status:
 
-        def report(place: str, position: int) -> None:
-            status.update(lambda: f"checking {place}: {position / 1e6:.1f} MB read, {duration(budget.elapsed())}")
+        def report(place: str, position: int, seconds_left: float | None) -> None:
+            done = f"{position / 1e6:.1f} MB read, {duration(budget.elapsed())}"
+            status.update(lambda: f"checking {place}: {done}{time_left(seconds_left)}")
 
-        if words.is_given or (is_about_frames(certificate) and not css.is_given):
+        if has_frames:
             code, frames, *_ = words.load(source)
             budget = Budget(seconds)
             for number, verdict in enumerate(check_frames(certificate, code, frames, budget, report), 1):
                 status.clear()
                 click.echo(_described(verdict, number, as_json))
         else:
-            codes = css.load(source)
-            budget = Budget(seconds)
-            sides = check_distance(certificate, codes, budget, report)
+            subject = _subject(source, quantum, words.dem)
+            with workers_at(scheduler, threads or 1) as workers:
+                budget = Budget(seconds)
+                sides = check_distance(certificate, subject, budget, report, workers)
             status.clear()
-            click.echo(_described_distance(sides, as_json))
+            click.echo(_described_distance(subject, sides, as_json))

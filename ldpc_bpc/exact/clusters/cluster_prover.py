@@ -1,61 +1,113 @@
-"""The cluster search as a prover. Its targets are weights."""
+"""The cluster search as a prover.
+
+A set of bits that violates a check can only become a codeword with another bit of that check. So the search takes a
+violated check and tries each of its free bits, with the earlier ones excluded: every word is met once.
+"""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
-from ldpc_bpc.algebra.sparse import Sparse
+from ldpc_bpc.algebra.light_rows import lightened, with_light_sums
+from ldpc_bpc.algebra.sparse import Matrix, Sparse, as_lists, checks_of, matrix_of, rows_of
+from ldpc_bpc.certificates.format import MAX_ELIMINATED, max_stabiliser_ones
 from ldpc_bpc.exact.bounds import Bounds
-from ldpc_bpc.exact.clusters.cluster_search import Clusters
-from ldpc_bpc.exact.prover import Forecast, Slices
+from ldpc_bpc.exact.cases import Cases
+from ldpc_bpc.exact.clusters.cover import MAX_DEPTH, Graph, graph_of
+from ldpc_bpc.exact.clusters.dominance import Dominance, dominance_of
+from ldpc_bpc.exact.clusters.lane_search import LanePass
+from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
+from ldpc_bpc.exact.clusters.stabilisers import short_stabilisers
+from ldpc_bpc.exact.prover import Forecast
+from ldpc_bpc.exact.sharded_prover import Notes, ShardedProver
+from ldpc_bpc.shards import Task, Workers
 
 
 @dataclass(frozen=True)
-class ClusterForecastParameters:
+class ClusterParameters:
     first_growth: float = 3.0  # of the work, for each unit of weight
+    least_work: float = 5e5  # of a pass, in Python
     overrun: float = 2.0  # see `Forecast`
+    lane_checks: int = 3000  # with more, one set at a time is quicker than lanes, which go through all of H
+    lane_ones: int = 1_000_000
+    sums_per_check: float = 1.0  # the light redundant checks that are added
 
 
-CLUSTER_FORECAST = ClusterForecastParameters()
+CLUSTERS = ClusterParameters()
 
 
-class ClusterProver:
-    """For the problem of a distance. A pass that runs out of work can be resumed.
+class ClusterProver(ShardedProver):
+    """`stabilisers` are unwanted codewords. With None, the short ones are searched for."""
 
-    Attributes:
-        proven: The lower bound that this search alone has reached.
-    """
-
-    def __init__(self, bounds: Bounds, orbits: Sparse, threads: int) -> None:
-        self._bounds = bounds
-        self._search = Clusters(bounds.incumbent.problem, orbits, threads)
-        self._target = self._work = 0  # of the last pass
-        self.proven = bounds.lower
-        rate = math.log(CLUSTER_FORECAST.first_growth)
-        self._forecast = Forecast(bounds.lower, 1.0, rate, CLUSTER_FORECAST.overrun, measured=False)
+    def __init__(
+        self, bounds: Bounds, workers: Workers, notes: Notes, cases: Cases, stabilisers: Matrix | None
+    ) -> None:
+        super().__init__(bounds, workers, notes)
+        self._cases = cases
+        self._known_stabilisers = stabilisers
+        self._forecast = Forecast(
+            1, CLUSTERS.least_work, math.log(CLUSTERS.first_growth), CLUSTERS.overrun, measured=False
+        )
+        for target, work in notes["passes"]:
+            self._learn(target, work, complete=True)
 
     def estimate(self, target: int) -> float:
         return self._forecast.work_for(target)
 
-    def prove(self, target: int, allowance: float) -> Slices:
-        bounds = self._bounds
-        search = self._search
-        if target != self._target:
-            search.start(target - bounds.costs.step)
-            self._target = target
-            self._work = 0
-        allowance += self._work
-        while not search.complete and self._work < allowance:
-            nodes = search.nodes
-            work = search.advance()
-            self._work += work
-            bounds.nodes += search.nodes - nodes
-            if (word := search.found()) is not None:
-                bounds.offer(word)
-            elif search.complete:
-                bounds.raise_lower(target)
-                self.proven = target
-            yield work
-            if bounds.upper < target:
-                return True
-        self._forecast.learn(target, self._work, search.complete)
-        return search.complete
+    def _learn(self, target: int, work: int, complete: bool) -> None:
+        self._forecast.learn(target, work + CLUSTERS.least_work, complete)
+
+    def catch_up(self, allowance: float) -> Iterator[int]:
+        """Repeat the passes that other provers have made, while they are cheap, to keep the forecast true."""
+        step = self._bounds.costs.step
+        while (target := max(self.proven, step) + step) <= self._bounds.lower and self.estimate(target) <= allowance:
+            if not (yield from self.prove(target, allowance)):
+                return
+
+    def suits_lanes(self, max_weight: int) -> bool:
+        code = self._cases.problem.code
+        is_short = code.m <= CLUSTERS.lane_checks and max(code.n, code.ones) <= CLUSTERS.lane_ones
+        return is_short and 0 < max_weight <= MAX_DEPTH
+
+    @cached_property
+    def _checks(self) -> Matrix:
+        code = self._cases.problem.code
+        if code.m * code.n > MAX_ELIMINATED:  # a checker would not compare the row spaces
+            return code
+        return with_light_sums(lightened(code), int(CLUSTERS.sums_per_check * code.m))
+
+    @cached_property
+    def _stabilisers(self) -> Sparse:
+        known = self._known_stabilisers
+        problem = self._cases.problem
+        if known is None and len(problem.logicals):
+            rows = short_stabilisers(problem, self._cases.orbit)
+        else:
+            rows = checks_of(with_light_sums(known, known.m) if known else matrix_of([], problem.code.n))
+        fits = rows.start[1:] <= max_stabiliser_ones(problem.code.n)
+        return rows_of(rows, fits & (rows.degrees() > 0))
+
+    @cached_property
+    def _tables(self) -> tuple[Graph, Dominance]:
+        return graph_of(self._checks), dominance_of(self._checks, self._cases, self._stabilisers)
+
+    def task(self, max_weight: int, shards: int) -> Task:
+        problem = self._cases.problem
+        if not self.suits_lanes(max_weight):
+            return SparsePass(sparse_graph(problem.code, self._cases.orbits, problem.logicals), max_weight)
+        return LanePass(*self._tables, problem.logicals, max_weight).cut_into(shards)
+
+    def listing(self, distance: int) -> LanePass:
+        """Return the task of listing an image of each lightest word. The distance must suit the lanes."""
+        dominance = dominance_of(self._checks, self._cases, self._stabilisers, breaks_ties=False)
+        return LanePass(self._tables[0], dominance, self._cases.problem.logicals, distance, lists_all=True)
+
+    def claim(self, max_weight: int) -> dict[str, Any]:
+        fields: dict[str, Any] = {"proof": "clusters"}
+        if self.suits_lanes(max_weight):
+            fields["stabilisers"] = as_lists(self._stabilisers)
+            if self._checks is not self._cases.problem.code:
+                fields["checks"] = as_lists(checks_of(self._checks))
+        return fields

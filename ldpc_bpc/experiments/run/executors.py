@@ -7,11 +7,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from ldpc_bpc.errors import InputError, SolverError
+from ldpc_bpc.errors import SolverError
 from ldpc_bpc.experiments.run.supervisor import run_task
 from ldpc_bpc.experiments.run.worker import Task
 from ldpc_bpc.experiments.store.records import Batch
 from ldpc_bpc.processes import Child
+from ldpc_bpc.shards import connect
 
 
 class Executor(NamedTuple):
@@ -67,14 +68,7 @@ def _end_on_dask_worker(run: str) -> None:
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
     """Tasks carry their code, so workers need this package but no shared disk. Dask reruns a lost worker's tasks."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install this project's extra [cluster]") from None
-    try:
-        client = Client(address, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: cannot connect to {address}: {error}") from None
+    client = connect(address)
     run = uuid.uuid4().hex
     with client:
         executor = client.get_executor(pure=False)

@@ -47,6 +47,14 @@ def _read_ones(file: Input, format: str | None, role: Role) -> tuple[Ones, IntAr
     return read_text_matrix(decode_text(data), format, role, file.variable)
 
 
+def is_binary_file(data: bytes) -> bool:
+    return data.startswith(tuple(_MARKS.values()))
+
+
+def matrix_in(file: Input, format: str | None, role: Role) -> Code:
+    return Code(*_read_ones(file, format, role))
+
+
 def _should_transpose(matrix: Code, name: str, word_fits: Callable[[int, int], bool] | None) -> bool:
     """Decide for a matrix with more rows than columns, which many files hold by mistake or by convention."""
     shape = f"{name} has more rows ({matrix.m}) than columns ({matrix.n})"
@@ -70,7 +78,7 @@ def _matrix_in_file(source: Source, format: str | None, role: Role) -> Code:
             near = nearest_name(os.path.basename(file.path))
             advice = f"did you mean {near}?" if near else "`ldpc-bpc info --list` names the built-in ones"
             raise InputError(f"no such file or built-in code; {advice}")
-        matrix = Code(*_read_ones(file, format, role))
+        matrix = matrix_in(file, format, role)
     base = os.path.basename(file.path)
     if role == "H" and _GENERATOR_FILE.search(base) and "H" not in base and not file.variable:
         notify(f"{base} is named like a generator matrix, yet is read as H; if it is one, give it to --G")

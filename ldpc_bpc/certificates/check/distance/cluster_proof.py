@@ -1,17 +1,18 @@
-"""Checks a proof by clusters: it grows every set of bits that could become a wanted word below the target."""
+"""Checks a proof by clusters for a long code: one set at a time, and with a packing as its only rule."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import Sparse, bits_of, checks_of
+from ldpc_bpc.algebra.sparse import Matrix, Sparse, bits_of, checks_of
 from ldpc_bpc.arrays import IntArray, WordArray
-from ldpc_bpc.certificates.format import require
-from ldpc_bpc.codes.code import Code
+from ldpc_bpc.certificates.check.distance.cases import Cases
 from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
 from ldpc_bpc.compiled.simd import lowest_one
+from ldpc_bpc.shards import Shard, Slice
 
 _STEPS_PER_SLICE = 2 * 10**7  # over the size of H
 _CLOSED = -1  # in place of a check to branch on
@@ -24,7 +25,8 @@ class _Sets(NamedTuple):
 
     checks: Sparse
     bits: Sparse
-    tests: WordArray  # (tests, words) a word is wanted if it fails one of these checks. With none, every word is
+    logicals: WordArray
+    turns: IntArray  # the level at which the shards take turns, the sets met there, the shard, and their number
     chosen: IntArray  # (levels,)
     branch: IntArray  # (levels,) the violated check whose free bits are tried, or _CLOSED
     trail_end: IntArray  # (levels + 1,) level l has the rows of `trail` from trail_end[l] to trail_end[l + 1]
@@ -41,13 +43,13 @@ def _has(members: WordArray, member: int) -> int:
 
 @inner_kernel
 def _is_wanted(sets: _Sets, size: int) -> bool:
-    for test in range(len(sets.tests)):
-        parity = 0
+    for word in range(sets.logicals.shape[1]):
+        parities = _u(0)
         for bit in sets.chosen[:size]:
-            parity ^= gf2.entry(sets.tests, test, bit)
-        if parity:
+            parities ^= sets.logicals[bit, word]
+        if parities:
             return True
-    return len(sets.tests) == 0
+    return len(sets.logicals) == 0
 
 
 @inner_kernel
@@ -118,9 +120,13 @@ def _add(sets: _Sets, level: int, bit: int) -> bool:
     sets.chosen[level] = bit
     sets.trail_end[level + 1] = sets.trail_end[level]
     _toggle_checks(sets, bit)
+    sets.branch[level] = _CLOSED
+    if level == sets.turns[0]:
+        sets.turns[1] += 1
+        if sets.turns[1] % sets.turns[3] != sets.turns[2]:
+            return False
     left = len(sets.chosen) - 1 - level
     needed = _packing(sets, left + 1)
-    sets.branch[level] = _CLOSED
     if needed == 0:
         return _is_wanted(sets, level + 1)
     if needed == left:
@@ -160,29 +166,46 @@ def _grow(sets: _Sets, level: int, steps: int) -> int:
     return level
 
 
-def check_clusters(
-    code: Code, tests: WordArray, orbits: list[list[int]], max_weight: int, pause: Callable[[], None]
-) -> None:
-    """Refuse a wanted word of at most this weight that holds no other codeword, in any of the orbits' cases."""
-    sets = _Sets(
-        checks=checks_of(code).unsigned(),
-        bits=bits_of(code).unsigned(),
-        tests=tests,
-        chosen=np.zeros(max_weight, np.int64),
-        branch=np.zeros(max_weight, np.int64),
-        trail_end=np.zeros(max_weight + 1, np.int64),
-        trail=np.zeros((code.n + 1, 2), np.uint64),
-        free=gf2.pack(np.ones((1, code.n), np.uint8))[0],
-        violated=gf2.zeros(1, code.m)[0],
-        packed=gf2.zeros(1, code.n)[0],
-    )
-    steps = 1 + _STEPS_PER_SLICE // (code.ones + code.n + len(tests) * max_weight)
-    for head, *others in orbits:
-        sets.free[head >> 6] ^= 1 << (head & 63)
-        level = _REFUTED if _add(sets, 0, head) else 0
-        while level >= 0:
-            pause()
-            level = _grow(sets, level, steps)
-        require(level == _COMPLETE, f"the case of bit {head} has a word of weight {max_weight} or less")
-        for bit in others:
-            sets.free[bit >> 6] ^= 1 << (bit & 63)
+@dataclass(frozen=True)
+class ClusterCheck:
+    """The task of growing every set up to the weight W. In place of a word, it yields its head."""
+
+    checks: Sparse
+    bits: Sparse
+    logicals: WordArray
+    orbits: Sparse
+    heads: IntArray
+    W: int
+
+    def __call__(self, shard: Shard) -> Iterator[Slice]:
+        n = len(self.bits.start) - 1
+        sets = _Sets(
+            checks=self.checks,
+            bits=self.bits,
+            logicals=self.logicals,
+            turns=np.array([self.W // 3, 0, *shard]),
+            chosen=np.zeros(self.W, np.int64),
+            branch=np.zeros(self.W, np.int64),
+            trail_end=np.zeros(self.W + 1, np.int64),
+            trail=np.zeros((n + 1, 2), np.uint64),
+            free=gf2.pack(np.ones((1, n), np.uint8))[0],
+            violated=gf2.zeros(1, len(self.checks.start) - 1)[0],
+            packed=gf2.zeros(1, n)[0],
+        )
+        steps = 1 + _STEPS_PER_SLICE // (len(self.checks.members) + n + self.logicals.shape[1] * self.W)
+        for number, head in enumerate(self.heads.tolist()):
+            sets.free[head >> 6] ^= 1 << (head & 63)
+            level = _REFUTED if _add(sets, 0, head) else 0
+            while level >= 0:
+                yield Slice()
+                level = _grow(sets, level, steps)
+            if level == _REFUTED:
+                yield Slice(words=(np.array([head]),))
+                return
+            for bit in self.orbits.of(number).tolist():
+                sets.free[bit >> 6] &= ~_u(1 << (bit & 63))
+
+
+def cluster_check(matrix: Matrix, logicals: WordArray, cases: Cases, W: int) -> ClusterCheck:
+    orbits = Sparse(np.append(0, np.cumsum(np.bincount(cases.orbit))), np.argsort(cases.orbit))
+    return ClusterCheck(checks_of(matrix).unsigned(), bits_of(matrix).unsigned(), logicals, orbits, cases.heads, W)

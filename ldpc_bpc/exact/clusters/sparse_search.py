@@ -1,26 +1,25 @@
-"""The cluster search: light codewords of a sparse H, grown bit by bit.
-
-A set of bits that violates a check can only become a codeword with another bit of that check. So the search takes a
-violated check and tries each of its free bits, with the earlier ones excluded: every word is met once.
+"""The cluster search, one set at a time: for long codes, since a node's work does not grow with n, and for counts.
 
 Violated checks that share no free bit are a packing, and need a bit each. If they are more than the bits left, the
 node is closed. If they are as many, no bit outside them can be used.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import Sparse, bits_of, checks_of
+from ldpc_bpc.algebra.sparse import Matrix, Sparse, bits_of, checks_of
 from ldpc_bpc.arrays import BitArray, IntArray, Record, WordArray, record
 from ldpc_bpc.budget import SLICE_WORK
 from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
 from ldpc_bpc.compiled.reference import pin
-from ldpc_bpc.compiled.threads import run_together
-from ldpc_bpc.problem.problem import Problem, is_wanted
+from ldpc_bpc.limits import MAX_LENGTH
+from ldpc_bpc.problem.problem import is_wanted
+from ldpc_bpc.shards import Shard, Slice
 
-_SPLIT_DIVISOR = 3  # the threads take turns a third of the way down
+_SPLIT_DIVISOR = 3  # the shards take turns a third of the way down
 _WORK_PER_NODE = 50
 _WORK_PER_EDGE = 2  # of a violated check
 _SCALARS = np.dtype(
@@ -31,10 +30,10 @@ _SCALARS = np.dtype(
         ("found", "i8"),  # the weight of the word in `chosen`, or 0
         ("stamp", "i8"),  # the number of packings so far
         ("trailed", "i8"),
-        ("split", "i8"),  # the depth at which the threads take turns
-        ("threads", "i8"),
-        ("turn", "i8"),  # how many nodes of that depth go to other threads before the next of this one
-        ("is_first", "i8"),  # whether this thread counts the words above that depth
+        ("split", "i8"),  # the depth at which the shards take turns
+        ("shards", "i8"),
+        ("turn", "i8"),  # how many nodes of that depth go to other shards before the next of this one
+        ("is_first", "i8"),  # whether this shard counts the words above that depth
         ("nodes", "i8"),
         ("edges", "i8"),
     ]
@@ -168,7 +167,7 @@ def _descend(walk: _Walk, depth: int, bit: int) -> None:
     level.edge = level.end = 0
     depth += 1
     if depth == scalars.split:
-        scalars.turn = (scalars.turn or scalars.threads) - 1
+        scalars.turn = (scalars.turn or scalars.shards) - 1
         if scalars.turn:
             return
     scalars.nodes += 1
@@ -219,80 +218,75 @@ def _advance(walk: _Walk, work: int) -> None:
     scalars.depth = depth
 
 
-class Clusters:
-    """The search for the problem of a distance. Each orbit is started once, at its first bit."""
+class SparseGraph(NamedTuple):
+    """The fields are those of `_Walk`."""
 
-    def __init__(self, problem: Problem, orbits: Sparse, threads: int = 1) -> None:
-        code = problem.code
-        checks = checks_of(code)
-        self._code = code
-        self._logicals = problem.logicals
-        self._threads = threads
-        start = np.append(checks.start, code.ones + code.n)
-        self._checks = Sparse(start, np.append(checks.members, orbits.members)).unsigned()
-        self._bits = bits_of(code).unsigned()
-        self._degree = int(bits_of(code).degrees().max())
-        self._head, self._orbit_size = np.empty((2, code.n), np.int64)
-        self._head[orbits.members] = np.repeat(orbits.members[orbits.start[:-1]], orbits.degrees())
-        self._orbit_size[orbits.members] = np.repeat(orbits.degrees(), orbits.degrees())
-        self._walks: list[_Walk] = []
-        self.nodes = 0
+    checks: Sparse
+    bits: Sparse
+    head: IntArray
+    orbit_size: IntArray
+    logicals: WordArray
 
-    def _new_walk(self, thread: int, max_weight: int, max_violated: int, count: bool) -> _Walk:
-        code = self._code
+
+def sparse_graph(matrix: Matrix, orbits: Sparse, logicals: WordArray) -> SparseGraph:
+    checks = checks_of(matrix)
+    with_all_bits = Sparse(np.append(checks.start, matrix.ones + matrix.n), np.append(checks.members, orbits.members))
+    head, orbit_size = np.empty((2, matrix.n), np.int64)
+    head[orbits.members] = np.repeat(orbits.members[orbits.start[:-1]], orbits.degrees())
+    orbit_size[orbits.members] = np.repeat(orbits.degrees(), orbits.degrees())
+    return SparseGraph(with_all_bits.unsigned(), bits_of(matrix).unsigned(), head, orbit_size, logicals)
+
+
+@dataclass(frozen=True)
+class SparsePass:
+    """The task of finding a wanted word of at most `max_weight`. Each orbit is started once, at its first bit.
+
+    With `max_violated`, sets that violate more checks are dropped, and the pass proves nothing.
+    """
+
+    graph: SparseGraph
+    max_weight: int
+    max_violated: int = MAX_LENGTH
+
+    def _new_walk(self, shard: Shard, counts: IntArray) -> _Walk:
+        max_weight = self.max_weight
+        m = len(self.graph.checks.start) - 2
+        n = len(self.graph.head)
+        degree = int(self.graph.bits.degrees().max())
         scalars = record(_SCALARS)
         scalars["max_weight"] = max_weight
-        scalars["max_violated"] = max_violated
+        scalars["max_violated"] = self.max_violated
         scalars["split"] = 1 + max_weight // _SPLIT_DIVISOR
-        scalars["threads"] = self._threads
-        scalars["turn"] = thread + 1
-        scalars["is_first"] = thread == 0
+        scalars["shards"] = shard.of
+        scalars["turn"] = shard.number + 1
+        scalars["is_first"] = shard.number == 0
         levels = np.zeros(max_weight + 1, _LEVEL)
-        levels[0]["edge"], levels[0]["end"] = self._checks.start[-2:]
-        violated_room = min(max_violated, max_weight * self._degree) + self._degree + 1
+        levels[0]["edge"], levels[0]["end"] = self.graph.checks.start[-2:]
+        violated_room = min(m, self.max_violated, max_weight * degree) + degree + 1
         return _Walk(
-            scalars=scalars,
-            checks=self._checks,
-            bits=self._bits,
-            head=self._head,
-            orbit_size=self._orbit_size,
-            logicals=self._logicals,
-            mark=np.zeros(code.n, np.int64),
-            trail=np.empty(code.n, np.uint32),
-            odd=np.zeros(code.m, np.uint8),
+            scalars,
+            *self.graph,
+            mark=np.zeros(n, np.int64),
+            trail=np.empty(n, np.uint32),
+            odd=np.zeros(m, np.uint8),
             levels=levels,
             chosen=np.zeros(max_weight + 1, np.uint32),
             violated=np.empty((max_weight + 1, violated_room), np.uint32),
-            counts=np.zeros((max_weight + 1 if count else 0, max_weight + 1), np.int64),
+            counts=counts,
         )
 
-    def start(self, max_weight: int, max_violated: int | None = None, count: bool = False) -> None:
-        """Begin a pass over the words of weight 1 to `max_weight`: to find one, or to count all.
+    def __call__(self, shard: Shard) -> Iterator[Slice]:
+        return self.count(np.zeros((shard.of, 0, 0), np.int64), shard)
 
-        With `max_violated`, sets that violate more checks are dropped, and the pass proves nothing.
+    def count(self, counts: IntArray, shard: Shard) -> Iterator[Slice]:
+        """For each wanted word, add the size of its first orbit to counts[shard, weight, its bits in that orbit].
+
+        If those are empty, stop at the first word instead.
         """
-        max_violated = self._code.m if max_violated is None else max_violated
-        self._walks = [pin(self._new_walk(thread, max_weight, max_violated, count)) for thread in range(self._threads)]
-
-    def advance(self) -> int:
-        """Search for a slice, and return its work."""
-        busy = [walk for walk in self._walks if walk.scalars["depth"] >= 0]
-        run_together(_advance, [(walk, SLICE_WORK) for walk in busy])
-        nodes = sum(int(walk.scalars["nodes"]) for walk in busy)
-        self.nodes += nodes
-        return _WORK_PER_NODE * nodes + _WORK_PER_EDGE * sum(int(walk.scalars["edges"]) for walk in busy)
-
-    @property
-    def complete(self) -> bool:
-        return all(walk.scalars["depth"] < 0 for walk in self._walks)
-
-    def found(self) -> BitArray | None:
-        """Return the word that ended the pass, if one did."""
-        for walk in self._walks:
-            if weight := walk.scalars["found"]:
-                return gf2.word_at(walk.chosen[:weight], self._code.n)
-        return None
-
-    def counts(self) -> IntArray:
-        """Return the words met, each times the size of its first orbit, by weight and by their bits in that orbit."""
-        return np.sum([walk.counts for walk in self._walks], axis=0)
+        walk = pin(self._new_walk(shard, counts[shard.number]))
+        scalars = walk.scalars
+        while scalars["depth"] >= 0 and not scalars["found"]:
+            _advance(walk, SLICE_WORK)
+            work = _WORK_PER_NODE * scalars["nodes"] + _WORK_PER_EDGE * scalars["edges"]
+            words = (walk.chosen[: scalars["found"]].astype(np.int64),) if scalars["found"] else ()
+            yield Slice(int(work), int(scalars["nodes"]), words)

@@ -1,0 +1,74 @@
+"""Checks a map to a smaller model, and that the lightest words of that model have no lift."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ldpc_bpc.algebra.sparse import Matrix, bits_of, checks_of, columns_of, product, stacked
+from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.certificates.check.distance.questions import Question, of_model
+from ldpc_bpc.certificates.check.reader import Reader
+from ldpc_bpc.certificates.format import require
+
+MAX_GROWTH = 4  # of the ones of H, once the sums are written out
+
+
+class Projection:
+    def __init__(self, question: Question, sums: Matrix, reader: Reader) -> None:
+        checks, observables = question.checks.matrix, question.logical_rows
+        require(observables is not None, "a proof by projection needs logical rows")
+        assert observables is not None
+        written_out = checks_of(checks).degrees()[checks_of(sums).members].sum()
+        require(written_out <= MAX_GROWTH * checks.ones, "the sums have too many terms")
+        detectors = Matrix(product(sums, checks))
+        columns = bits_of(Matrix(stacked(detectors, observables)))
+        text, starts = columns.members.tobytes(), (4 * columns.start.astype(np.int64)).tolist()
+        fibres: dict[bytes, list[int]] = {}
+        for bit in np.flatnonzero(columns.degrees()).tolist():
+            if bit % 1024 == 0:
+                reader.pause()
+            fibres.setdefault(text[starts[bit] : starts[bit + 1]], []).append(bit)
+        self._fibres = list(fibres.values())
+        self._errors = bits_of(checks)
+        self._syndromes: dict[int, list[int]] = {}
+        self._pause: Callable[[], None] = reader.pause
+        kept = np.array([fibre[0] for fibre in self._fibres], np.int64)
+        self.smaller = of_model(Matrix(columns_of(detectors, kept)), Matrix(columns_of(observables, kept)), reader)
+
+    def _syndromes_of(self, bit: int) -> list[int]:
+        """Return those of the errors that become this bit."""
+        if bit not in self._syndromes:
+            columns = (self._errors.of(error).tolist() for error in self._fibres[bit])
+            self._syndromes[bit] = [sum(1 << check for check in column) for column in columns]
+        return self._syndromes[bit]
+
+    def _has_lift(self, word: frozenset[int]) -> bool:
+        """A violated check needs the error of some bit that has none yet."""
+        partial = [(0, word)]
+        while partial:
+            self._pause()
+            syndrome, rest = partial.pop()
+            if not rest:
+                if not syndrome:
+                    return True
+            elif not syndrome:
+                bit = min(rest)
+                partial += [(own, rest - {bit}) for own in self._syndromes_of(bit)]
+            else:
+                check = syndrome & -syndrome
+                partial += [
+                    (syndrome ^ own, rest - {bit}) for bit in rest for own in self._syndromes_of(bit) if own & check
+                ]
+        return False
+
+    def refuse_lifts(self, words: Iterator[IntArray], symmetries: list[IntArray]) -> None:
+        """Refuse a lift of one of the smaller model's words, or of an image of one."""
+        tried = set()
+        for word in words:
+            waiting = [word]
+            while waiting:
+                bits = waiting.pop()
+                if (own := frozenset(bits.tolist())) not in tried:
+                    tried.add(own)
+                    require(not self._has_lift(own), f"a word of weight {len(own)} of the smaller model has a lift")
+                    waiting += [image[bits] for image in symmetries]

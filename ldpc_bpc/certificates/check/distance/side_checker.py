@@ -1,0 +1,175 @@
+"""Checks one side: its witness, and the proof of its lower bound."""
+
+import math
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldpc_bpc.algebra.sparse import Matrix, bits_of, matrix_of
+from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.certificates.check.distance.cases import Cases, checked_cases
+from ldpc_bpc.certificates.check.distance.cluster_proof import cluster_check
+from ldpc_bpc.certificates.check.distance.exclusions import exclusions_of
+from ldpc_bpc.certificates.check.distance.lane_bound import tanner_of
+from ldpc_bpc.certificates.check.distance.lane_proof import MAX_WEIGHT, LaneCheck
+from ldpc_bpc.certificates.check.distance.path_proof import path_check
+from ldpc_bpc.certificates.check.distance.projection import Projection
+from ldpc_bpc.certificates.check.distance.questions import Question
+from ldpc_bpc.certificates.check.distance.rows import Rows
+from ldpc_bpc.certificates.check.distance.side_claim import Fields, SideClaim
+from ldpc_bpc.certificates.check.distance.window_proof import window_check
+from ldpc_bpc.certificates.check.frame_checker import check_next_frame, redundant_check
+from ldpc_bpc.certificates.check.reader import Reader
+from ldpc_bpc.certificates.format import MAX_WINDOWS, max_stabiliser_ones, require
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.operators import anticommuting
+from ldpc_bpc.errors import CertificateError
+from ldpc_bpc.problem.problem import case_of, lightest_word
+from ldpc_bpc.shards import Shard, Task, Workers, shard_count
+
+_FRAME_VERSION = 2  # of the cases
+_MAX_NESTING = 4  # of projections
+_LANE_CHECKS = 3000  # with more, one set at a time is quicker
+_LANE_ONES = 1_000_000
+_UNKNOWN_WORK = 1e9  # enough to give each worker several shards
+
+
+def _suits_lanes(matrix: Matrix, W: int) -> bool:
+    return matrix.m <= _LANE_CHECKS and max(matrix.n, matrix.ones) <= _LANE_ONES and W <= MAX_WEIGHT
+
+
+@dataclass(frozen=True)
+class SideChecker:
+    reader: Reader
+    version: int
+    workers: Workers
+    m: int  # the most rows of a matrix of the subject
+
+    def claim(self, n: int) -> SideClaim:
+        return SideClaim(self.reader, self.version, self.m, n)
+
+    def check(self, claim: SideClaim, question: Question, nesting: int = 0) -> None:
+        """For a proof by exchange, the caller checks the bound."""
+        if claim.word is not None:
+            require(claim.lower_bound <= question.weight_of(claim.word), "the witness is lighter than the bound")
+        if claim.lower_bound > question.n:
+            has_word = question.has_word_within(np.arange(question.n))
+            require(not has_word, "it claims that there is no word, but there is one")
+            return
+        W = claim.lower_bound - 1
+        if self._is_even(claim, question):
+            W -= W % 2
+        if claim.proof == "none":
+            require(W == 0, "it has no proof")
+        elif claim.proof == "projection":
+            require(nesting < _MAX_NESTING, "the projections are nested too deeply")
+            self._check_projection(claim, question, W, nesting)
+        elif claim.proof != "exchange":
+            self._check_cases(claim, question, W)
+
+    def _is_even(self, claim: SideClaim, question: Question) -> bool:
+        matrix = question.checks.matrix
+        if "parity" in claim:
+            is_even = redundant_check(Code(matrix), claim.indices("parity", matrix.m)).all()
+            require(is_even, "the redundant check does not make every weight even")
+            return True
+        if claim.flag("even") and not (bits_of(matrix).degrees() % 2).all():
+            all_ones = matrix_of([np.arange(matrix.n)], matrix.n)
+            require(question.checks.span(all_ones), "no sum of the checks makes every weight even")
+        return claim.flag("even")
+
+    def _checks(self, claim: Fields, question: Question) -> Matrix:
+        if "checks" not in claim:
+            return question.checks.matrix
+        listed = claim.matrix("checks", 2 * self.m, question.n)
+        require(question.checks.span(listed), "a listed check is no sum of the code's")
+        spans_all = Rows(listed, self.reader, is_dense=True).span(question.checks.matrix)
+        require(spans_all, "the listed checks leave out one of the code's")
+        return listed
+
+    def _stabilisers(self, claim: Fields, question: Question) -> Matrix:
+        most = max_stabiliser_ones(question.n)
+        listed = claim.matrix("stabilisers", most, question.n) if "stabilisers" in claim else matrix_of([], question.n)
+        require(listed.ones <= most, f"the stabilisers have more than {most} ones")
+        if listed.ones:
+            require(question.logical_rows is not None, "a classical code has no stabilisers")
+            for rows in question.checks.matrix, question.logical_rows or listed:
+                self.reader.pause()
+                odd = anticommuting(listed, rows).rows
+                require(not len(odd), f"stabiliser {odd.min(initial=listed.m) + 1} is no codeword, or is logical")
+        return listed
+
+    def _words(self, task: Task, shards: int) -> Generator[IntArray, None, None]:
+        reader = self.reader
+        started = reader.budget.elapsed()
+        finished = 0
+        with closing(self.workers.run(task, (Shard(number, shards) for number in range(shards)))) as slices:
+            for part in slices:
+                yield from part.words
+                if part.finished:
+                    finished += len(part.finished)
+                    reader.seconds_left = (reader.budget.elapsed() - started) * (shards / finished - 1)
+                reader.pause()
+        reader.seconds_left = None
+
+    def _shards(self, claim: Fields) -> int:
+        return shard_count(claim.whole("work", 0, 2**80) if "work" in claim else _UNKNOWN_WORK, self.workers)
+
+    def _in_lanes(self, claim: Fields, question: Question, cases: Cases, W: int, lists_all: bool) -> LaneCheck:
+        checks = self._checks(claim, question)
+        exclusions = exclusions_of(checks, cases, self._stabilisers(claim, question), not lists_all, self.reader.pause)
+        return LaneCheck(tanner_of(checks), exclusions, question.logicals, W, lists_all).for_shards(self._shards(claim))
+
+    def _check_cases(self, claim: SideClaim, question: Question, W: int) -> None:
+        cases = checked_cases(claim, question, self.reader.pause)
+        matrix = question.checks.matrix
+        task: Task
+        if claim.proof == "frames":
+            self._check_frames(Code(self._checks(claim, question)), cases, W)
+            return
+        if W == 0:
+            return
+        if claim.proof == "paths":
+            task = path_check(self._checks(claim, question), question.logicals, cases.heads, W)
+        elif claim.proof == "windows":
+            outside = claim.lists("windows", MAX_WINDOWS, question.n)
+            ones = claim.whole("ones", 0, question.n)
+            task = window_check(matrix, question.logicals, cases.orbit, outside, ones, W, self.reader)
+        elif _suits_lanes(matrix, W):
+            task = self._in_lanes(claim, question, cases, W, lists_all=False)
+        else:
+            task = cluster_check(self._checks(claim, question), question.logicals, cases, W)
+        with closing(self._words(task, self._shards(claim))) as words:
+            require(next(words, None) is None, f"it has a word of weight {W} or less")
+
+    def _check_frames(self, code: Code, cases: Cases, W: int) -> None:
+        """Require of each case a frame's proof that its words weigh more than W."""
+        for number, head in enumerate(cases.heads.tolist()):
+            try:
+                problem = case_of(lightest_word(code), head, np.flatnonzero(cases.orbit < number))
+                bound = 1 + check_next_frame(self.reader, code, _FRAME_VERSION, [problem]).lower_bound
+                require(bound > W, f"it proves only the weight {math.floor(max(0, min(bound, W)))}")
+            except CertificateError as fault:
+                raise CertificateError(f"the case of bit {head}: {fault}") from None
+
+    def _check_projection(self, claim: SideClaim, question: Question, W: int, nesting: int) -> None:
+        m = question.checks.matrix.m
+        projection = Projection(question, claim.matrix("sums", m, m), self.reader)
+        smaller = projection.smaller
+        try:
+            own = self.claim(smaller.n)
+            require(own.proof != "exchange", "it has no other side")
+            self.check(own, smaller, nesting + 1)
+        except CertificateError as fault:
+            raise CertificateError(f"the smaller model: {fault}") from None
+        if own.lower_bound > min(W, smaller.n):
+            return
+        require(own.lower_bound == W and "lightest" in claim, f"the smaller model has only the bound {own.lower_bound}")
+        require(_suits_lanes(smaller.checks.matrix, W), "the smaller model is too large to list its lightest words")
+        lightest = claim.part("lightest", smaller.n)
+        cases = checked_cases(lightest, smaller, self.reader.pause)
+        task = self._in_lanes(lightest, smaller, cases, W, lists_all=True)
+        with closing(self._words(task, self._shards(lightest))) as words:
+            projection.refuse_lifts(words, cases.symmetries)

@@ -1,0 +1,57 @@
+"""The two bounds on the weight of a lightest wanted word."""
+
+import numpy as np
+
+from ldpc_bpc.algebra import gf2
+from ldpc_bpc.algebra.sparse import Matrix, checks_of
+from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.errors import SolverError
+from ldpc_bpc.exact.bounds import Bounds
+from ldpc_bpc.exact.sharded_prover import Notes
+from ldpc_bpc.problem.problem import Incumbent, Problem, is_wanted
+from ldpc_bpc.relaxation.costs import unit_costs
+
+
+def _lightened(word: BitArray, stabilisers: Matrix) -> BitArray:
+    """Add stabilisers until the word holds at most half of each."""
+    rows = checks_of(stabilisers)
+    word = word.copy()
+    while stabilisers.m:
+        gain = 2 * np.bincount(rows.owners(), word[rows.members], stabilisers.m) - rows.degrees()
+        if gain.max() <= 0:
+            break
+        word[rows.of(int(gain.argmax()))] ^= 1
+    return word
+
+
+class WordBounds(Bounds):
+    """`stabilisers` are unwanted codewords, or None if nobody has listed them. The notes have the `word`."""
+
+    def __init__(self, problem: Problem, stabilisers: Matrix | None, notes: Notes) -> None:
+        super().__init__(Incumbent(problem), unit_costs(problem.code))
+        self.problem = problem
+        self.stabilisers = stabilisers
+        self._notes = notes
+        self.raise_lower(1)  # the zero word is not wanted
+        if "word" in notes:
+            self.offer(gf2.word_at(np.array(notes["word"]), problem.code.n))
+
+    @property
+    def word(self) -> BitArray | None:
+        return self.incumbent.error
+
+    @property
+    def lower_bound(self) -> int:
+        """No wanted word is lighter. It is n + 1 if there is none."""
+        return min(self.lower, self.problem.code.n + 1)
+
+    def offer(self, solution: BitArray) -> None:
+        word = _lightened(solution, self.stabilisers) if self.stabilisers else solution
+        support = np.flatnonzero(word)
+        if not len(support) or not self.problem.is_solved_by(word) or not is_wanted(self.problem.logicals, support):
+            raise SolverError("a search gave a word that is no witness of the distance")
+        if len(support) < self.lower:
+            raise SolverError(f"a search gave a word of weight {len(support)}, below the bound {self.lower}")
+        if len(support) < self.upper:
+            super().offer(word)
+            self._notes["word"] = support.tolist()

@@ -1,0 +1,1 @@
+"""Enumeration over information sets, for codes with heavy checks or few dimensions."""

@@ -1,0 +1,141 @@
+"""The distance of a circuit: the fewest errors of its model that flip an observable and no detector."""
+
+import os
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ldpc_bpc.algebra.sparse import Matrix, Ones, columns_of, packed_columns, product, stacked
+from ldpc_bpc.certificates.check.distance_checker import Bounded, DistanceVerdict, least_of, verify_subject
+from ldpc_bpc.certificates.format import Subject
+from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.symmetry import keeping, symmetries
+from ldpc_bpc.distance.distance_search import Posed, Search, Settings, find_distance
+from ldpc_bpc.distance.projection import ProjectedSide
+from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.result import Distance, bracket
+from ldpc_bpc.distance.side import Side
+from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.exact.sharded_prover import Notes
+from ldpc_bpc.exact.shortest_paths import is_graph_like
+from ldpc_bpc.problem.problem import lightest_word, logical_rows
+from ldpc_bpc.problem.progress import ProgressCallback
+from ldpc_bpc.problem.status import Status
+from ldpc_bpc.quantum.error_model import ErrorModel, distinct_errors, effects_of
+from ldpc_bpc.quantum.smaller_models import bases, sum_over_time
+
+
+@dataclass(frozen=True)
+class CircuitDistance:
+    """A circuit's distance, or bounds on it. The fields mean what those of `Distance` do.
+
+    Attributes:
+        errors: The lightest set found, as numbers of the flattened model's errors, counted from 0.
+        observables: The numbers of those that it flips.
+    """
+
+    distance: int | None
+    lower_bound: int | None
+    status: Status
+    errors: list[int] | None
+    observables: list[int] | None
+    seconds: float
+    nodes: int
+
+    def as_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def summary(self) -> str:
+        return f"{self.status}: {circuit_claim(self)}, {self.nodes} nodes, {self.seconds:.2f} s"
+
+
+def circuit_claim(bounds: Bounded) -> str:
+    if bounds.lower_bound is None:
+        return "no set of errors flips an observable and no detector"
+    return f"circuit distance {bracket(bounds)}"
+
+
+def as_model(model: Any) -> ErrorModel:
+    return model if isinstance(model, ErrorModel) else ErrorModel(model)
+
+
+def model_subject(model: ErrorModel) -> Subject:
+    errors = distinct_errors(model)
+    return Subject("model", [Code(columns_of(matrix, errors)) for matrix in (model.code, effects_of(model))])
+
+
+def _pose(subject: Subject, resources: Resources, notes: Notes) -> Posed:
+    detectors, observables = subject.matrices
+    budget = resources.budget
+
+    def directly(bounds: WordBounds, own: Notes) -> Search:
+        problem = bounds.problem
+        found = [] if is_graph_like(problem) else symmetries([problem.code], budget)
+        return Side(bounds, keeping(Code(stacked(problem.code, logical_rows(problem))), found, budget), resources, own)
+
+    def over_time(bounds: WordBounds, own: Notes) -> Search:
+        if not bounds.problem.logicals.any() or (sums := sum_over_time(bounds.problem)) is None:
+            return directly(bounds, own)
+        return ProjectedSide(bounds, sums, directly, directly, resources, own)
+
+    sides = []
+    groups = bases(detectors, observables)
+    for index, (group, selection) in enumerate(groups):
+        own = notes.setdefault(str(index), {})
+        rows = Matrix(product(Matrix(Ones(len(group), observables.m, np.arange(len(group)), group)), observables))
+        bounds = WordBounds(lightest_word(detectors, packed_columns(rows)), None, own)
+        if selection is None:
+            sides.append(over_time(bounds, own))
+        else:
+            sides.append(ProjectedSide(bounds, selection, over_time, directly, resources, own))
+    return Posed(sides, only_least=True, labels=[{"observables": group.tolist()} for group, _ in groups])
+
+
+def circuit_distance(
+    model: Any,
+    *,
+    time_limit: float | None = None,
+    threads: int = 1,
+    stop: threading.Event | None = None,
+    progress: ProgressCallback | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    certificate_limit: int = DEFAULT_LIMIT,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+) -> CircuitDistance:
+    """Return the distance, with a lightest set of errors. The settings are those of `minimum_distance`.
+
+    `model` is an `ErrorModel`, or what that takes. An error counts once whatever its probability, unless that is 0.
+    """
+    settings = Settings(time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler)
+    model = as_model(model)
+    subject = model_subject(model)
+
+    def as_result(sides: list[Distance]) -> CircuitDistance:
+        least = least_of(sides)
+        word = next((side.codeword for side in sides if side.distance == least.distance), None)
+        errors = flipped = None
+        if word is not None:
+            errors = distinct_errors(model)[word == 1].tolist()
+            flipped = np.flatnonzero(subject.matrices[1].syndrome(word)).tolist()
+        nodes = sum(side.nodes for side in sides)
+        return CircuitDistance(
+            least.distance, least.lower_bound, least.status, errors, flipped, sides[0].seconds, nodes
+        )
+
+    return find_distance(subject, 1, lambda resources, notes: _pose(subject, resources, notes), as_result, settings)
+
+
+def verify_circuit_distance(
+    path: str | os.PathLike[str],
+    model: Any,
+    *,
+    time_limit: float | None = None,
+    threads: int = 1,
+    scheduler: str | None = None,
+) -> DistanceVerdict:
+    """Check a certificate that `circuit_distance` wrote for this model, as `verify_distance` does."""
+    return least_of(verify_subject(path, model_subject(as_model(model)), time_limit, threads, scheduler))

@@ -1,0 +1,158 @@
+"""The distance of any stabiliser or subsystem code.
+
+Its bits are the 3 n single errors, X, Z and Y on each qubit. Two on one qubit make the third, so a lightest word has
+one at most, and weighs what its Pauli operator does. If every generator is of one kind, the two CSS sides are quicker.
+"""
+
+import os
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ldpc_bpc.algebra.sparse import Matrix, checks_of, matrix_of
+from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.certificates.check.distance_checker import Bounded, DistanceVerdict, least_of, verify_subject
+from ldpc_bpc.certificates.format import Subject
+from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.operators import anticommuting, css_parts, exchanged, logicals_on_single_errors, on_single_errors
+from ldpc_bpc.codes.symmetry import symmetries
+from ldpc_bpc.distance.distance_search import Posed, Settings, find_distance
+from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.result import Distance, bracket
+from ldpc_bpc.distance.side import Side
+from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.errors import InputError
+from ldpc_bpc.exact.sharded_prover import Notes
+from ldpc_bpc.formats.paulis import as_operators
+from ldpc_bpc.problem.problem import lightest_word
+from ldpc_bpc.problem.progress import ProgressCallback
+from ldpc_bpc.problem.status import Status
+from ldpc_bpc.quantum.sides import css_sides, operators_of
+
+_LETTERS = np.array(list("IXZY"))
+
+
+@dataclass(frozen=True)
+class StabiliserDistance:
+    """A stabiliser code's distance, or bounds on it. The fields mean what those of `Distance` do.
+
+    Attributes:
+        k: The number of logical qubits. None if a very long code's search was stopped before it had the ranks.
+        pauli: The lightest logical operator found, such as `XIYZI`.
+    """
+
+    distance: int | None
+    lower_bound: int | None
+    status: Status
+    n: int
+    k: int | None
+    pauli: str | None
+    seconds: float
+    nodes: int
+
+    def as_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def summary(self) -> str:
+        size = f"n = {self.n}" if self.k is None else f"n = {self.n}, k = {self.k}"
+        return f"{self.status}: {size}, {stabiliser_claim(self)}, {self.nodes} nodes, {self.seconds:.2f} s"
+
+
+def stabiliser_claim(bounds: Bounded) -> str:
+    return "the code has no logical qubit" if bounds.lower_bound is None else f"distance {bracket(bounds)}"
+
+
+def stabiliser_subject(stabilisers: Any, gauge: bool) -> Subject:
+    operators = as_operators(stabilisers)
+    if not gauge and len((odd := anticommuting(operators, exchanged(operators))).rows):
+        first, second = min(zip(odd.rows.tolist(), odd.columns.tolist(), strict=True))
+        advice = "if they generate a subsystem code's gauge group, say so with --gauge"
+        raise InputError(f"stabilisers {first + 1} and {second + 1} do not commute; {advice}")
+    return Subject("stabilisers", [operators], bool(gauge))
+
+
+def _as_single_errors(operators: Code) -> Matrix:
+    """Return each qubit's X Z Y, and each row as a word of single errors. None of these is logical."""
+    n = operators.n // 2
+    rows = checks_of(operators)
+    places, kind = np.unique(rows.owners() * np.int64(n) + rows.members % n, return_inverse=True)
+    letters = np.bincount(kind, 1 + rows.members // n, len(places)).astype(np.int64)
+    words = np.split((letters - 1) * n + places % n, np.flatnonzero(np.diff(places // n)) + 1)
+    return matrix_of([*np.arange(3 * n).reshape(3, n).T, *words], 3 * n)
+
+
+def _pose(operators: Code, gauge: bool, resources: Resources, notes: Notes) -> tuple[Posed, int | None]:
+    budget = resources.budget
+    if not (posed := operators_of(operators, exchanged(operators), gauge, budget)):
+        return Posed(), None
+    checks = on_single_errors(posed.checks)
+    trivial = _as_single_errors(operators)
+    qubits = Code(matrix_of(list(np.arange(checks.n).reshape(3, -1).T), checks.n))
+    found = symmetries([on_single_errors(exchanged(operators)), qubits], budget)
+    bounds = WordBounds(lightest_word(checks, logicals_on_single_errors(posed.logicals)), trivial, notes)
+    return Posed([Side(bounds, found, resources, notes, lists_checks=gauge)]), posed.k // 2
+
+
+def _pauli(word: BitArray, side: int, n: int) -> str:
+    """`side` tells X from Z if the word has a bit for each qubit."""
+    letters = word * (1 + side) if len(word) == n else np.bitwise_xor.reduce(word.reshape(3, n) * [[1], [2], [3]])
+    return "".join(_LETTERS[letters])
+
+
+def stabiliser_distance(
+    stabilisers: Any,
+    *,
+    gauge: bool = False,
+    time_limit: float | None = None,
+    threads: int = 1,
+    stop: threading.Event | None = None,
+    progress: ProgressCallback | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    certificate_limit: int = DEFAULT_LIMIT,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+) -> StabiliserDistance:
+    """Return the distance, with a lightest logical operator. The settings are those of `minimum_distance`.
+
+    `stabilisers` is a list of Pauli strings, Stim's too, or a binary matrix [X | Z], or the path of either. With
+    `gauge` they generate a subsystem code's gauge group, and the distance is the dressed one.
+    """
+    subject = stabiliser_subject(stabilisers, gauge)
+    settings = Settings(time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler)
+    (operators,) = subject.matrices
+    n = operators.n // 2
+    parts = css_parts(operators)
+    k = None
+
+    def pose(resources: Resources, notes: Notes) -> Posed:
+        nonlocal k
+        if parts:
+            posed, k = css_sides(parts[0], parts[1], gauge, resources, notes)
+        else:
+            posed, k = _pose(operators, gauge, resources, notes)
+        return posed._replace(only_least=True)
+
+    def as_result(sides: list[Distance]) -> StabiliserDistance:
+        least = least_of(sides)
+        words = [(side.distance, index, side.codeword) for index, side in enumerate(sides) if side.codeword is not None]
+        pauli = _pauli(min(words)[2], min(words)[1], n) if words else None
+        nodes = sum(side.nodes for side in sides)
+        return StabiliserDistance(least.distance, least.lower_bound, least.status, n, k, pauli, sides[0].seconds, nodes)
+
+    return find_distance(subject, 2 if parts else 1, pose, as_result, settings)
+
+
+def verify_stabiliser_distance(
+    path: str | os.PathLike[str],
+    stabilisers: Any,
+    *,
+    gauge: bool = False,
+    time_limit: float | None = None,
+    threads: int = 1,
+    scheduler: str | None = None,
+) -> DistanceVerdict:
+    """Check a certificate that `stabiliser_distance` wrote for this code, as `verify_distance` does."""
+    return least_of(verify_subject(path, stabiliser_subject(stabilisers, gauge), time_limit, threads, scheduler))

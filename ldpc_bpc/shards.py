@@ -1,0 +1,196 @@
+"""A search that is cut into shards, which threads or Dask's workers take one at a time.
+
+A task is a dataclass of numbers and arrays. Called with a shard, it yields the slices of that shard's search, so any
+process can do any shard, or do it again.
+"""
+
+import hashlib
+import math
+import numbers
+import threading
+import uuid
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.compiled.cache import source_digest
+from ldpc_bpc.compiled.threads import run_together
+from ldpc_bpc.errors import InputError, SolverError, shown
+from ldpc_bpc.limits import MAX_THREADS
+
+_SHARD_WORK = 3e9  # what a lost worker or a kill costs
+_TOP_WORK = 1e6
+_MAX_SHARDS = 100_000
+_SHARDS_PER_WORKER = 8
+_LEAST_SHARD_WORK = 2e7
+_WAIT_SECONDS = 0.05
+
+
+class Shard(NamedTuple):
+    number: int
+    of: int
+
+
+WHOLE = Shard(0, 1)
+
+
+class Slice(NamedTuple):
+    work: int = 0
+    nodes: int = 0
+    words: tuple[IntArray, ...] = ()  # the bits of each wanted word that was met
+    finished: tuple[int, ...] = ()  # the numbers of shards
+
+
+Task = Callable[[Shard], Iterator[Slice]]
+
+
+def _source_of(task: Task) -> bytes:
+    return source_digest(type(task).__module__)
+
+
+def fingerprint(task: Task) -> str:
+    """Return a hash of a task's source code and data. Only tasks with the same one cut a search in the same way."""
+    digest = hashlib.sha256(_source_of(task))
+    parts = list(vars(task).values())
+    for part in parts:  # it grows meanwhile
+        if isinstance(part, tuple):
+            parts += part
+        elif isinstance(part, np.ndarray | int):
+            digest.update(np.asarray(part).tobytes())
+        else:
+            raise TypeError(f"a task cannot hold {type(part).__name__}")
+    return digest.hexdigest()
+
+
+def _joined(slices: Iterable[Slice]) -> Slice:
+    work, nodes, words, finished = Slice()
+    for part in slices:
+        work += part.work
+        nodes += part.nodes
+        words += part.words
+        finished += part.finished
+    return Slice(work, nodes, words, finished)
+
+
+class Workers(Protocol):
+    @property
+    def count(self) -> int: ...
+
+    def run(self, task: Task, shards: Iterable[Shard]) -> Generator[Slice, None, None]:
+        """Yield what has been done, every few milliseconds. Closing the generator gives up the shards under way."""
+
+
+def shard_count(work: float, workers: Workers) -> int:
+    """Return how many shards a search of this much work should have."""
+    for_balance = 1 if workers.count == 1 else min(_SHARDS_PER_WORKER * workers.count, work / _LEAST_SHARD_WORK)
+    # Every shard walks the top of a tree, which grows with their number.
+    return int(max(1, for_balance, min(work / _SHARD_WORK, math.sqrt(work / _TOP_WORK), _MAX_SHARDS)))
+
+
+class Threads:
+    def __init__(self, count: int = 1) -> None:
+        self.count = count
+
+    def run(self, task: Task, shards: Iterable[Shard]) -> Generator[Slice, None, None]:
+        waiting = iter(shards)
+        running: dict[int, Iterator[Slice]] = {}
+        done: dict[int, Slice] = {}
+
+        def advance(number: int) -> None:
+            done[number] = next(running[number], Slice(finished=(number,)))
+
+        while True:
+            running |= {shard.number: task(shard) for shard in islice(waiting, self.count - len(running))}
+            if not running:
+                return
+            run_together(advance, [(number,) for number in running])
+            together = _joined(done.pop(number) for number in running)
+            for number in together.finished:
+                del running[number]
+            yield together
+
+
+_given_up: dict[str, threading.Event] = {}  # in a Dask worker, by run
+
+
+def _give_up(run: str) -> None:
+    _given_up.setdefault(run, threading.Event()).set()
+
+
+def _run_shard(run: str, source: bytes, task: Task, shard: Shard) -> Slice:
+    if source != _source_of(task):
+        raise SolverError("a worker has another version of ldpc-bpc")
+    given_up = _given_up.setdefault(run, threading.Event())
+    total = Slice(finished=(shard.number,))
+    for part in task(shard):
+        if given_up.is_set():
+            return Slice()
+        total = _joined([total, part])
+    return total
+
+
+class DaskWorkers:
+    """They need this package, but no shared disk. Dask gives a lost worker's shard to another."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    @property
+    def count(self) -> int:
+        return max(2, sum(self._client.nthreads().values()))  # more may join
+
+    def run(self, task: Task, shards: Iterable[Shard]) -> Generator[Slice, None, None]:
+        run = uuid.uuid4().hex
+        executor = self._client.get_executor(pure=False)
+        waiting = iter(shards)
+        running: set[Future[Slice]] = set()
+        try:
+            while True:
+                room = max(0, 2 * self.count - len(running))
+                for shard in islice(waiting, room):
+                    running.add(executor.submit(_run_shard, run, _source_of(task), task, shard))
+                if not running:
+                    return
+                done, running = wait(running, _WAIT_SECONDS, FIRST_COMPLETED)
+                yield _joined(future.result() for future in done)
+        except Exception as error:
+            raise SolverError(f"the Dask cluster failed: {type(error).__name__}: {error}") from error
+        finally:
+            # Dask cannot cancel a task that has started.
+            with suppress(OSError):
+                self._client.run(_give_up, run, on_error="ignore")
+            for future in running:
+                future.cancel()
+
+
+def connect(address: str) -> Any:
+    """Return a client of Dask's scheduler."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install this project's extra [cluster]") from None
+    try:
+        return Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: cannot connect to {address}: {error}") from None
+
+
+def check_workers(scheduler: object, threads: object) -> None:
+    if not isinstance(threads, numbers.Integral) or isinstance(threads, bool) or not 1 <= int(threads) <= MAX_THREADS:
+        raise InputError(f"threads must be a whole number from 1 to {MAX_THREADS}, not {shown(threads)}")
+    if scheduler is not None and not isinstance(scheduler, str):
+        raise InputError(f"scheduler must be the address of Dask's scheduler, not {shown(scheduler)}")
+
+
+@contextmanager
+def workers_at(scheduler: str | None, threads: int) -> Iterator[Workers]:
+    if scheduler is None:
+        yield Threads(threads)
+        return
+    with connect(scheduler) as client:
+        yield DaskWorkers(client)
