@@ -59,10 +59,11 @@ def _search(bounds: Bounds, collisions: Collisions, work: float) -> None:
 
 def _in_the_whole_code(bounds: Bounds, cases: Cases) -> Steps:
     collisions = Collisions(cases.problem, np.arange(cases.problem.code.n), np.random.default_rng(1))
-    while True:
+    while collisions.has_word:
         before = collisions.work
         _search(bounds, collisions, min(before / 2, SLICE_WORK))
         yield collisions.work - before
+    bounds.raise_lower(INFINITE)
 
 
 def _in_subcodes(bounds: Bounds, cases: Cases) -> Steps:

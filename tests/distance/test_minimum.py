@@ -114,11 +114,14 @@ def test_a_long_code_that_is_stopped_before_its_first_word_has_only_a_bound(tmp_
     assert "at least 1" in result.summary() and verify_distance(tmp_path / "proof", code).status == "failed"
 
 
-def test_a_long_repetition_code_takes_few_passes(monkeypatch):
+@pytest.mark.parametrize(("prover", "most"), [(None, 2), ("clusters", 100)])
+def test_a_long_repetition_code_takes_few_passes(monkeypatch, prover, most):
+    if prover:
+        only_prover(monkeypatch, prover)
     passes, make_pass = [], Deepening._make_pass
     monkeypatch.setattr(Deepening, "_make_pass", lambda own, target: passes.append(target) or make_pass(own, target))
     assert minimum_distance(np.eye(299, 300) + np.eye(299, 300, 1)).lower_bound == 300
-    assert 3 < len(passes) < 100
+    assert 0 < len(passes) <= most
 
 
 @pytest.mark.parametrize("count", [0, -1, 2.5, True, "7"])

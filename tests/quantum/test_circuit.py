@@ -111,9 +111,9 @@ def test_a_random_graph_equals_stims_shortest_error(tmp_path, random):
 def test_a_circuit_that_is_not_css_equals_stims_search(tmp_path, size):
     circuit = generated("color_code:memory_xyz", size)
     found = circuit.search_for_undetectable_logical_errors(
-        dont_explore_detection_event_sets_with_size_above=6 if size < 7 else 4,
+        dont_explore_detection_event_sets_with_size_above=4,
         dont_explore_edges_with_degree_above=99,
-        dont_explore_edges_increasing_symptom_degree=size == 7,
+        dont_explore_edges_increasing_symptom_degree=True,
     )
     check(circuit.detector_error_model(), len(found), tmp_path / "proof")
 

@@ -83,7 +83,7 @@ def cyclic(pauli):
         (FIVE, (5, 1, 3)),
         ([stim.PauliString(f"-{pauli}") for pauli in FIVE], (5, 1, 3)),
         (["XXXXXXXX", "ZZZZZZZZ", "IXIXYZYZ", "IXZYIXZY", "IYXZXZIY"], (8, 3, 3)),
-        (cyclic("XZIIZXIIIIIII"), (13, 1, 5)),
+        (cyclic("XIZZIXIIIIIII"), (13, 1, 5)),
         (["XXXX", "ZZZZ"], (4, 2, 2)),
     ],
 )
