@@ -206,7 +206,7 @@ def only_prover(monkeypatch, name):
     if name not in ("clusters", "sparse"):  # the clusters make the passes that it cannot
         monkeypatch.setattr(ClusterProver, "estimate", lambda *_: 1e30)
         monkeypatch.setattr(sharded_prover, "shard_count", lambda *_: 1)
-    tune(monkeypatch, light_search, "LIGHT_SEARCH", share=0, share_if_near=0)
+    tune(monkeypatch, light_search, "LIGHT_SEARCH", shares=((math.inf, 0),))
 
 
 def without_light_search(monkeypatch):

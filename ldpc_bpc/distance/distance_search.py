@@ -33,6 +33,7 @@ from ldpc_bpc.problem.result import keep_within_reach
 from ldpc_bpc.problem.status import status_of
 from ldpc_bpc.shards import check_workers, workers_at
 
+_LEAST_TIMED_WORK = 1e8  # with less, the set-up hides the speed
 T = TypeVar("T")
 
 
@@ -108,9 +109,9 @@ class _Run:
         sides = self.posed.sides
         weight = min(side.bounds.incumbent.cost for side in sides)
         seconds_left = None
-        if active and active.work_left:
-            seconds = self._resources.budget.elapsed() - self._started
-            seconds_left = active.work_left * seconds / max(1.0, sum(side.work for side in sides))
+        work = sum(side.work for side in sides)
+        if active and active.work_left and work > _LEAST_TIMED_WORK:
+            seconds_left = active.work_left * (self._resources.budget.elapsed() - self._started) / work
         bound = min(side.bounds.lower_bound for side in sides)
         nodes = sum(side.bounds.nodes for side in sides)
         self._reporter(weight if weight == math.inf else int(weight), bound, nodes, seconds_left)

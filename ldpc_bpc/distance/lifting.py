@@ -23,6 +23,7 @@ class LiftingParameters:
     max_spare: int = 3  # further errors, which the smaller model does not see
     step_work: int = 2000
     listing_work: float = 8  # over that of the last pass, since ties between stabilisers' halves stay
+    heavier_share: float = 2  # for lifts of the next weight, over the work of those of the least
     max_work: float = 2e9  # of all lifts, unless the listing takes more
 
 

@@ -13,16 +13,15 @@ from ldpc_bpc.exact.cases import Cases
 from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
 from ldpc_bpc.heuristics.collisions import Collisions
 from ldpc_bpc.heuristics.light_words import InformationSets
-from ldpc_bpc.heuristics.subcodes import Subcodes
+from ldpc_bpc.heuristics.subcodes import subcodes
 from ldpc_bpc.relaxation.lagrangian import INFINITE
 from ldpc_bpc.shards import WHOLE
 
 
 @dataclass(frozen=True)
 class LightSearchParameters:
-    share: float = 0.5  # its work over the proof's
-    share_if_near: float = 0.03
-    near_gap: int = 4  # between the two bounds
+    # Its work over the proof's, by the greatest gap between the bounds. A wide one closes only from above.
+    shares: tuple[tuple[float, float], ...] = (2, 0.03), (4, 0.1), (8, 0.5), (math.inf, 2.0)
     first_word_urgency: float = 8  # until there is a word, an information set may take this many times its share
     quick_work: float = 3e7  # such a set is tried at the start, so that even a search stopped at once has a word
     long_code_work: float = 1e6  # if a set takes more, narrow clusters are grown too
@@ -30,6 +29,7 @@ class LightSearchParameters:
     narrow_growth: float = 9 / 8  # of their weight, from pass to pass
     collision_entries: int = 2**22  # m * n, up to which collisions take the place of new information sets
     subcode_work: float = 1e6  # for each one
+    subcode_share: float = 0.2  # over that of the collisions in the whole code
 
 
 LIGHT_SEARCH = LightSearchParameters()
@@ -53,7 +53,8 @@ def _narrow_clusters(bounds: Bounds, cases: Cases, max_violated: int) -> Steps:
 
 
 def _search(bounds: Bounds, collisions: Collisions, work: float) -> None:
-    if (word := collisions.lighter_than(bounds.upper, work)) is not None:
+    """A heavier word is offered too, since adding stabilisers may make it the lightest."""
+    if (word := collisions.lighter_than(2 * bounds.upper, work)) is not None:
         bounds.offer(word)
 
 
@@ -68,9 +69,8 @@ def _in_the_whole_code(bounds: Bounds, cases: Cases) -> Steps:
 
 def _in_subcodes(bounds: Bounds, cases: Cases) -> Steps:
     random = np.random.default_rng(2)
-    subcodes = Subcodes(cases.symmetries, cases.orbit, random)
-    while True:
-        collisions = Collisions(cases.problem, subcodes.draw(), random)
+    for group in subcodes(cases.symmetries, cases.orbit, random):
+        collisions = Collisions(cases.problem, group, random)
         _search(bounds, collisions, LIGHT_SEARCH.subcode_work)
         yield collisions.work
 
@@ -98,9 +98,10 @@ class LightSearch:
         self._has_collisions = code.m * code.n <= LIGHT_SEARCH.collision_entries
         if self._has_collisions:
             self._ways.append(_Way(_in_the_whole_code(bounds, cases), 1, self._sets.work))
-            if cases.symmetries:
-                self._ways.append(_Way(_in_subcodes(bounds, cases), 1, 3 * self._sets.work))
-        if self._sets.work > LIGHT_SEARCH.long_code_work:
+            self._ways.append(_Way(_in_subcodes(bounds, cases), LIGHT_SEARCH.subcode_share, self._sets.work))
+        # Among stabilisers, narrow clusters seldom find what collisions miss.
+        needs_clusters = not self._has_collisions or not len(cases.problem.logicals)
+        if needs_clusters and self._sets.work > LIGHT_SEARCH.long_code_work:
             limits = LIGHT_SEARCH.narrow_limits
             self._ways += [_Way(_narrow_clusters(bounds, cases, limit), 1 / len(limits)) for limit in limits]
         if self._sets.work < LIGHT_SEARCH.quick_work:
@@ -117,8 +118,8 @@ class LightSearch:
         """Take a step, if this much work of the proof leaves it one. Return whether it did."""
         bounds = self._bounds
         has_word = bounds.incumbent.error is not None
-        is_near = has_word and bounds.upper - bounds.lower <= LIGHT_SEARCH.near_gap
-        allowed = proof_work * (LIGHT_SEARCH.share_if_near if is_near else LIGHT_SEARCH.share)
+        gap = bounds.upper - bounds.lower
+        allowed = proof_work * next(share for widest, share in LIGHT_SEARCH.shares if gap <= widest)
         allowed /= sum(way.share for way in self._ways) + (not self._has_collisions)
         way = min(self._ways, key=lambda way: way.work / way.share, default=None)
         if way and way.work < way.share * allowed:

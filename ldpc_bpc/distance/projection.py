@@ -24,12 +24,13 @@ from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.certificates.write.distance_writer import DistanceProof
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.distance.distance_search import Search
-from ldpc_bpc.distance.lifting import Lifter, LiftingProver, TooManyLifts
+from ldpc_bpc.distance.lifting import LIFTING, Lifter, LiftingProver, TooManyLifts
 from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.word_bounds import WordBounds
 from ldpc_bpc.exact.sharded_prover import Notes
 from ldpc_bpc.problem.problem import Problem, lightest_word, logical_rows
+from ldpc_bpc.shards import WHOLE
 
 NewSearch = Callable[[WordBounds, Notes], Search]
 
@@ -97,6 +98,26 @@ class ProjectedSide:
                     yield
             self._by_lifting.close()
 
+    def _try_heavier_words(self) -> Iterator[None]:
+        """If no lightest word has a lift, one of the next weight often has. This proves nothing, so it has a limit."""
+        bounds, smaller, lifter = self.bounds, self._smaller, self._lifter
+        if not self._by_lifting or not self._by_lifting.proven or not isinstance(smaller, Side):
+            return
+        if bounds.closed or not smaller.by_clusters.suits_lanes(bounds.lower):
+            return
+        limit = (1 + LIFTING.heavier_share) * self._lifting_work
+        for part in smaller.by_clusters.listing(bounds.lower)(WHOLE):
+            self._lifting_work += part.work
+            for word in (word for word in part.words if len(word) == bounds.lower):
+                before = lifter.work
+                with suppress(TooManyLifts):
+                    lifter.lift(word.tolist(), 0)
+                self._lifting_work += lifter.work - before
+                yield
+            yield
+            if self._lifting_work > limit:
+                return
+
     def _search(self, new_search: Callable[[], Search]) -> Iterator[None]:
         if self._itself is None:
             while not self._smaller.bounds.closed:
@@ -104,6 +125,7 @@ class ProjectedSide:
                 self._follow_smaller()
                 yield
             yield from self._try_every_lift()
+            yield from self._try_heavier_words()
             yield
             self._itself = new_search()
         while True:

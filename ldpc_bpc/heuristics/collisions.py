@@ -1,6 +1,8 @@
 """Light codewords by Stern's collisions, on an information set that moves a pivot at a time (Canteaut and Chabaud).
 
-A step meets the words that have up to two ones in each half of the set, and none in a few pivots.
+A step meets the words that have up to two ones in each half of the set, and none in a few pivots. The set is made of
+whole checks as far as can be. A word has its ones in a sparse check by pairs, so it misses such a set far more often
+than a random one.
 """
 
 from dataclasses import dataclass
@@ -9,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import checks_of
+from ldpc_bpc.algebra.sparse import Sparse, checks_of
 from ldpc_bpc.algebra.systematic import elimination_work
 from ldpc_bpc.arrays import BitArray, IntArray, Record, WordArray, record
 from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
@@ -21,11 +23,12 @@ from ldpc_bpc.problem.problem import Problem
 @dataclass(frozen=True)
 class CollisionParameters:
     max_half: int = 200  # information bits
-    bits_per_swap: int = 6  # of the information set, between two steps
+    bits_per_swap: int = 16  # of the information set, between two steps
     set_up_work: int = 400_000
 
 
 COLLISIONS = CollisionParameters()
+_CANDIDATES = 30  # for the next check
 _MAX_COLLISIONS = 8  # of one pair: in a sparse form, most keys are zero
 _WORK_PER_PAIR = 8
 _WORK_PER_COLLISION = 15
@@ -35,6 +38,7 @@ _SCALARS = np.dtype(
         ("words", "i8"),  # of a row's pivots
         ("half", "i8"),
         ("swaps", "i8"),
+        ("clock", "i8"),  # the number of checks taken in
         ("beat", "i8"),  # the weight of `best`
         ("needs_logical", "i8"),
     ]
@@ -47,12 +51,15 @@ class _Form(NamedTuple):
     rows: WordArray  # (k + 1, words) for each information bit, its pivots and then its logical rows. The last is zero
     information: IntArray  # (k,)
     pivots: IntArray
+    checks: Sparse
+    place: IntArray  # (bits + 1,) among the pivots, or -1
+    taken_at: IntArray  # (bits + 1,) the clock when a check of the bit was last taken in
     order: IntArray  # (k,) of the rows: the two halves come first
     keys: IntArray  # (2, half + 1) of the rows of each half, and of the zero row
     members: IntArray  # likewise
     head: IntArray  # (keys,) the last pair that has a key, or 0
     pairs: IntArray  # (pairs + 1, 3) its two rows, and the one before it with that key
-    best: BitArray  # (bits,)
+    best: BitArray  # (bits + 1,) the last stands for those that the subcode leaves out
 
 
 @inner_kernel
@@ -62,21 +69,69 @@ def _below(form: _Form, count: int) -> int:
 
 
 @inner_kernel
-def _swap(form: _Form) -> None:
-    """Exchange a random information bit with one of its pivots."""
+def _swap(form: _Form, chosen: int, pivot: int) -> None:
+    """Exchange an information bit with one of its pivots."""
     rows = form.rows
-    chosen = _below(form, len(form.information))
-    for _ in range(8):
-        pivot = _below(form, len(form.pivots))
-        if gf2.entry(rows, chosen, pivot):
-            gf2.toggle(rows, chosen, pivot)
+    gf2.toggle(rows, chosen, pivot)
+    for row in range(len(form.information)):
+        holds = _u(0) - _u(gf2.entry(rows, row, pivot))
+        for word in range(rows.shape[1]):
+            rows[_u(row), _u(word)] ^= rows[_u(chosen), _u(word)] & holds
+    gf2.toggle(rows, chosen, pivot)
+    form.information[chosen], form.pivots[pivot] = form.pivots[pivot], form.information[chosen]
+    form.place[form.information[chosen]] = -1
+    form.place[form.pivots[pivot]] = pivot
+
+
+@inner_kernel
+def _next_check(form: _Form) -> int:
+    """Of a few random checks, return the one that has the fewest pivots, but more than the one that it needs."""
+    checks = form.checks
+    best, fewest = 0, len(form.place)
+    for _ in range(_CANDIDATES):
+        check = _below(form, len(checks.start) - 1)
+        count = 0
+        for edge in range(checks.start[check], checks.start[check + 1]):
+            count += form.place[checks.members[edge]] >= 0
+        if count <= 1:
+            count = len(form.place)
+        if count <= fewest:
+            best, fewest = check, count
+    return best
+
+
+@inner_kernel
+def _take_in(form: _Form, check: int) -> int:
+    """Swap each pivot of a check for the information bit that has waited longest. Return the number of tries."""
+    checks, taken_at = form.checks, form.taken_at
+    form.scalars.clock += 1
+    for edge in range(checks.start[check], checks.start[check + 1]):
+        taken_at[checks.members[edge]] = form.scalars.clock
+    tries = 1
+    for edge in range(checks.start[check], checks.start[check + 1]):
+        pivot = form.place[checks.members[edge]]
+        if pivot >= 0:
+            tries += 1
+            chosen, oldest = -1, form.scalars.clock
             for row in range(len(form.information)):
-                holds = _u(0) - _u(gf2.entry(rows, row, pivot))
-                for word in range(rows.shape[1]):
-                    rows[_u(row), _u(word)] ^= rows[_u(chosen), _u(word)] & holds
-            gf2.toggle(rows, chosen, pivot)
-            form.information[chosen], form.pivots[pivot] = form.pivots[pivot], form.information[chosen]
-            return
+                age = taken_at[form.information[_u(row)]]
+                if (age < oldest) & (gf2.entry(form.rows, row, pivot) > 0):
+                    chosen, oldest = row, age
+            if chosen >= 0:
+                _swap(form, chosen, pivot)
+    return tries
+
+
+@inner_kernel
+def _move(form: _Form) -> int:
+    """Return the number of swaps that were tried. The random ones let the walk reach every set."""
+    tries = 0
+    while tries < form.scalars.swaps:
+        tries += _take_in(form, _next_check(form))
+        chosen, pivot = _below(form, len(form.information)), _below(form, len(form.pivots))
+        if gf2.entry(form.rows, chosen, pivot):
+            _swap(form, chosen, pivot)
+    return tries
 
 
 @inner_kernel
@@ -125,7 +180,8 @@ def _draw_halves(form: _Form) -> None:
 @inner_kernel
 def _collide(form: _Form) -> int:
     """Return the number of collisions. The zero row stands for no row, and is the only one paired with itself."""
-    scalars, rows, _, _, _, keys, members, head, pairs, _ = dereference(form)
+    own = dereference(form)
+    scalars, rows, keys, members, head, pairs = own.scalars, own.rows, own.keys, own.members, own.head, own.pairs
     words, zero = _u(scalars.words), _u(scalars.half)
     for key in range(len(head)):
         head[key] = 0
@@ -163,9 +219,7 @@ def _walk(form: _Form, least_work: int) -> int:
     while work <= least_work:
         _draw_halves(form)
         work += _WORK_PER_COLLISION * _collide(form) + _WORK_PER_PAIR * len(form.pairs) + 200
-        for _ in range(form.scalars.swaps):
-            _swap(form)
-        work += form.scalars.swaps * form.rows.size
+        work += _move(form) * form.rows.size
     return work
 
 
@@ -203,7 +257,8 @@ class Collisions:
             violated[-1] = 0
             rows = np.hstack([rows, violated])
             self.has_word = bool(violated.any())
-        self._form = pin(_new_form(rows, words, information, pivots, random))
+        of_groups = Sparse(checks_of(code).start, self._group[checks_of(code).members])
+        self._form = pin(_new_form(rows, words, information, pivots, of_groups, random))
         self._form.scalars["needs_logical"] = len(problem.logicals) > 0
         self.work = COLLISIONS.set_up_work + elimination_work(code) * count // code.n
 
@@ -218,7 +273,7 @@ class Collisions:
 
 
 def _new_form(
-    rows: WordArray, words: int, information: IntArray, pivots: IntArray, random: np.random.Generator
+    rows: WordArray, words: int, information: IntArray, pivots: IntArray, checks: Sparse, random: np.random.Generator
 ) -> _Form:
     k = len(information)
     half = min((k + 1) // 2, COLLISIONS.max_half)
@@ -228,11 +283,16 @@ def _new_form(
     scalars["words"] = words
     scalars["half"] = half
     scalars["swaps"] = 1 + k // COLLISIONS.bits_per_swap if len(pivots) else 0
+    place = np.full(k + len(pivots) + 1, -1)
+    place[pivots] = np.arange(len(pivots))
     return _Form(
         scalars,
         rows,
         information,
         pivots,
+        checks,
+        place,
+        taken_at=np.zeros(len(place), np.int64),
         order=np.arange(k),
         keys=np.empty((2, half + 1), np.uint32),
         members=np.empty((2, half + 1), np.uint32),

@@ -1,6 +1,7 @@
-"""Random subcodes in which a symmetric code's light words are often found, and far sooner than in the whole code."""
+"""Subcodes in which a structured code's light words are often found, and far sooner than in the whole code."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def _power(image: IntArray, exponent: int) -> IntArray:
     return power
 
 
-class Subcodes:
+class _SymmetricSubcodes:
     """Draws the words that a subgroup fixes, or those that lie in a few orbits, or both."""
 
     def __init__(self, symmetries: list[IntArray], orbit: IntArray, random: np.random.Generator) -> None:
@@ -43,7 +44,6 @@ class Subcodes:
         return _power(image, order // int(random.choice(orders, p=1 / orders / (1 / orders).sum())))
 
     def draw(self) -> IntArray:
-        """Return groups of bits, as `Collisions` takes them."""
         random = self._random
         count = self._orbit.max() + 1
         is_kept = np.ones(count, bool)
@@ -54,3 +54,17 @@ class Subcodes:
         least = orbits_of(len(self._orbit), [self._element() for _ in range(elements)]).least
         is_first = (least == np.arange(len(least))) & is_kept[self._orbit]
         return np.where(is_kept[self._orbit], np.cumsum(is_first)[least] - 1, -1)
+
+
+def subcodes(symmetries: list[IntArray], orbit: IntArray, random: np.random.Generator) -> Iterator[IntArray]:
+    """Yield groups of bits, as `Collisions` takes them.
+
+    The halves come first: a two-block code [A | B] often has a light word in one block, even if it has no symmetry.
+    """
+    n = len(orbit)
+    if n % 2 == 0:
+        first_half = np.append(np.arange(n // 2), np.full(n // 2, -1))
+        yield from (first_half, first_half[::-1])
+    symmetric = _SymmetricSubcodes(symmetries, orbit, random)
+    while symmetries:
+        yield symmetric.draw()

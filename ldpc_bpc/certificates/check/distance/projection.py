@@ -1,5 +1,6 @@
 """Checks a map to a smaller model, and that the lightest words of that model have no lift."""
 
+import functools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -11,6 +12,7 @@ from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import require
 
 MAX_GROWTH = 4  # of the ones of H, once the sums are written out
+_ANY = -1
 
 
 class Projection:
@@ -30,17 +32,17 @@ class Projection:
             fibres.setdefault(text[starts[bit] : starts[bit + 1]], []).append(bit)
         self._fibres = list(fibres.values())
         self._errors = bits_of(checks)
-        self._syndromes: dict[int, list[int]] = {}
+        self._syndromes = functools.cache(self._find_syndromes)
         self._pause: Callable[[], None] = reader.pause
         kept = np.array([fibre[0] for fibre in self._fibres], np.int64)
         self.smaller = of_model(Matrix(columns_of(detectors, kept)), Matrix(columns_of(observables, kept)), reader)
 
-    def _syndromes_of(self, bit: int) -> list[int]:
-        """Return those of the errors that become this bit."""
-        if bit not in self._syndromes:
-            columns = (self._errors.of(error).tolist() for error in self._fibres[bit])
-            self._syndromes[bit] = [sum(1 << check for check in column) for column in columns]
-        return self._syndromes[bit]
+    def _find_syndromes(self, bit: int, check: int) -> list[int]:
+        """Return those of the errors that become this bit, and that flip this check unless it is _ANY."""
+        if check != _ANY:
+            return [syndrome for syndrome in self._syndromes(bit, _ANY) if syndrome >> check & 1]
+        columns = (self._errors.of(error).tolist() for error in self._fibres[bit])
+        return [sum(1 << own for own in column) for column in columns]
 
     def _has_lift(self, word: frozenset[int]) -> bool:
         """A violated check needs the error of some bit that has none yet."""
@@ -53,12 +55,10 @@ class Projection:
                     return True
             elif not syndrome:
                 bit = min(rest)
-                partial += [(own, rest - {bit}) for own in self._syndromes_of(bit)]
+                partial += [(own, rest - {bit}) for own in self._syndromes(bit, _ANY)]
             else:
-                check = syndrome & -syndrome
-                partial += [
-                    (syndrome ^ own, rest - {bit}) for bit in rest for own in self._syndromes_of(bit) if own & check
-                ]
+                check = (syndrome & -syndrome).bit_length() - 1
+                partial += [(syndrome ^ own, rest - {bit}) for bit in rest for own in self._syndromes(bit, check)]
         return False
 
     def refuse_lifts(self, words: Iterator[IntArray], symmetries: list[IntArray]) -> None:
