@@ -14,7 +14,7 @@ from tabulate import tabulate
 from ldpc_bpc import load_code, minimum_distance, verify_distance
 from ldpc_bpc.codes.catalogue.standards import WIFI_LENGTHS, WIFI_RATES, WIMAX_LENGTHS, WIMAX_RATES
 
-SECONDS = 10
+SECONDS = 600
 FIELDS = ["code", "n", "k", "status", "lower_bound", "distance", "seconds", "certificate_bytes", "check_seconds"]
 OTHERS = ["ccsds-128", "ccsds-256", "ccsds-512", "tanner-155"]
 OTHERS += ["nr-64-32", "nr-128-64", "nr-192-64", "nr-256-128", "nr-512-256"]
@@ -76,8 +76,8 @@ table_path = folder / "distances.csv"
 if not table_path.exists():
     table_path.write_text(",".join(FIELDS) + "\n")
 names = [name_of(family, n, rate) for family, (lengths, rates) in GRIDS.items() for n in lengths for rate in rates]
-certified("bch-63-45", folder / "proof.cert")  # these two load the checker's kernels
-certified("golay-23", folder / "proof.cert")
+for name in "bch-63-45", "tanner-155", "wifi-1296-648":  # these load the kernels
+    certified(name, folder / "proof.cert")
 for name in [*names, *OTHERS]:
     if name not in read_rows(table_path):
         line = ",".join(map(str, certified(name, folder / "proof.cert")))

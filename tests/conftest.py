@@ -1,5 +1,10 @@
 import json
 import signal
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -46,3 +51,24 @@ def cli(capsys, tmp_path, monkeypatch):
         return Ran(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def cluster(cli):
+    """Start a scheduler and two workers on loopback, and yield its address and their processes."""
+    Path("elsewhere").mkdir()
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    with ExitStack() as stack:
+
+        def dask(*arguments):
+            command = [sys.executable, "-m", "dask", *arguments, "--host=127.0.0.1", "--no-dashboard"]
+            command += ["--dashboard-address=127.0.0.1:0"]
+            process = stack.enter_context(subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.PIPE, text=True))
+            stack.callback(process.kill)
+            assert any("Scheduler at" in line or "Registered to" in line for line in process.stderr)
+            return process
+
+        dask("scheduler", f"--port={port}")
+        yield address, [dask("worker", address, "--nthreads=1", "--no-nanny") for _ in range(2)]

@@ -49,6 +49,24 @@ def test_both_gathers_equal_numpys_indexing(monkeypatch, name):
     assert np.array_equal(found, values[places[16:]])
 
 
+def test_bytes_are_unsigned_and_saturate():
+    load, store, look_up, where = simd.load, simd.store, simd.look_up, simd.where
+
+    @njit
+    def compute(given, table, found):
+        a, b = load(given, 0), load(given, 1)
+        store(found, 0, a + b)
+        store(found, 1, a - b)
+        store(found, 2, where(a < b, a, b))
+        store(found, 3, look_up(table, a & 15))
+
+    random = np.random.default_rng(1)
+    (a, b), table = random.integers(256, size=(2, simd.BYTE_LANES)), random.integers(256, size=16, dtype=np.uint8)
+    found = np.zeros(4 * simd.BYTE_LANES, np.uint8)
+    compute(np.append(a, b).astype(np.uint8), table, found)
+    assert np.array_equal(found.reshape(4, -1), np.clip([a + b, a - b, np.minimum(a, b), table[a % 16]], 0, 255))
+
+
 HEAD = "from ldpc_bpc.compiled.jit import kernel\n"
 CALLERS = {
     "a kernel": ("from package.inner import g", "g()"),

@@ -7,9 +7,7 @@ import json
 import os
 import resource
 import signal
-import socket
 import sqlite3
-import subprocess
 import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -93,27 +91,6 @@ def test_a_full_disk_loses_nothing(cli, unbroken):
         assert process.wait() == 1 and "the same command resumes" in process.stderr.read()
     assert stored() > 0
     assert cli("run c.yaml --no-plots").status == 0 and results("out") == unbroken
-
-
-@pytest.fixture
-def cluster(cli):
-    """Start a scheduler and two workers on loopback, and yield its address and their processes."""
-    Path("elsewhere").mkdir()
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    address = f"tcp://127.0.0.1:{port}"
-    with ExitStack() as stack:
-
-        def dask(*arguments):
-            command = [sys.executable, "-m", "dask", *arguments, "--host=127.0.0.1", "--no-dashboard"]
-            command += ["--dashboard-address=127.0.0.1:0"]
-            process = stack.enter_context(subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.PIPE, text=True))
-            stack.callback(process.kill)
-            assert any("Scheduler at" in line or "Registered to" in line for line in process.stderr)
-            return process
-
-        dask("scheduler", f"--port={port}")
-        yield address, [dask("worker", address, "--nthreads=1", "--no-nanny") for _ in range(2)]
 
 
 def test_dask_gives_the_same_table_though_a_worker_is_killed(cluster, unbroken):

@@ -11,6 +11,7 @@ from hypothesis import given
 from support import all_words, seeds
 
 from ldpc_bpc import Decoder, InputError
+from ldpc_bpc.problem.soft_values import llrs_of_probabilities
 from ldpc_bpc.quantum import ErrorModel, SinterDecoder
 
 MODEL = """
@@ -164,3 +165,11 @@ def test_sinter_collects_with_two_workers(tmp_path):
     stats = {row.decoder: row for row in sinter.read_stats_from_csv_files(tmp_path / "stats.csv")}
     # Sinter draws its own shots. The rates are about 0.007 and 0.11.
     assert stats["ldpc-bpc"].shots == 4000 and 0 < stats["ldpc-bpc"].errors < stats["vacuous"].errors / 4
+
+
+def test_a_probability_keeps_every_digit():
+    rates = [0.1 + 2**-55, 1 / 3, 1.2345678901234567e-200]
+    model = stim.DetectorErrorModel()
+    for detector, rate in enumerate(rates):
+        model.append("error", rate, [stim.target_relative_detector_id(detector)])
+    assert ErrorModel(model).llr.tolist() == llrs_of_probabilities(np.array(rates), "a rate").tolist()

@@ -1,0 +1,59 @@
+import gzip
+
+import numpy as np
+import pytest
+
+from ldpc_bpc import InputError
+from ldpc_bpc.formats.paulis import read_operators
+
+ROWS = [[1, 0, 1, 0, 0, 1, 1, 0], [0, 0, 1, 1, 0, 1, 0, 0]]  # XZYI and IZXX
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "XZYI\nIZXX\n",
+        "\ufeffXZYI\r\n\r\nIZXX",
+        "# generators\n+XZY_  # the first\n-_ZXX\n",
+        "-iXZY.\n+i.ZXX\n",
+        "xzyi\nizxx\n",
+        "X Z Y I\nI Z X X\n",
+        "X,Z,Y,I\nI,Z,X,X\n",
+        "X⊗Z⊗Y⊗I\nI⊗Z⊗X⊗X\n",
+        "g1 = XZYI\ng2 = IZXX\n",
+        "S_1: X Z Y I\nS_2: I Z X X\n",
+        "XZYI, IZXX\n",
+        '["XZYI", "IZXX"]',
+        "stabilizers = [\n  'XZYI',\n  'IZXX',\n]\n",
+        '[stim.PauliString("+XZY_"), stim.PauliString("-_ZXX")]',
+        "1 0 1 0 0 1 1 0\n0 0 1 1 0 1 0 0\n",
+        "1010|0110\n0011|0100\n",
+        "[1 0 1 0 | 0 1 1 0]\n[0 0 1 1 | 0 1 0 0]\n",
+        "# [X | Z]\n10100110\n00110100\n",
+    ],
+)
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_each_way_to_write_generators_gives_the_same_matrix(tmp_path, text, pack):
+    (tmp_path / "code.txt").write_bytes(pack(text.encode()))
+    assert read_operators(tmp_path / "code.txt").H.toarray().tolist() == ROWS
+
+
+def test_a_saved_matrix_may_be_transposed(tmp_path):
+    np.save(tmp_path / "code.npy", np.transpose(ROWS))
+    assert read_operators(tmp_path / "code.npy", transpose=True).H.toarray().tolist() == ROWS
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("XZYI\n\nIZX\n", "line 3 has 3 qubits, but line 1 has 4"),
+        ("XZYI\nIZQX\n", "line 2: 'IZQX' is no string"),
+        ("X0 Z1\nZ0 X1\n", "write a letter for every qubit"),
+        ("X0*Z1\n", "write a letter for every qubit"),
+        ("1 0 1\n0 1 1\n", "an even number of columns"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_name(tmp_path, text, cause):
+    (tmp_path / "code.txt").write_text(text)
+    with pytest.raises(InputError, match=rf"code\.txt: .*{cause}"):
+        read_operators(tmp_path / "code.txt")
