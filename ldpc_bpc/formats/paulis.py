@@ -19,7 +19,7 @@ _STRING = re.compile(rf"{_SIGN}\s*([IXYZ_.](?:[\s,\u2297]*[IXYZ_.])*)")
 _LOWER_CASE = re.compile(r"[-+]?[ixyz_]+")
 _LABEL = re.compile(r"[A-Za-z]\w*\s*[=:]\s*")
 _QUOTED = re.compile(r"""["']([^"']*)["']""")
-_COMMENT = re.compile(r"(?:#|//|%).*")
+_COMMENT = re.compile(r"(?:#|//|%|```).*")
 _LOOKS_LIKE_PAULIS = re.compile(
     r"""(?m)^[\s\["'(+-]*(?:\w+\s*[=:][\s\["'(+-]*|stim\.PauliString\(["'][+-]?)?i?"""
     r"""(?:[IXYZ_.][ ,\t\u2297]*)*(?:[XYZ]|[ixyz_]{2,}\s*$)(?![a-z]{2}|\w*\s*[=:])"""
@@ -53,18 +53,23 @@ def _of_strings(strings: Sequence[tuple[str, str]]) -> Code:
     return Code(Ones(*ones.shape, *ones.nonzero()))
 
 
+def _strings_of_line(line: str) -> list[str]:
+    """It holds one string, maybe after a label, or any number in quotes, or lists of single letters in quotes."""
+    if quoted := _QUOTED.findall(line):
+        if all(len(own) == 1 for own in quoted):
+            return ["".join(_QUOTED.findall(part)) for part in re.split(r"[\])]", line)]
+        return quoted
+    label = _LABEL.match(line)
+    bare = line[label.end() if label else 0 :].strip("[]{}(),; \t")
+    if re.fullmatch(r"\w(;\w)+", bare):  # a spreadsheet's row
+        return [bare.replace(";", "")]
+    return re.split(r"\s*[,;]\s*|\s+", bare) if re.search(r"[IXYZ_]{2}\s*,", bare) else [bare]
+
+
 def _strings_in(text: str) -> list[tuple[str, str]]:
-    """A line holds one string, maybe after a label, or any number in quotes."""
-    strings = []
-    for number, line in enumerate(text.split("\n"), 1):
-        line = _COMMENT.sub("", line).strip()
-        found = _QUOTED.findall(line)
-        if not found:
-            label = _LABEL.match(line)
-            bare = line[label.end() if label else 0 :].strip("[]{}(),; \t")
-            found = re.split(r"\s*[,;]\s*|\s+", bare) if re.search(r"[IXYZ_]{2}\s*,", bare) else [bare]
-        strings += [(f"line {number}", string) for string in found if string]
-    return strings
+    """`text` has no comments."""
+    lines = enumerate(text.split("\n"), 1)
+    return [(f"line {number}", own) for number, line in lines for own in _strings_of_line(line.strip()) if own]
 
 
 def _checked(matrix: Code) -> Code:
