@@ -9,9 +9,11 @@ import math
 import numbers
 import threading
 import uuid
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
@@ -25,6 +27,7 @@ from ldpc_bpc.limits import MAX_THREADS
 
 _SHARD_WORK = 3e9  # what a lost worker or a kill costs
 _TOP_WORK = 1e6
+_NODES_PER_SHARD = 32  # above the depth at which the shards part
 _MAX_SHARDS = 100_000
 _SHARDS_PER_WORKER = 8
 _LEAST_SHARD_WORK = 2e7
@@ -47,6 +50,34 @@ class Slice(NamedTuple):
 
 
 Task = Callable[[Shard], Iterator[Slice]]
+
+
+@dataclass(frozen=True)
+class TreeTask(ABC):
+    """Every shard walks the tree down to the depth `split`, and takes the branches whose hash is its number."""
+
+    split: int = field(default=0, kw_only=True)
+
+    @property
+    @abstractmethod
+    def height(self) -> int: ...
+
+    @abstractmethod
+    def __call__(self, shard: Shard) -> Iterator[Slice]: ...
+
+
+def cut_into(task: Task, shards: int) -> Generator[int, None, Task]:
+    """Return the task with its shards parting as high as gives each many nodes. Yields the work of finding that out."""
+    if shards == 1 or not isinstance(task, TreeTask):
+        return task
+    for split in range(2, task.height):
+        nodes = 0
+        for part in replace(task, split=split)(Shard(shards, shards)):  # no branch has that number
+            yield part.work
+            nodes += part.nodes
+            if nodes >= _NODES_PER_SHARD * shards:
+                return replace(task, split=split)
+    return replace(task, split=1)
 
 
 def _source_of(task: Task) -> bytes:

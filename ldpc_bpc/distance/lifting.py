@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import operator
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -48,6 +49,7 @@ class Lifter:
         order = np.lexsort((-self._errors.degrees(), image))  # the lightest is tried first, so it is stacked last
         self._fibres = Sparse(np.searchsorted(image[order], np.arange(-1, image.max() + 2)), order)
         self._fibre = functools.cache(self._described_fibre)
+        self._reach = functools.cache(self._detectors_of_fibre)
         self.work = 0
 
     def _described_fibre(self, bit: int) -> dict[int, list[tuple[int, int]]]:
@@ -60,6 +62,9 @@ class Lifter:
                 by_detector[detector].append(entry)
         return dict(by_detector)
 
+    def _detectors_of_fibre(self, bit: int) -> int:
+        return sum(1 << detector for detector in self._fibre(bit) if detector >= 0)
+
     def lift(self, word: list[int], spare: int) -> bool:
         """Offer a lift with up to `spare` further errors, if there is one. Raises TooManyLifts if that stays open."""
         stack: list[tuple[int, list[int], int, Any]] = [(0, word, spare, None)]
@@ -71,6 +76,8 @@ class Lifter:
             if not syndrome and not bits:
                 self._offer(chosen)
                 return True
+            if not spare and syndrome & ~functools.reduce(operator.or_, map(self._reach, bits), 0):
+                continue
             detector = (syndrome & -syndrome).bit_length() - 1
             if syndrome and spare:
                 for error, flipped in self._fibre(-1).get(detector, ()):
@@ -106,8 +113,8 @@ class LiftingProver(ShardedProver):
     def estimate(self, target: int) -> float:
         return LIFTING.listing_work * self._smaller.by_clusters.last_work
 
-    def task(self, max_weight: int, shards: int) -> Task:
-        return self._smaller.by_clusters.listing(self._smaller.bounds.upper).cut_into(shards)
+    def task(self, max_weight: int) -> Task:
+        return self._smaller.by_clusters.listing(self._smaller.bounds.upper)
 
     def _meet(self, word: IntArray) -> Iterator[int]:
         """The larger model may lack the smaller one's symmetries, so each image of the word is tried."""

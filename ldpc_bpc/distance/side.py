@@ -143,6 +143,6 @@ def load_side_kernels() -> None:
     problem = lightest_word(code, np.ones((code.n, 1), np.uint64))
     side = Side(WordBounds(problem, None, {}), [], Resources(Budget(), Threads(), 1, None, True), {})
     for prover in side._sharded:
-        list(prover.task(code.n, 1)(WHOLE))
+        list(prover.task(code.n)(WHOLE))
     list(SparsePass(sparse_graph(code, side.cases.orbits, problem.logicals), code.n)(WHOLE))
     Collisions(problem, np.arange(code.n), np.random.default_rng(0)).lighter_than(code.n, 1)

@@ -8,7 +8,7 @@ from ldpc_bpc.algebra import gf2
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.prover import Slices
-from ldpc_bpc.shards import Shard, Slice, Task, Workers, fingerprint, shard_count
+from ldpc_bpc.shards import Shard, Slice, Task, Workers, cut_into, fingerprint, shard_count
 
 Notes = dict[str, Any]
 """What a checkpoint holds of one part of a search. It is JSON, and the part keeps it up to date."""
@@ -35,7 +35,7 @@ class ShardedProver(ABC):
     def estimate(self, target: int) -> float: ...
 
     @abstractmethod
-    def task(self, max_weight: int, shards: int) -> Task:
+    def task(self, max_weight: int) -> Task:
         """Return the search for a wanted word of at most this weight."""
 
     @abstractmethod
@@ -79,12 +79,12 @@ class ShardedProver(ABC):
             return float(under_way["work"] / done * (under_way["shards"] - done))
         return max(0.0, self.estimate(under_way["target"]) - under_way["work"])
 
-    def _begin(self, target: int) -> Generator[Slice, None, None]:
+    def _begin(self, target: int) -> Generator[int, None, Generator[Slice, None, None]]:
         """Shards that an earlier run has done count only if its task was the very same."""
         self.close()
         earlier = self._notes["under_way"] if self.unfinished_target == target else None
         shards = earlier["shards"] if earlier else shard_count(self.estimate(target), self._workers)
-        task = self.task(target - self._bounds.costs.step, shards)
+        task = yield from cut_into(self.task(target - self._bounds.costs.step), shards)
         stamp = fingerprint(task) if shards > 1 else None
         if not earlier or earlier["task"] != stamp:
             self._notes["under_way"] = {"target": target, "shards": shards, "task": stamp, "done": [], "work": 0}
@@ -95,7 +95,7 @@ class ShardedProver(ABC):
         bounds = self._bounds
         target = self._furthest(target)
         if self._slices is None or self.unfinished_target != target:
-            self._slices = self._begin(target)
+            self._slices = yield from self._begin(target)
         under_way = self._notes["under_way"]
         allowance += under_way["work"]
         for part in self._slices:

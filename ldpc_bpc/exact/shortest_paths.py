@@ -127,7 +127,7 @@ class PathProver(ShardedProver):
         edges = Sparse(np.searchsorted(ends.ravel()[order], np.arange(code.m + 2)), order // 2)
         return _Graph(ends, edges, self._cases.problem.logicals)
 
-    def task(self, max_weight: int, shards: int) -> Task:
+    def task(self, max_weight: int) -> Task:
         return _PathPass(self._graph, np.unique(self._graph.ends[self._cases.heads, 0]), max_weight)
 
     def claim(self, max_weight: int) -> dict[str, Any]:

@@ -164,11 +164,12 @@ def test_each_kind_of_certificate_is_named_when_the_other_is_expected(tmp_path):
         verify_distance(tmp_path / "proof", "hamming-7")
 
 
-def test_an_endless_check_stops_at_the_time_limit(tmp_path):
+@pytest.mark.parametrize("work", [0, 2**80])
+def test_an_endless_check_stops_at_the_time_limit(tmp_path, work):
     code = load_code("permutation-600-5-10")
     minimum_distance(code, time_limit=0, certificate=tmp_path / "proof")
     file = File(tmp_path / "proof")
-    file.sides[0] |= {"word": None, "lower_bound": 40}
+    file.sides[0] |= {"word": None, "lower_bound": 40, "work": work}
     with pytest.raises(TimeLimitError):
         verify_distance(file.saved(), code, time_limit=0.05)
 

@@ -156,3 +156,15 @@ def test_progress_gives_the_time_left_in_a_pass(monkeypatch):
     estimates = [step.pass_seconds_left for step in seen if step.pass_seconds_left is not None]
     assert seen[0].pass_seconds_left is seen[-1].pass_seconds_left is None
     assert estimates and min(estimates) > 0
+
+
+def test_cutting_a_tree_yields_at_each_slice_and_ends_once_it_has_seen_enough():
+    class Endless(shards.TreeTask):
+        height = 9
+
+        def __call__(self, shard):
+            yield shards.Slice(work=1, nodes=10)
+            while self.split == 4:
+                yield shards.Slice(work=2, nodes=10)
+
+    assert list(shards.cut_into(Endless(), 2)) == [1, 1, 1, 2, 2, 2, 2, 2, 2]

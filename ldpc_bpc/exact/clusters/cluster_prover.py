@@ -93,11 +93,11 @@ class ClusterProver(ShardedProver):
     def _tables(self) -> tuple[Graph, Dominance]:
         return graph_of(self._checks), dominance_of(self._checks, self._cases, self._stabilisers)
 
-    def task(self, max_weight: int, shards: int) -> Task:
+    def task(self, max_weight: int) -> Task:
         problem = self._cases.problem
         if not self.suits_lanes(max_weight):
             return SparsePass(sparse_graph(problem.code, self._cases.orbits, problem.logicals), max_weight)
-        return LanePass(*self._tables, problem.logicals, max_weight).cut_into(shards)
+        return LanePass(*self._tables, problem.logicals, max_weight)
 
     def listing(self, distance: int) -> LanePass:
         """Return the task of listing an image of each lightest word. The distance must suit the lanes."""

@@ -5,7 +5,7 @@ lies below a node does not depend on the lane, so shards can share out the nodes
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +18,10 @@ from ldpc_bpc.compiled.simd import BYTE_LANES
 from ldpc_bpc.exact.clusters.cover import CLOSED, CODEWORD, FREE, NEW, Graph, Sets, bound_sets, empty_sets
 from ldpc_bpc.exact.clusters.dominance import Dominance
 from ldpc_bpc.problem.problem import is_wanted
-from ldpc_bpc.shards import Shard, Slice
+from ldpc_bpc.shards import Shard, Slice, TreeTask
 
 _WORK_PER_LANE = 30  # in a round
 _WORK_PER_EDGE = 8
-_NODES_PER_SHARD = 32  # above the depth at which the shards part
 _SCALARS = np.dtype(
     [
         ("max_weight", "i8"),
@@ -237,15 +236,18 @@ def _advance(walk: _Walk, rounds: int) -> bool:
 
 
 @dataclass(frozen=True)
-class LanePass:
+class LanePass(TreeTask):
     """The task of finding a wanted word of at most `max_weight`, or with `lists_all` an image of each lightest one."""
 
     graph: Graph
     dominance: Dominance
     logicals: WordArray
     max_weight: int
-    split: int = 0
     lists_all: bool = False
+
+    @property
+    def height(self) -> int:
+        return self.max_weight
 
     @property
     def round_work(self) -> int:
@@ -271,17 +273,6 @@ class LanePass:
             room=np.tile(self.dominance.half, (BYTE_LANES, 1)),
             words=np.zeros(levels, np.int64),
         )
-
-    def cut_into(self, shards: int) -> "LanePass":
-        """Return the task with its shards parting as high as gives each many nodes."""
-        if shards == 1:
-            return self
-        for split in range(2, self.max_weight):
-            task = replace(self, split=split)
-            top = task(Shard(shards, shards))  # no node below the split belongs to this shard
-            if sum(part.nodes for part in top) >= _NODES_PER_SHARD * shards:
-                return task
-        return replace(self, split=1)
 
     def __call__(self, shard: Shard) -> Iterator[Slice]:
         walk = pin(self._new_walk(shard))

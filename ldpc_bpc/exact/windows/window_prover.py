@@ -121,7 +121,7 @@ class WindowProver(ShardedProver):
         most = max(Fraction(*pair) for pair in set(zip(held.tolist(), sizes.tolist(), strict=True)))
         return outside, min(math.floor(most * max_weight / plan.windows), plan.size)
 
-    def task(self, max_weight: int, shards: int) -> Task:
+    def task(self, max_weight: int) -> Task:
         outside, ones = self._windows(max_weight)
         windows = tuple(window_of(self._cases.problem, pivots) for pivots in outside)
         return WindowPass(windows, ones, max_weight)

@@ -1,7 +1,7 @@
 """Checks a proof by clusters with all its rules. Each lane of a vector makes calls of `grow` of its own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +20,10 @@ from ldpc_bpc.certificates.check.distance.lane_bound import (
 from ldpc_bpc.compiled.jit import inlined_kernel, inner_kernel, int64, kernel
 from ldpc_bpc.compiled.reference import pin
 from ldpc_bpc.compiled.simd import BYTE_LANES
-from ldpc_bpc.shards import Shard, Slice
+from ldpc_bpc.shards import Shard, Slice, TreeTask
 
 MAX_WEIGHT = 250  # sizes are bytes
 _EDGES_PER_SLICE = 400_000
-_CALLS_PER_SHARD = 32  # above the size at which the shards part
 _COUNTERS = np.dtype([(name, "i8") for name in ("W", "split", "shard", "shards", "roots", "words", "calls")])
 _CALL = np.dtype([("bit", "u4"), ("next", "u4"), ("end", "u4")])
 _u = np.uint64
@@ -213,7 +212,7 @@ def _grow(state: _State, rounds: int) -> bool:
 
 
 @dataclass(frozen=True)
-class LaneCheck:
+class LaneCheck(TreeTask):
     """The task of growing every set up to the weight W. It stops at a wanted word, unless it `goes_on`."""
 
     tanner: Tanner
@@ -221,15 +220,10 @@ class LaneCheck:
     logicals: WordArray
     W: int
     goes_on: bool
-    split: int = 0  # the size of the sets whose branches the shards share out
 
-    def for_shards(self, count: int) -> "LaneCheck":
-        if count == 1:
-            return self
-        splits = (replace(self, split=size) for size in range(2, self.W))
-        no_shard = Shard(-1, count)
-        is_low_enough = (task for task in splits if sum(s.nodes for s in task(no_shard)) >= _CALLS_PER_SHARD * count)
-        return next(is_low_enough, replace(self, split=1))
+    @property
+    def height(self) -> int:
+        return self.W
 
     def __call__(self, shard: Shard) -> Iterator[Slice]:
         checks = self.tanner.checks

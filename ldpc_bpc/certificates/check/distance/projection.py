@@ -1,6 +1,7 @@
 """Checks a map to a smaller model, and that the lightest words of that model have no lift."""
 
 import functools
+import operator
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -46,6 +47,7 @@ class Projection:
 
     def _has_lift(self, word: frozenset[int]) -> bool:
         """A violated check needs the error of some bit that has none yet."""
+        reach = {bit: functools.reduce(operator.or_, self._syndromes(bit, _ANY)) for bit in word}
         partial = [(0, word)]
         while partial:
             self._pause()
@@ -56,7 +58,7 @@ class Projection:
             elif not syndrome:
                 bit = min(rest)
                 partial += [(own, rest - {bit}) for own in self._syndromes(bit, _ANY)]
-            else:
+            elif not syndrome & ~functools.reduce(operator.or_, map(reach.__getitem__, rest)):
                 check = (syndrome & -syndrome).bit_length() - 1
                 partial += [(syndrome ^ own, rest - {bit}) for bit in rest for own in self._syndromes(bit, check)]
         return False

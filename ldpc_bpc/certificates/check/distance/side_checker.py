@@ -4,6 +4,7 @@ import math
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.operators import anticommuting
 from ldpc_bpc.errors import CertificateError
 from ldpc_bpc.problem.problem import case_of, lightest_word
-from ldpc_bpc.shards import Shard, Task, Workers, shard_count
+from ldpc_bpc.shards import Shard, Task, Workers, cut_into, shard_count
 
 _FRAME_VERSION = 2  # of the cases
 _MAX_NESTING = 4  # of projections
@@ -101,8 +102,18 @@ class SideChecker:
                 require(not len(odd), f"stabiliser {odd.min(initial=listed.m) + 1} is no codeword, or is logical")
         return listed
 
+    def _cut(self, task: Task, shards: int) -> Task:
+        steps = cut_into(task, shards)
+        try:
+            while True:
+                next(steps)
+                self.reader.pause()
+        except StopIteration as end:
+            return cast(Task, end.value)
+
     def _words(self, task: Task, shards: int) -> Generator[IntArray, None, None]:
         reader = self.reader
+        task = self._cut(task, shards)
         started = reader.budget.elapsed()
         finished = 0
         with closing(self.workers.run(task, (Shard(number, shards) for number in range(shards)))) as slices:
@@ -120,7 +131,7 @@ class SideChecker:
     def _in_lanes(self, claim: Fields, question: Question, cases: Cases, W: int, lists_all: bool) -> LaneCheck:
         checks = self._checks(claim, question)
         exclusions = exclusions_of(checks, cases, self._stabilisers(claim, question), not lists_all, self.reader.pause)
-        return LaneCheck(tanner_of(checks), exclusions, question.logicals, W, lists_all).for_shards(self._shards(claim))
+        return LaneCheck(tanner_of(checks), exclusions, question.logicals, W, lists_all)
 
     def _check_cases(self, claim: SideClaim, question: Question, W: int) -> None:
         cases = checked_cases(claim, question, self.reader.pause)
