@@ -26,6 +26,9 @@ class CaseForecastParameters:
     root_work_per_edge: int = 1000
     first_growth: float = 2.0  # of the work, for each unit of weight
     overrun: float = 4.0  # see `Forecast`
+    # A tree's proof grows by some 30 MB a second, where the others' take kilobytes. So a long one must be much quicker.
+    long_proof_work: float = 1e9
+    long_proof_handicap: float = 5.0
 
 
 CASE_FORECAST = CaseForecastParameters()
@@ -69,7 +72,10 @@ class CaseProver:
     def estimate(self, target: int) -> float:
         if target > self._unwanted_weight:
             return math.inf
-        return (self._forecast or self._first_forecast()).work_for(target)
+        work = (self._forecast or self._first_forecast()).work_for(target)
+        if self._room is not None and work > CASE_FORECAST.long_proof_work:
+            return CASE_FORECAST.long_proof_handicap * work
+        return work
 
     def _proof(self, case: int) -> Proof | None:
         if self._room is None:
