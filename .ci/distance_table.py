@@ -23,8 +23,7 @@ INTRODUCTION = f"""# Certified minimum distances
 
 Each entry comes from these two commands, with the code's name in place of `wifi-648-324`. A range is a code that
 {SECONDS} s on one core did not close: both ends are certified. [distances.csv](distances.csv) has each search's time,
-and each certificate's size and checking time. Some certificates have hundreds of megabytes, and writing one out comes
-after the limit.
+and each certificate's size and checking time.
 
 ```sh
 ldpc-bpc distance --H wifi-648-324 --time-limit {SECONDS} --certificate proof.cert
