@@ -105,7 +105,7 @@ class ProjectedSide:
             return
         if bounds.closed or not smaller.by_clusters.suits_lanes(bounds.lower):
             return
-        limit = (1 + LIFTING.heavier_share) * self._lifting_work
+        limit = self._lifting_work + LIFTING.heavier_share * max(self._lifting_work, self._by_lifting.last_work)
         for part in smaller.by_clusters.listing(bounds.lower)(WHOLE):
             self._lifting_work += part.work
             for word in (word for word in part.words if len(word) == bounds.lower):
