@@ -21,7 +21,7 @@ from ldpc_bpc.shards import WHOLE
 @dataclass(frozen=True)
 class LightSearchParameters:
     # Its work over the proof's, by the greatest gap between the bounds. A wide one closes only from above.
-    shares: tuple[tuple[float, float], ...] = (2, 0.03), (4, 0.1), (8, 0.5), (math.inf, 2.0)
+    shares: tuple[tuple[float, float], ...] = (2, 0.03), (4, 0.1), (6, 0.5), (math.inf, 2.0)
     first_word_urgency: float = 8  # until there is a word, an information set may take this many times its share
     quick_work: float = 3e7  # such a set is tried at the start, so that even a search stopped at once has a word
     long_code_work: float = 1e6  # if a set takes more, narrow clusters are grown too
