@@ -41,9 +41,11 @@ def word_at(support: IntArray, n: int) -> BitArray:
 
 
 def ones_in(packed: WordArray, columns: int) -> tuple[IntArray, IntArray]:
-    """Return the row and the column of each one. Only one row at a time is unpacked."""
-    members = [np.flatnonzero(unpack(row, columns)) for row in packed]
-    return np.repeat(np.arange(len(packed)), list(map(len, members))), np.concatenate([np.zeros(0, int), *members])
+    """Return the row and the column of each one among the first `columns`. Only words that hold one are unpacked."""
+    rows, words = packed.nonzero()
+    places, digits = unpack(packed[rows, words, None], 64).nonzero()
+    found = 64 * words[places] + digits
+    return rows[places][found < columns], found[found < columns]
 
 
 @inner_kernel

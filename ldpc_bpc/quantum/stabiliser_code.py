@@ -91,7 +91,7 @@ def _pose(operators: Code, gauge: bool, resources: Resources, notes: Notes) -> t
     checks = on_single_errors(posed.checks)
     trivial = _as_single_errors(operators)
     qubits = Code(matrix_of(list(np.arange(checks.n).reshape(3, -1).T), checks.n))
-    found = symmetries([on_single_errors(exchanged(operators)), qubits], budget)
+    found = symmetries([on_single_errors(exchanged(operators)) if gauge else checks, qubits], budget)
     bounds = WordBounds(lightest_word(checks, logicals_on_single_errors(posed.logicals)), trivial, notes)
     return Posed([Side(bounds, found, resources, notes, lists_checks=gauge)]), posed.k // 2
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of, pairs_in, rows_of
+from ldpc_bpc.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of, distinct, pairs_in, rows_of
 from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.certificates.check.distance.cases import Cases
 
@@ -72,8 +72,7 @@ def exclusions_of(
     first, second = pairs_in(short).T
     a, b = short.members[first].astype(np.int64), short.members[second]
     is_over = value[a] + value[b] > allowance[weights <= _SHORT][short.owners()[first]]
-    keys = np.sort((a * n + b)[is_over])
-    keys = keys[np.diff(keys, prepend=-1) > 0]
+    keys = distinct((a * n + b)[is_over])
     table = np.vstack([np.column_stack([keys // n, keys % n, np.zeros_like(keys)]), images])
     table = np.vstack([table, table[:, [1, 0, 2]]])
     table = table[np.lexsort((table[:, 2], table[:, 0]))]
