@@ -67,6 +67,29 @@ def random_matrix(random, longest=13):
     return H
 
 
+def banded_matrix(random, m, per_check, width=6):
+    """Like a circuit's: each column has a few ones within `width` rows. Sometimes it is a graph's."""
+    H = np.zeros((m + width, m * per_check), np.uint8)
+    most = random.choice([2, 3, 4])
+    for column in range(H.shape[1]):
+        ones = random.permutation(width)[: 1 if random.random() < 0.03 else random.integers(2, most + 1)]
+        H[column // per_check + ones, column] = 1
+    return H
+
+
+def by_trellis(H, costs, syndrome, width=6):
+    """Return the least cost of a solution, by Viterbi's algorithm on a banded matrix."""
+    states = np.arange(2**width)
+    best = np.where(states, np.inf, 0)
+    tops = H.argmax(axis=0)
+    for row, parity in enumerate(syndrome):
+        for column in np.flatnonzero(tops == row):
+            window = H[row : row + width, column]
+            best = np.minimum(best, best[states ^ int(window @ 2 ** np.arange(len(window)))] + costs[column])
+        best = np.append(best[int(parity) :: 2], np.full(2 ** (width - 1), np.inf))
+    return best[0]
+
+
 def random_llr(random, n, kind):
     signs = random.choice([-1.0, 1.0], n)
     if kind == "bits":

@@ -89,6 +89,21 @@ def _multiply(checks: Sparse, word: BitArray, product: BitArray) -> None:
         product[check] = parity
 
 
+@kernel
+def _add_columns(bits: Sparse, word: BitArray, product: BitArray) -> None:
+    """Add H times `word` to `product`."""
+    for first in range(0, len(word), 64):
+        part = word[first : first + 64]
+        ones = np.uint8(0)
+        for place in range(len(part)):  # in vectors
+            ones |= part[place]
+        if ones:
+            for bit in range(first, first + len(part)):
+                if word[bit]:
+                    for edge in range(bits.start[bit], bits.start[bit + 1]):
+                        product[bits.members[edge]] ^= 1
+
+
 @inner_kernel
 def span(ones: Sparse, index: int) -> tuple[int, int]:
     """Return where a row starts and ends. The compiler sees that neither is negative, and leaves out its test."""
@@ -150,6 +165,13 @@ def transposed(matrix: Matrix) -> Ones:
 def syndrome_of(matrix: Matrix, word: BitArray) -> BitArray:
     product = np.empty(matrix.m, np.uint8)
     _multiply(matrix._checks, word, product)
+    return product
+
+
+def syndrome_of_error(matrix: Matrix, error: BitArray) -> BitArray:
+    """Like `syndrome_of`, and quicker for a word with few ones."""
+    product = np.zeros(matrix.m, np.uint8)
+    _add_columns(matrix._bits, error, product)
     return product
 
 

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from ldpc_bpc.cli.inputs import CodeSource, gathering
+from ldpc_bpc.cli.inputs import CodeSource, gathering, load_model
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats import SHOT_FORMATS
 
 if TYPE_CHECKING:
     from ldpc_bpc.codes.code import Code
     from ldpc_bpc.quantum import ErrorModel
+    from ldpc_bpc.quantum.shot_files import ShotFile
 
 
 class Inputs(NamedTuple):
     code: "Code"
     frames: Iterator[dict[str, Any]]  # each as keyword arguments for `Decoder.decode`
     total: int | None  # None if they come through a pipe
-    model: "ErrorModel | None" = None
 
 
 @dataclass(frozen=True)
@@ -67,27 +67,27 @@ class FrameSource:
         if self.files(source).count("-") > 1:
             raise click.UsageError("Only one input can be standard input.")
 
-    def _load_shots(self, dem: str, source: CodeSource) -> Inputs:
-        from ldpc_bpc.quantum import ErrorModel
-        from ldpc_bpc.quantum.shots import detection_events, read_shots
+    def load_shots(self, dem: str, source: CodeSource) -> "tuple[ErrorModel, ShotFile]":
+        from ldpc_bpc.quantum.shot_files import ShotFile
 
+        self._check_usage(source)
         others = *vars(source).values(), self.llr, self.error_rate, self.dtype
         if self.syndrome is None or any(given is not None for given in others):
             raise click.UsageError(
                 "--dem holds the checks and the priors, and goes with the shots as --syndrome alone."
             )
-        model = ErrorModel(dem)
-        shots = read_shots(self.syndrome, model, self.shots_format, self.with_observables)
-        frames = ({"syndrome": detection_events(shot, model), "llr": model.llr} for shot in shots)
-        return Inputs(model.code, frames, len(shots), model)
+        model = load_model(dem)
+        return model, ShotFile(self.syndrome, model, self.shots_format, self.with_observables)
 
     def load(self, source: CodeSource) -> Inputs:
         from ldpc_bpc.formats.words.word_files import WordFile
         from ldpc_bpc.formats.words.word_frames import frames_in, with_priors
 
-        self._check_usage(source)
         if self.dem is not None:
-            return self._load_shots(self.dem, source)
+            model, shots = self.load_shots(self.dem, source)
+            frames = ({"syndrome": shot, "llr": model.llr} for block in shots.blocks() for shot in block)
+            return Inputs(model.code, frames, shots.count)
+        self._check_usage(source)
         if self.syndrome is not None:
             words = WordFile(self.syndrome, "syndrome", self.dtype)
         elif self.bits is not None:

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ldpc_bpc.budget import checked_limit
+from ldpc_bpc.cli.status_line import StatusLine
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats import MATRIX_FORMATS
 from ldpc_bpc.limits import MAX_THREADS
 
 if TYPE_CHECKING:
     from ldpc_bpc.codes.code import Code
+    from ldpc_bpc.quantum import ErrorModel
 
 Command = Callable[..., Any]
 
@@ -154,14 +156,22 @@ class CertificateTarget:
     def limit(self) -> int:
         return int(self.megabytes * 1e6)
 
-    def refuse_to_overwrite(self, inputs: list[str | None]) -> None:
-        from ldpc_bpc.formats.files import Input
 
-        if self.path is None or not os.path.exists(self.path):
-            return
-        for path in (Input(name).path for name in inputs if name):
-            if os.path.exists(path) and os.path.samefile(path, self.path):
-                raise InputError(f"{self.path} is one of the inputs, and would be overwritten")
+def refuse_to_overwrite(output: str | None, inputs: list[str | None]) -> None:
+    from ldpc_bpc.formats.files import Input
+
+    if output is None or not os.path.exists(output):
+        return
+    for path in (Input(name).path for name in inputs if name):
+        if os.path.exists(path) and os.path.samefile(path, output):
+            raise InputError(f"{output} is one of the inputs, and would be overwritten")
+
+
+def load_model(path: str) -> "ErrorModel":
+    from ldpc_bpc.quantum import ErrorModel
+
+    with StatusLine(at_once=True) as line:
+        return ErrorModel(path, lambda step: line.update(lambda: f"{path}: {step}"))
 
 
 certificate_options = gathering(

@@ -33,9 +33,12 @@ def _new_display(with_bar: bool) -> "Display":
 class StatusLine:
     """Use it in a `with` block, and call `clear` before printing anything else."""
 
-    def __init__(self) -> None:
+    def __init__(self, at_once: bool = False) -> None:
+        """`at_once` is for work that is known to be long when it first reports."""
         self._terminal = sys.stderr.isatty()
-        self._due = time.monotonic() + (_QUIET_SECONDS if self._terminal else _LOG_SECONDS)
+        self._due = time.monotonic()
+        if not at_once:
+            self._due += _QUIET_SECONDS if self._terminal else _LOG_SECONDS
         self._display: Display | None = None
 
     def update(self, text: Callable[[], str], fraction: Callable[[], float] | None = None) -> None:

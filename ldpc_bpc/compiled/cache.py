@@ -19,8 +19,8 @@ _IMPORT = re.compile(rb"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE
 _CACHE_NAMES = "_load_overload", "_save_overload", "_cache_file"
 _INDEX_NAMES = "_version", "_source_stamp"
 
-_COMPILING = "Compiling kernels for this processor. This takes up to half a minute, and happens once."
-_EACH_RUN = "Compiling kernels, which takes up to half a minute. They cannot be stored, so this happens in each run: "
+_COMPILING = "Compiling kernels for this processor. This takes up to a minute, and happens once."
+_EACH_RUN = "Compiling kernels, which takes up to a minute. They cannot be stored, so this happens in each run: "
 _NO_FOLDER = _EACH_RUN + "set NUMBA_CACHE_DIR to a folder that can be written."
 _OTHER_NUMBA = _EACH_RUN + f"the cache of Numba {numba.__version__} differs from that of the tested versions."
 

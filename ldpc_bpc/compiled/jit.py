@@ -80,6 +80,11 @@ def inlined_kernel(function: F) -> F:
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
+def view_kernel(function: F) -> F:
+    """Like `inner_kernel`, for a function that returns a slice. Without reference counts, that has to be inlined."""
+    return cast(F, njit(inline="always")(function))
+
+
 def checked_kernel(function: F) -> F:
     """Compile a function that reads untrusted data: an index out of range raises IndexError."""
     return _compile(function, boundscheck=True)

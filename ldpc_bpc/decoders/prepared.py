@@ -102,8 +102,9 @@ class Prepared:
         seed: int,
         certificate: CertificateWriter | None = None,
         progress: ProgressCallback | None = None,
+        budget: Budget | None = None,
     ) -> Result:
-        """Return the result of one of a block's frames."""
+        """Return the result of one of a block's frames. A `budget` takes the place of the usual limits."""
         status = started.results.status[index]
         if status != OPEN:
             word = started.results.words[index].copy()
@@ -111,7 +112,7 @@ class Prepared:
             if status == OPTIMAL:
                 return Result(word, "optimal", objective, objective, started.seconds)
             return Result(word, "feasible", objective, 0.0, started.seconds)
-        budget = Budget(self.time_limit, self.node_limit, self.stop, time.perf_counter() - started.seconds)
+        budget = budget or Budget(self.time_limit, self.node_limit, self.stop, time.perf_counter() - started.seconds)
         if self._decode_quickly and not certificate and (result := self._decode_quickly(started.block, index, budget)):
             return result
         job = Job(started.block.problem(index), budget, seed, certificate._new_proof() if certificate else None)

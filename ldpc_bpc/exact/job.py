@@ -34,4 +34,5 @@ class Job:
     budget: Budget
     seed: int
     proof: Proof | None = None
+    first_word: BitArray | None = None  # a solution that is known already
     report: Callable[[Outcome], object] = lambda outcome: None  # takes what has been reached so far

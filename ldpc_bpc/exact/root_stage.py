@@ -29,7 +29,10 @@ class RootStage:
         self.quantiser = Quantiser(code, use_parity)
 
     def find_word(self, job: Job) -> Primal:
-        return self._search.start(job.problem, job.budget, job.seed)
+        primal = self._search.start(job.problem, job.budget, job.seed)
+        if job.first_word is not None:
+            primal.incumbent.offer(job.first_word)
+        return primal
 
     def new_bounds(self, job: Job, incumbent: Incumbent) -> Bounds:
         return Bounds(incumbent, self.quantiser(incumbent), job.proof, job.budget.node_limit)

@@ -37,16 +37,19 @@ def split_llrs(
 ) -> int:
     """Fill a frame's arrays, from its LLRs and a given syndrome. Return the position of an invalid LLR, or -1."""
     first_invalid = len(llr)
+    any_ones = False
     for bit in range(len(llr)):  # with no way out, so that it is done in vectors
         hard[bit] = llr[bit] < 0
+        any_ones |= llr[bit] < 0
         cost[bit] = abs(llr[bit])
         first_invalid = min(first_invalid, len(llr) if is_valid(llr[bit]) else bit)
     if first_invalid < len(llr):
         return first_invalid
     for check in range(len(syndrome)):
         parity = given[check]
-        for edge in range(checks.start[check], checks.start[check + 1]):
-            parity ^= hard[checks.members[edge]]
+        if any_ones:
+            for edge in range(checks.start[check], checks.start[check + 1]):
+                parity ^= hard[checks.members[edge]]
         syndrome[check] = parity
     return -1
 
@@ -59,6 +62,7 @@ class Block:
     llrs: FloatArray  # (frames, n)
     syndromes: BitArray  # (frames, m): zero unless they were given
     soft: bool
+    are_syndromes: bool
 
     def __len__(self) -> int:
         return len(self.llrs)
@@ -72,7 +76,7 @@ class Block:
         if (at := split_llrs(checks_of(code), llr, self.syndromes[index], hard, cost, syndrome)) >= 0:
             fault = "NaN" if math.isnan(llr[at]) else f"past {MAX_LLR:g} (a known bit is inf or -inf)"
             raise InputError(f"the LLR at position {at + 1} is {fault}")
-        return Problem(code, hard, cost, syndrome, self.soft)
+        return Problem(code, hard, cost, syndrome, self.soft, is_syndrome=self.are_syndromes)
 
 
 OPEN = 255

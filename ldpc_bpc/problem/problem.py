@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import Matrix, Ones, syndrome_of
+from ldpc_bpc.algebra.sparse import Matrix, Ones, syndrome_of, syndrome_of_error
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, WordArray
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import kernel
@@ -33,6 +33,7 @@ class Problem:
         soft: Whether the costs are LLRs, or just count bits.
         logicals: (n, words) For each bit, the packed set of the logical rows that hold it. A wanted word violates one
             of those rows. If the array is empty, as for a frame, every word is wanted.
+        is_syndrome: Whether the frame was given as a syndrome.
     """
 
     code: Code
@@ -41,6 +42,7 @@ class Problem:
     syndrome: BitArray
     soft: bool = False
     logicals: WordArray = field(default_factory=lambda: _NO_LOGICALS)
+    is_syndrome: bool = False
 
     @property
     def fixed(self) -> NDArray[np.bool_]:
@@ -50,7 +52,7 @@ class Problem:
         return weigh(self.cost, error)
 
     def is_solved_by(self, error: BitArray) -> bool:
-        return syndrome_of(self.code, error).tobytes() == self.syndrome.tobytes()
+        return syndrome_of_error(self.code, error).tobytes() == self.syndrome.tobytes()
 
 
 def lightest_word(code: Code, logicals: WordArray = _NO_LOGICALS) -> Problem:
@@ -60,10 +62,8 @@ def lightest_word(code: Code, logicals: WordArray = _NO_LOGICALS) -> Problem:
 
 def logical_rows(problem: Problem) -> Matrix:
     """Return them as a matrix, which ends with the last one that is not empty."""
-    bits, words = problem.logicals.nonzero()
-    places, digits = gf2.unpack(problem.logicals[bits, words, None], 64).nonzero()
-    rows = 64 * words[places] + digits
-    return Matrix(Ones(rows.max(initial=-1) + 1, problem.code.n, rows, bits[places]))
+    bits, rows = gf2.ones_in(problem.logicals, 64 * problem.logicals.shape[1])
+    return Matrix(Ones(rows.max(initial=-1) + 1, problem.code.n, rows, bits))
 
 
 def case_of(lightest: Problem, head: int, zeros: IntArray) -> Problem:

@@ -6,6 +6,7 @@ The names listed here are public. Those for circuits and shots need the extra [s
 from ldpc_bpc.quantum.circuit import CircuitDistance, circuit_distance, verify_circuit_distance
 from ldpc_bpc.quantum.css import CssDistance, CssVerdict, css_distance, verify_css_distance
 from ldpc_bpc.quantum.error_model import ErrorModel
+from ldpc_bpc.quantum.shot_decoder import Shot, ShotDecoder
 from ldpc_bpc.quantum.sinter_decoder import SinterDecoder, sinter_decoders
 from ldpc_bpc.quantum.stabiliser_code import StabiliserDistance, stabiliser_distance, verify_stabiliser_distance
 
@@ -14,6 +15,8 @@ __all__ = [
     "CssDistance",
     "CssVerdict",
     "ErrorModel",
+    "Shot",
+    "ShotDecoder",
     "SinterDecoder",
     "StabiliserDistance",
     "circuit_distance",

@@ -24,7 +24,7 @@ from ldpc_bpc.exact.shortest_paths import is_graph_like
 from ldpc_bpc.problem.problem import lightest_word, logical_rows
 from ldpc_bpc.problem.progress import ProgressCallback
 from ldpc_bpc.problem.status import Status
-from ldpc_bpc.quantum.error_model import ErrorModel, distinct_errors, effects_of
+from ldpc_bpc.quantum.error_model import ErrorModel, as_model, distinct_errors, effects_of
 from ldpc_bpc.quantum.smaller_models import bases, sum_over_time
 
 
@@ -56,10 +56,6 @@ def circuit_claim(bounds: Bounded) -> str:
     if bounds.lower_bound is None:
         return "no set of errors flips an observable and no detector"
     return f"circuit distance {bracket(bounds)}"
-
-
-def as_model(model: Any) -> ErrorModel:
-    return model if isinstance(model, ErrorModel) else ErrorModel(model)
 
 
 def model_subject(model: ErrorModel) -> Subject:

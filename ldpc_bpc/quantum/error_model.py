@@ -2,22 +2,29 @@
 
 import os
 import re
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpc_bpc.algebra.sparse import Matrix, bits_of, first_equal_column, odd_ones, stacked, syndrome_of
-from ldpc_bpc.arrays import BitArray, IntArray
+from ldpc_bpc.algebra.sparse import Matrix, Ones, bits_of, first_equal_column, odd_ones, stacked, syndrome_of_error
+from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.codes.code import Code, as_bits
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.errors import InputError, notify
 from ldpc_bpc.formats.files import Input, naming
 from ldpc_bpc.formats.plain.text import decode_text
 from ldpc_bpc.limits import check_size
 from ldpc_bpc.problem.soft_values import llrs_of_probabilities
 
 _ERROR = re.compile(r"^error\((.*)\)(.*)", re.MULTILINE)
+_BLOCK = 2**16  # instructions, whose text is held at once
+
+Stage = Callable[[str], object]
+"""Is told what the loading of a large model does next."""
+_MANY_DETECTORS = 5000  # a circuit with fewer, or a model with fewer errors, loads in about a second
+_MANY_ERRORS = 200_000
 
 
 def import_stim() -> ModuleType:
@@ -46,35 +53,72 @@ def _read(path: str | os.PathLike[str]) -> Any:
     raise InputError(f"Stim reads it neither as an error model ({faults[0]}) nor as a circuit ({faults[1]})")
 
 
-def _as_model(given: Any) -> Any:
+def _model_of(circuit: Any) -> tuple[Any, bool]:
+    """Return a circuit's error model, and whether it has gauge detectors."""
+    try:
+        return circuit.detector_error_model(approximate_disjoint_errors=True), False
+    except ValueError:
+        pass
+    try:
+        return circuit.detector_error_model(approximate_disjoint_errors=True, allow_gauge_detectors=True), True
+    except ValueError as error:
+        raise InputError(f"Stim finds no error model for the circuit: {first_line(error)}") from None
+
+
+def _as_model(given: Any, progress: Stage) -> tuple[Any, bool]:
     stim = import_stim()
+    has_gauge = False
     if isinstance(given, stim.Circuit):
         check_size(given.num_detectors, given.num_measurements)
-        try:
-            given = given.detector_error_model(approximate_disjoint_errors=True)
-        except ValueError as error:
-            raise InputError(f"Stim finds no error model for the circuit: {first_line(error)}") from None
+        if given.num_detectors >= _MANY_DETECTORS:
+            progress(f"finding the errors of a circuit with {given.num_detectors:,} detectors")
+        given, has_gauge = _model_of(given)
     if not isinstance(given, stim.DetectorErrorModel):
         raise InputError(f"the model must be a path, or Stim's error model or circuit, not {type(given).__name__}")
     check_size(max(given.num_detectors, given.num_observables), given.num_errors)
-    return given
+    return given, has_gauge
 
 
-def _flipped(targets: list[str], letter: str, m: int) -> Code:
+def _flipped(targets: list[str], letter: str, m: int) -> Ones:
     """Return the detectors (D) or the observables (L) that each error flips.
 
     The parts between `^` happen together, so what two of them flip is not flipped.
     """
     rows = np.array(list(map(int, re.findall(letter + r"(\d+)", "".join(targets)))), np.int64)
     columns = np.repeat(np.arange(len(targets)), [own.count(letter) for own in targets])
-    return Code(odd_ones(m, len(targets), rows, columns))
+    return odd_ones(m, len(targets), rows, columns)
+
+
+def _side_by_side(blocks: list[Ones]) -> Code:
+    starts = np.cumsum([0, *(block.n for block in blocks)])
+    columns = np.concatenate([block.columns + start for block, start in zip(blocks, starts[:-1], strict=True)])
+    return Code(Ones(blocks[0].m, starts[-1], np.concatenate([block.rows for block in blocks]), columns))
+
+
+def _errors_of(model: Any, progress: Stage) -> tuple[Code, Code, FloatArray]:
+    """Return the detectors and the observables that the errors flip, as matrices, and the errors' probabilities."""
+    flat = model.flattened() if model.num_errors else type(model)("error(0)")  # H needs a column
+    detectors = []
+    observables = []
+    rates = []
+    for first in range(0, len(flat), _BLOCK):
+        if model.num_errors >= _MANY_ERRORS:
+            progress(f"reading {model.num_errors:,} errors: {first / len(flat):.0%}")
+        # Its text has every digit, and is read ten times as fast as its instructions.
+        if errors := _ERROR.findall(str(flat[first : first + _BLOCK].without_tags())):
+            targets = [own for _, own in errors]
+            detectors.append(_flipped(targets, "D", model.num_detectors))
+            observables.append(_flipped(targets, "L", model.num_observables))
+            rates.append(np.array([float(rate) for rate, _ in errors]))
+    del flat
+    return _side_by_side(detectors), _side_by_side(observables), np.concatenate(rates)
 
 
 class ErrorModel:
-    """A Stim error model or circuit, or the path of one. Decode with `Decoder(code).decode(syndrome=..., llr=llr)`.
+    """A Stim error model or circuit, or the path of one. `progress` gets lines about a large one's loading.
 
-    That gives the likeliest error. The likeliest value of the observables, which sums over all the errors that flip
-    them alike, may differ.
+    `ShotDecoder` finds a shot's likeliest error, as does `Decoder(code).decode(syndrome=..., llr=llr)`. The likeliest
+    value of the observables, which sums over all the errors that flip them alike, may differ.
 
     Attributes:
         code: H has a row for each detector, and a column for each error of the flattened model.
@@ -83,22 +127,24 @@ class ErrorModel:
         observables: Their number.
     """
 
-    def __init__(self, model: Any) -> None:
+    _has_gauge = False  # also in a pickle of release 0.2.0
+
+    def __init__(self, model: Any, progress: Stage = lambda step: None) -> None:
         if isinstance(model, str | os.PathLike):
             with naming(model):
-                model = _as_model(_read(model))
-        model = _as_model(model)
-        # Its text has every digit, and is read ten times as fast as its instructions.
-        errors = _ERROR.findall(str(model.flattened().without_tags())) or [("0", "")]  # H needs a column
-        targets = [own for _, own in errors]
+                model, self._has_gauge = _as_model(_read(model), progress)
+        else:
+            model, self._has_gauge = _as_model(model, progress)
+        if self._has_gauge:
+            notify("some detectors are random even without noise; each such gauge is an error of probability 1/2")
         self.observables = int(model.num_observables)
-        self.code = _flipped(targets, "D", model.num_detectors)
-        self._effects = _flipped(targets, "L", self.observables)
-        self._rates = np.array([float(rate) for rate, _ in errors])
+        self.code, self._effects, self._rates = _errors_of(model, progress)
         self._first = first_equal_column(Matrix(stacked(self.code, self._effects)))
-        rates = np.zeros(len(errors))
-        for column, rate in zip(self._first.tolist(), self._rates.tolist(), strict=True):
-            rates[column] = min(1.0, rates[column] * (1 - rate) + rate * (1 - rates[column]))
+        rates = self._rates.copy()
+        for later in np.flatnonzero(self._first != np.arange(len(rates))).tolist():
+            first = self._first[later]
+            rates[first] = min(1.0, rates[first] * (1 - rates[later]) + rates[later] * (1 - rates[first]))
+            rates[later] = 0
         self.llr = llrs_of_probabilities(rates, "an error's probability")
 
     def __repr__(self) -> str:
@@ -109,7 +155,11 @@ class ErrorModel:
         bits = as_bits(error, "the error")
         if bits.shape != (self.code.n,):
             raise InputError(f"the error has shape {bits.shape}, but the model has {self.code.n} errors")
-        return syndrome_of(self._effects, bits)
+        return syndrome_of_error(self._effects, bits)
+
+
+def as_model(model: Any) -> ErrorModel:
+    return model if isinstance(model, ErrorModel) else ErrorModel(model)
 
 
 def effects_of(model: ErrorModel) -> Code:
@@ -119,6 +169,8 @@ def effects_of(model: ErrorModel) -> Code:
 
 def distinct_errors(model: ErrorModel) -> IntArray:
     """Return the errors that can happen and flip something, but for those that flip the same as an earlier one."""
+    if model._has_gauge:
+        raise InputError("a circuit with gauge detectors has no distance here: each gauge would count as an error")
     flips_something = bits_of(model.code).degrees() + bits_of(model._effects).degrees() > 0
     possible = np.flatnonzero((model._rates > 0) & flips_something)
     return np.sort(possible[np.unique(model._first[possible], return_index=True)[1]])

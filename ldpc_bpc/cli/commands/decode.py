@@ -1,14 +1,17 @@
 """ldpc-bpc decode"""
 
 import contextlib
-import json
+import functools
+import os
 import threading
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import INTERRUPTED, note, stopping_on_interrupt
+from ldpc_bpc.cli.decode_output import ShotPrinter, print_frame
 from ldpc_bpc.cli.frame_inputs import FrameSource, frame_options
 from ldpc_bpc.cli.status_line import StatusLine, show_search
 from ldpc_bpc.decoders.methods import METHODS
@@ -16,8 +19,6 @@ from ldpc_bpc.decoders.methods import METHODS
 if TYPE_CHECKING:
     from ldpc_bpc.codes.code import Code
     from ldpc_bpc.problem.progress import Progress
-    from ldpc_bpc.problem.result import Result
-    from ldpc_bpc.quantum import ErrorModel
 
 _METHOD_LIST = "\b\nMethods:\n" + "\n".join(
     f"  {name:12} {'exact' if entry.exact else '':6} {entry.summary}" for name, entry in METHODS.items()
@@ -34,29 +35,30 @@ def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
     return options
 
 
-def _print_result(
-    result: "Result", number: int, as_json: bool, encoder: "Code | None", model: "ErrorModel | None"
-) -> None:
-    """The summary is a comment, so the plain output is itself a file of words.
+def _decode_all(
+    batches: Iterable[Any],
+    total: int | None,
+    decode: Callable[..., Iterable[Any]],
+    print_one: Callable[[Any, int], bool],
+    stop: threading.Event,
+) -> int:
+    """Decode and print each frame, and return the exit status."""
+    status = done = 0
 
-    They are messages with an `encoder`, and the observables that are flipped with a `model`.
-    """
-    from ldpc_bpc.problem.result import bit_string
+    def show(progress: "Progress") -> None:
+        show_search(line, f"frame {done + 1}: ", progress)
 
-    fields = result.as_dict()
-    word = fields["codeword"]
-    codeword = result.codeword if result.found else None
-    summary = result.summary()
-    if encoder:
-        word = fields["message"] = None if codeword is None else bit_string(encoder.message(codeword))
-    if model:
-        word = fields["observables"] = None if codeword is None else bit_string(model.flips(codeword))
-        if codeword is not None:
-            summary += f"; errors {codeword.nonzero()[0].tolist()}"
-    if as_json:
-        click.echo(json.dumps(fields))
-    else:
-        click.echo(f"# frame {number}: {summary}" + (f"\n{word}" if word else ""))
+    with StatusLine() as line:
+        for batch in batches:
+            with stopping_on_interrupt(stop):  # not while it waits for the next frame
+                for result in decode(batch, progress=show):
+                    done += 1
+                    line.clear()
+                    status |= not print_one(result, done)
+                    if stop.is_set():
+                        note(f"interrupted at frame {done}" + (f" of {total}" if total else ""))
+                        return INTERRUPTED
+    return status
 
 
 @click.command("decode", epilog=_METHOD_LIST)
@@ -70,6 +72,10 @@ def _print_result(
 @click.option("--seed", type=click.IntRange(0), default=0, help="For the randomised heuristics.")
 @inputs.certificate_options
 @click.option("--message", is_flag=True, help="Print the k message bits in place of the codeword.")
+@click.option(
+    "--margin", is_flag=True, help="With --dem: how much more the likeliest error with other observables costs."
+)
+@click.option("--predictions", metavar="FILE", help="With --dem: write the observables, in the format of the suffix.")
 @inputs.json_option
 def command(
     source: inputs.CodeSource,
@@ -82,6 +88,8 @@ def command(
     seed: int,
     certificate: inputs.CertificateTarget,
     message: bool,
+    margin: bool,
+    predictions: str | None,
     as_json: bool,
 ) -> int:
     """Find the nearest codeword to each frame.
@@ -100,30 +108,48 @@ def command(
         raise click.UsageError("--threads needs --method auto.")
     if message and words.syndrome is not None:
         raise click.UsageError("An error pattern has no message, so --message does not go with --syndrome.")
-    code, frames, total, model = words.load(source)
+    if words.dem is None and (margin or predictions):
+        raise click.UsageError("--margin and --predictions are for the shots of --dem.")
+    if predictions == "-":
+        raise click.UsageError("--predictions needs a file. Standard output has them already, between the comments.")
+    inputs.refuse_to_overwrite(certificate.path, words.files(source))
+    inputs.refuse_to_overwrite(predictions, words.files(source))
+    if predictions and certificate.path and os.path.realpath(predictions) == os.path.realpath(certificate.path):
+        raise click.UsageError("--predictions and --certificate need a file each.")
     options = _parse_options(pairs) | ({"threads": threads} if threads else {})
     stop = threading.Event()
-    decoder = Decoder(code, method, time_limit=time_limit, node_limit=node_limit, options=options, stop=stop)
-    with contextlib.ExitStack() as stack:
-        writer = None
-        if certificate.path:
-            certificate.refuse_to_overwrite(words.files(source))
-            writer = stack.enter_context(CertificateWriter(certificate.path, code, certificate.limit))
-        line = stack.enter_context(StatusLine())
-        status = done = 0
+    settings: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit, "options": options, "stop": stop}
+    stack = contextlib.ExitStack()
 
-        def show(progress: "Progress") -> None:
-            show_search(line, f"frame {done + 1}: ", progress)
+    def writer_for(code: "Code") -> CertificateWriter | None:
+        if certificate.path is None:
+            return None
+        return stack.enter_context(CertificateWriter(certificate.path, code, certificate.limit))
 
-        # What comes through a pipe is decoded as it arrives.
-        for batch in stacked(frames, block_size(code) if total else 1):
-            with stopping_on_interrupt(stop):  # not while it waits for the next frame
-                for result in decoder.decode_batch(**batch, seed=seed, certificate=writer, progress=show):
-                    done += 1
-                    line.clear()
-                    _print_result(result, done, as_json, code if message else None, model)
-                    status |= not result.found
-                    if stop.is_set():
-                        note(f"interrupted at frame {done}" + (f" of {total}" if total else ""))
-                        return INTERRUPTED
-    return status
+    with stack:
+        if words.dem is not None:
+            from ldpc_bpc.quantum import ShotDecoder
+            from ldpc_bpc.quantum.predictions import PredictionFile
+
+            model, shots = words.load_shots(words.dem, source)
+            shot_decoder = ShotDecoder(model, method, margin=margin, **settings)
+            file = (
+                stack.enter_context(PredictionFile(predictions, model.observables, shots.count))
+                if predictions
+                else None
+            )
+            decode = functools.partial(shot_decoder.decode_batch, seed=seed, certificate=writer_for(model.code))
+            printer = ShotPrinter(as_json, model.observables, file)
+            status = _decode_all(shots.blocks(), shots.count, decode, printer, stop)
+            printer.sum_up()
+            return status
+        code, frames, total = words.load(source)
+        decoder = Decoder(code, method, **settings)
+        writer = writer_for(code)
+        return _decode_all(
+            stacked(frames, block_size(code) if total else 1),  # what comes through a pipe is decoded as it arrives
+            total,
+            lambda batch, progress: decoder.decode_batch(**batch, seed=seed, certificate=writer, progress=progress),
+            functools.partial(print_frame, as_json, code if message else None),
+            stop,
+        )

@@ -53,13 +53,13 @@ def _load(
 ) -> tuple[Callable[..., Any], Callable[[Any], list[str]]]:
     """Return the search, and what gives the lines of its result's witness."""
     from ldpc_bpc import minimum_distance
-    from ldpc_bpc.quantum import ErrorModel, circuit_distance, css_distance, stabiliser_distance
+    from ldpc_bpc.quantum import circuit_distance, css_distance, stabiliser_distance
 
     quantum.check_usage(source, dem)
     if count and (dem is not None or quantum.stabilisers is not None):
         raise click.UsageError("--count goes with --H, --G, or --Hx and --Hz.")
     if dem is not None:
-        model = ErrorModel(dem)
+        model = inputs.load_model(dem)
         return functools.partial(circuit_distance, model), functools.partial(_error_lines, model)
     if quantum.stabilisers is not None:
         search = functools.partial(stabiliser_distance, *quantum.load(source), gauge=quantum.gauge)
@@ -101,7 +101,7 @@ def command(
     from ldpc_bpc.codes.symmetry import can_search_graphs
 
     search, witness_lines = _load(source, quantum, dem, count)
-    certificate.refuse_to_overwrite([source.name, *quantum.files, dem])
+    inputs.refuse_to_overwrite(certificate.path, [source.name, *quantum.files, dem])
 
     def show(result: Any) -> None:
         """All but the witnesses is a comment, so the plain output is itself a file of words, operators or errors."""

@@ -31,13 +31,13 @@ def _described(verdict: "Verdict", number: int, as_json: bool) -> str:
 
 def _subject(source: inputs.CodeSource, quantum: inputs.QuantumSource, dem: str | None) -> "Subject":
     from ldpc_bpc.certificates.format import Subject
-    from ldpc_bpc.quantum.circuit import as_model, model_subject
+    from ldpc_bpc.quantum.circuit import model_subject
     from ldpc_bpc.quantum.css import css_subject
     from ldpc_bpc.quantum.stabiliser_code import stabiliser_subject
 
     quantum.check_usage(source, dem)
     if dem is not None:
-        return model_subject(as_model(dem))
+        return model_subject(inputs.load_model(dem))
     if not quantum.is_given:
         return Subject("code", [source.load()])
     matrices = quantum.load(source)
@@ -114,7 +114,7 @@ def command(
             status.update(lambda: f"checking {place}: {done}{time_left(seconds_left)}")
 
         if has_frames:
-            code, frames, *_ = words.load(source)
+            code, frames, _ = words.load(source)
             budget = Budget(seconds)
             for number, verdict in enumerate(check_frames(certificate, code, frames, budget, report), 1):
                 status.clear()

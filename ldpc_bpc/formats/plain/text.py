@@ -61,8 +61,11 @@ def _decoded(chunks: Iterable[bytes]) -> Iterator[str]:
         raise InputError(f"the file is neither a known binary format nor valid {encoding} text") from None
 
 
-def raw_lines(chunks: Iterable[bytes]) -> Iterator[str]:
-    """Yield each line as soon as it is whole, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+def whole_lines(chunks: Iterable[bytes]) -> Iterator[str]:
+    """Yield the text in pieces that end with a line feed, as soon as they are whole, and last what is left.
+
+    It may be in UTF-8, UTF-16, UTF-32 or a Windows code page.
+    """
     pieces: list[str] = []
     size = 0
     returns = ""
@@ -70,10 +73,9 @@ def raw_lines(chunks: Iterable[bytes]) -> Iterator[str]:
         text = returns + text
         body = text.rstrip("\r")
         returns = text[len(body) :]  # a line feed may follow in the next chunk
-        *ended, rest = _LINE_END.sub("\n", body).split("\n")
-        if ended:
-            yield "".join([*pieces, ended[0]])
-            yield from ended[1:]
+        ended, line_feed, rest = _LINE_END.sub("\n", body).rpartition("\n")
+        if line_feed:
+            yield "".join([*pieces, ended, line_feed])
             pieces = []
             size = 0
         pieces.append(rest)
@@ -83,8 +85,14 @@ def raw_lines(chunks: Iterable[bytes]) -> Iterator[str]:
     yield "".join(pieces)
 
 
+def raw_lines(chunks: Iterable[bytes]) -> Iterator[str]:
+    """Yield each line as soon as it is whole."""
+    for text in whole_lines(chunks):
+        yield from text.removesuffix("\n").split("\n")
+
+
 def decode_text(data: bytes) -> str:
-    return "\n".join(raw_lines([data]))
+    return "".join(whole_lines([data]))
 
 
 def content_lines(lines: Iterable[str]) -> Iterator[Line]:

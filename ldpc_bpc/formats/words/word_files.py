@@ -24,7 +24,7 @@ from ldpc_bpc.formats.words.text_words import hex_bits, values_of, word_rows
 from ldpc_bpc.limits import MAX_FILE_BYTES
 from ldpc_bpc.problem.problem import MAX_LLR
 
-_MARKS = scientific.NPY_MARK, scientific.NPZ_MARK, matlab.MARK  # of the files that name their own type
+ARRAY_MARKS = scientific.NPY_MARK, scientific.NPZ_MARK, matlab.MARK  # of the files that name their own type
 _ERASED = 2  # among bits that have been checked
 _COLUMN_BLOCK = 4096  # lines of a column that are converted at once, unless they arrive through a pipe
 
@@ -206,7 +206,7 @@ class _Reading:
         head = self._input.head()
         role = self._role
         wanted = self._input.variable
-        if self._dtype is not None and head.startswith(_MARKS):
+        if self._dtype is not None and head.startswith(ARRAY_MARKS):
             raise InputError("this file names its own type; leave out --dtype")
         if self._dtype is not None and self._dtype != dumps.HEX:
             return self._from_dump()
@@ -230,16 +230,17 @@ class _Reading:
 class WordFile:
     """Frames are read as they are needed. A file, unlike a pipe, is checked to its end before the first is given."""
 
-    def __init__(self, source: Source, role: Role, dtype: Any = None) -> None:
+    def __init__(self, source: Source, role: Role, dtype: Any = None, opened: Input | None = None) -> None:
         self.source = source
         self.role = role
         self.dtype = dtype
-        self.input = Input(source, may_be_gzip=dtype is None or str(source).lower().endswith(".gz"))
+        self.input = opened or Input(source, may_be_gzip=dtype is None or str(source).lower().endswith(".gz"))
         self.count: int | None = None  # of the frames, once it is known
         if dtype in (dumps.PACKED, dumps.HEX) and role in ("llr", "error_rate"):
             raise InputError(f"--dtype {dtype} is for bits, not for soft values")
 
-    def _pass(self, lengths: Collection[int], expected: str, again: bool = False) -> Iterator[np.ndarray]:
+    def one_pass(self, lengths: Collection[int], expected: str, again: bool = False) -> Iterator[np.ndarray]:
+        """Like `frames`, without the check of the whole file before the first."""
         with naming(self.source):
             head = self.input.head()
             try:
@@ -250,7 +251,7 @@ class WordFile:
                         bits = values.astype(np.uint8, copy=False)
                         yield np.ma.masked_equal(bits, _ERASED) if _ERASED in bits.tobytes() else bits
             except InputError:
-                if self.dtype is None and not head.startswith(_MARKS) and looks_binary(head):
+                if self.dtype is None and not head.startswith(ARRAY_MARKS) and looks_binary(head):
                     raise InputError("this is not text; for a raw dump, give its type, as in --dtype float32") from None
                 raise
 
@@ -258,7 +259,7 @@ class WordFile:
         """Whether the frames plainly have this length, with no guess at their arrangement."""
         with warnings.catch_warnings(record=True, action="always", category=Notice) as caught:
             try:
-                next(self._pass([length], "", again=True))
+                next(self.one_pass([length], "", again=True))
             except InputError:
                 return False
         return not any("read as" in str(notice.message) for notice in caught or [])
@@ -269,13 +270,13 @@ class WordFile:
         Erased bits are masked.
         """
         if not self.input.is_file:
-            return self._pass(lengths, expected)
-        frames = self._pass(lengths, expected)
+            return self.one_pass(lengths, expected)
+        frames = self.one_pass(lengths, expected)
         few = list(itertools.islice(frames, 1 + 2**20 // max(*lengths, 1)))
         self.count = len(few) + sum(1 for _ in frames)
         if self.count == len(few):
             return iter(few)
-        frames = self._pass(lengths, expected)
+        frames = self.one_pass(lengths, expected)
         with warnings.catch_warnings(action="ignore", category=Notice):  # they all come before the first frame
             return itertools.chain([next(frames)], frames)
 

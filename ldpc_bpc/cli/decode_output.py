@@ -1,0 +1,76 @@
+"""What `decode` prints. A summary is a comment, so the plain output is itself a file of words, or of predictions."""
+
+import json
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import click
+
+from ldpc_bpc.cli.console import note
+
+if TYPE_CHECKING:
+    from ldpc_bpc.codes.code import Code
+    from ldpc_bpc.problem.result import Result
+    from ldpc_bpc.quantum import Shot
+    from ldpc_bpc.quantum.predictions import PredictionFile
+
+_MOST_NAMED = 10  # of the shots that get no error
+
+
+def print_frame(as_json: bool, encoder: "Code | None", result: "Result", number: int) -> bool:
+    """Print the codeword, or with an `encoder` its message. Return whether there is one."""
+    from ldpc_bpc.problem.result import bit_string
+
+    fields = result.as_dict()
+    word = fields["codeword"]
+    if encoder:
+        codeword = result.codeword if result.found else None
+        word = fields["message"] = None if codeword is None else bit_string(encoder.message(codeword))
+    if as_json:
+        click.echo(json.dumps(fields))
+    else:
+        click.echo(f"# frame {number}: {result.summary()}" + (f"\n{word}" if word else ""))
+    return result.found
+
+
+class ShotPrinter:
+    """Every shot gets a record of its observables, so that later ones keep their places."""
+
+    def __init__(self, as_json: bool, observables: int, predictions: "PredictionFile | None") -> None:
+        self._as_json = as_json
+        self._observables = observables
+        self._predictions = predictions
+        self._counts: Counter[str] = Counter()
+
+    def __call__(self, shot: "Shot", number: int) -> bool:
+        """Return whether the shot has an error."""
+        import numpy as np
+
+        from ldpc_bpc.problem.result import bit_string
+
+        status = shot.result.status
+        self._counts[status] += 1
+        if shot.margin_lower_bound is not None and shot.result.found and shot.margin is None:
+            self._counts["margin"] += 1
+        flips = np.zeros(self._observables, np.uint8) if shot.observables is None else shot.observables
+        if self._predictions:
+            self._predictions.add(flips)
+        click.echo(
+            json.dumps(shot.as_dict()) if self._as_json else f"# frame {number}: {shot.summary()}\n{bit_string(flips)}"
+        )
+        if not shot.result.found and self._counts[status] <= _MOST_NAMED:
+            cause = "no error explains it" if status == "infeasible" else "no error was found"
+            note(f"shot {number}: {cause}, so its record of zeros is no prediction")
+        return shot.result.found
+
+    def sum_up(self) -> None:
+        counts = self._counts
+        shots = counts.total() - counts["margin"]
+        line = f"{shots} shot{'' if shots == 1 else 's'}: {counts['optimal']} proven, {counts['feasible']} unproven"
+        if counts["failed"]:
+            line += f", {counts['failed']} with no error found"
+        if counts["infeasible"]:
+            line += f", {counts['infeasible']} that no error explains"
+        if counts["margin"]:
+            line += f"; {counts['margin']} with only a bound on the margin"
+        note(line)

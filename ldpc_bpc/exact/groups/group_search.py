@@ -1,0 +1,472 @@
+"""The search for one group's cheapest solution.
+
+A solution costs the bound of the group's cuts, plus an *excess*: the reduced costs of its bits, and twice a cut's
+multiplier for each pair in that cut's count. The excess only grows as bits are taken or excluded. A node tries the bits
+of one violated check, cheapest first, with the earlier ones excluded. Passes to rising targets for the excess end with
+the first that finds a solution.
+
+That solution may use a bit of which another group holds a share, and so be dearer than it looks. Then the two groups
+are merged, and the passes go on. Otherwise the group is solved, and keeps the reduced costs that it relied on.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ldpc_bpc.arrays import IntArray, Record, record
+from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel, int64
+from ldpc_bpc.exact.groups.grouping import (
+    BARRED,
+    COST_BITS,
+    NONE,
+    SOLVED,
+    Grouping,
+    absorb_rivals,
+    claim,
+    rival_for,
+    row_of,
+    set_bound,
+)
+
+
+@dataclass(frozen=True)
+class PassParameters(KernelConstants):
+    least_step: float = 0.125  # from one target to the next, in typical costs
+    most_step: float = 0.5
+    least_growth: float = 2.0  # of a pass's work. Below it the step is doubled, and above its square it is halved
+
+
+PASS = PassParameters()
+
+FINISHED, PAUSED, GIVEN_UP = range(3)
+_TOLERANCE_BITS = 32  # a group's bound may be this far below its solution's cost: the LP's duals are not exact
+_NEAR_TIE = 2 ** (COST_BITS - 24)  # the first target is this much above the bound
+_MOST_DEPTH = 1024
+_STACK = 2**18
+_TAKEN, _EXCLUDED = range(2)
+_WORK_PER_NODE = 100
+_BANDS = 16  # of reduced cost below the target. Deep in a search, only the bits in the lowest few can still pay
+_SCALARS = np.dtype(
+    [
+        ("group", "i8"),
+        ("target", "i8"),  # it falls with each solution
+        ("band", "i8"),  # its width, as a power of two
+        ("step", "i8"),  # to the next target; 0 before the first
+        ("is_past_bound", "i8"),  # whether a pass has shown that no solution meets the group's bound
+        ("depth", "i8"),  # 0 between two passes
+        ("weight", "i8"),  # of the best solution; 0 without one
+        ("bits", "i8"),
+        ("checks", "i8"),
+        ("lists", "i8"),
+        ("entries", "i8"),
+        ("began", "i8"),  # the work when this pass did
+        ("last_work", "i8"),  # of the pass before
+    ]
+)
+_LEVEL = np.dtype(
+    [
+        ("excess", "i8"),
+        ("band", "i8"),  # the highest whose bits could pay. The excess of the others is not kept up below this node
+        ("violated", "i8"),  # where its checks end in `violated`
+        ("candidates", "i8"),  # where its bits end in `candidates`
+        ("next", "i8"),  # the place there after the one that is being tried
+    ]
+)
+_CHECK = np.dtype(
+    [
+        ("check", "i8"),
+        ("odd", "i8"),
+        ("list", "i8"),  # NONE until its bits are listed
+        ("branched_at", "i8"),  # the least excess of a node that branched on it
+    ]
+)
+
+
+class GroupSearch(NamedTuple):
+    """A pass numbers the checks as it meets them, and the bits whose reduced cost is below its target.
+
+    Level 0 is empty, and level 1 is the root. Each level's part of a stack begins where the one above ends.
+    """
+
+    scalars: Record
+    bit_place: IntArray  # (n,) valid if `bits` agrees
+    bits: IntArray
+    excess: IntArray  # that taking each of `bits` would add
+    first_entry: IntArray  # (n, 2) of each of `bits` in the cuts that count it if it is _TAKEN, or _EXCLUDED
+    check_place: IntArray  # (m,) valid if `checks` agrees
+    checks: np.ndarray
+    penalty: IntArray  # of each cut, for the next bit in its count. The cuts have the first lists
+    lists: IntArray  # (_, _BANDS + 1) where a list begins in `entries`, and where each of its bands ends
+    unsorted: IntArray  # (n + 1,) scratch
+    entries: IntArray  # the bits of each cut, and then those of each check
+    links: IntArray  # (_, 2) the cut of an entry, and its bit's next entry
+    levels: np.ndarray
+    violated: IntArray
+    candidates: IntArray
+    best: IntArray  # the bits of the best solution, as H numbers them
+
+
+def new_search(grouping: Grouping) -> GroupSearch:
+    n = len(grouping.cost)
+    m = len(grouping.syndrome)
+    return GroupSearch(
+        scalars=record(_SCALARS),
+        bit_place=np.zeros(n, np.uint32),
+        bits=np.empty(n, np.uint32),
+        excess=np.empty(n, np.int64),
+        first_entry=np.empty((n, 2), np.int32),
+        check_place=np.zeros(m, np.uint32),
+        checks=np.empty(m, _CHECK),
+        penalty=np.empty(len(grouping.cuts), np.int64),
+        lists=np.empty((len(grouping.cuts) + m, _BANDS + 1), np.uint32),
+        unsorted=np.empty(n + 1, np.uint32),
+        entries=np.empty(len(grouping.members) + len(grouping.checks.members) + 1, np.uint32),
+        links=np.empty((len(grouping.members), 2), np.int32),
+        levels=np.zeros(_MOST_DEPTH + 2, _LEVEL),
+        violated=np.empty(_STACK + 2 * m + 1, np.uint32),
+        candidates=np.empty(_STACK + n, np.uint32),
+        best=np.empty(_MOST_DEPTH, np.uint32),
+    )
+
+
+@inner_kernel
+def _place_of_bit(grouping: Grouping, search: GroupSearch, bit: int) -> int:
+    place = int64(search.bit_place[bit])
+    if place >= search.scalars.bits or search.bits[place] != bit:
+        place = search.bit_place[bit] = search.scalars.bits
+        search.scalars.bits += 1
+        search.bits[place] = bit
+        search.excess[place] = grouping.reduced[bit]
+        search.first_entry[place, _TAKEN] = search.first_entry[place, _EXCLUDED] = NONE
+    return place
+
+
+@inner_kernel
+def _list_bits(grouping: Grouping, search: GroupSearch, bits: IntArray) -> int:
+    """Add to `entries` those of these bits that could pay, band by band, and return the number of this list."""
+    scalars = search.scalars
+    reduced = grouping.reduced
+    unsorted = search.unsorted
+    target = scalars.target
+    count = np.uint64(0)
+    for bit in bits:
+        unsorted[count] = bit
+        count += np.uint64(reduced[bit] < target)
+    ends = search.lists[scalars.lists]
+    ends[:] = 0
+    for bit in unsorted[:count]:
+        ends[1 + (reduced[bit] >> scalars.band)] += 1
+    ends[0] = scalars.entries
+    for band in range(1, _BANDS + 1):
+        ends[band], scalars.entries = scalars.entries, scalars.entries + ends[band]
+    for bit in unsorted[:count]:
+        band = 1 + (reduced[bit] >> scalars.band)
+        search.entries[ends[band]] = _place_of_bit(grouping, search, int64(bit))
+        ends[band] += 1
+    grouping.scalars.work += 2 * _BANDS + len(bits) + 8 * int64(count)
+    scalars.lists += 1
+    return scalars.lists - 1
+
+
+@inner_kernel
+def _place_of_check(grouping: Grouping, search: GroupSearch, check: int) -> int:
+    place = int64(search.check_place[check])
+    if place >= search.scalars.checks or search.checks[place].check != check:
+        place = search.check_place[check] = search.scalars.checks
+        search.scalars.checks += 1
+        met = search.checks[place]
+        met.check = check
+        met.odd = grouping.syndrome[check]
+        met.list = NONE
+        met.branched_at = BARRED
+    return place
+
+
+@inner_kernel
+def _count_in(grouping: Grouping, search: GroupSearch, entry: int, band: int) -> int:
+    """Count a bit in the cuts from this entry on, and return the excess that this adds. A second call undoes it."""
+    excess = search.excess
+    added = work = 0
+    while entry != NONE:
+        cut = search.links[entry, 0]
+        penalty = search.penalty[cut]
+        others = search.entries[search.lists[cut, 0] : search.lists[cut, 1 + band]]
+        for other in others:
+            excess[other] += penalty
+        work += 8 + len(others)
+        added += max(0, -penalty)
+        search.penalty[cut] = -penalty
+        entry = search.links[entry, 1]
+    grouping.scalars.work += work
+    return added
+
+
+@inner_kernel
+def _branch(grouping: Grouping, search: GroupSearch, depth: int) -> bool:
+    """List, cheapest first, the bits that could pay in the violated check where they have the least to spare.
+
+    Return False if a stack could overflow below this node.
+    """
+    excess = search.excess
+    entries = search.entries
+    lists = search.lists
+    candidates = search.candidates
+    level = search.levels[depth]
+    above = search.levels[depth - 1]
+    gap = search.scalars.target - level.excess
+    chosen = search.checks[search.violated[above.violated]]
+    least = BARRED
+    work = _WORK_PER_NODE
+    for place in search.violated[above.violated : level.violated]:
+        check = search.checks[place]
+        if check.list == NONE:
+            check.list = _list_bits(grouping, search, row_of(grouping.checks, check.check))
+        spare = 0
+        for bit in entries[lists[check.list, 0] : lists[check.list, 1 + level.band]]:
+            spare += max(gap - excess[bit], 0)
+            work += 1
+            if spare >= least:
+                break
+        if spare < least:
+            least = spare
+            chosen = check
+        if not least:
+            break
+    chosen.branched_at = min(chosen.branched_at, level.excess)
+    level.next = end = above.candidates
+    for bit in entries[lists[chosen.list, 0] : lists[chosen.list, 1 + level.band]]:
+        if excess[bit] < gap:
+            place = end
+            while place > level.next and excess[candidates[place - 1]] > excess[bit]:
+                candidates[place] = candidates[place - 1]
+                place -= 1
+            work += end - place
+            candidates[place] = bit
+            end += 1
+    level.candidates = end
+    grouping.scalars.work += work
+    return depth < _MOST_DEPTH and max(2 * level.violated - above.violated, end) < _STACK
+
+
+@inner_kernel
+def _take(grouping: Grouping, search: GroupSearch, depth: int, bit: int) -> None:
+    """Make the child that has this bit. Its newly violated checks come first: they are the likeliest to end it."""
+    violated = search.violated
+    level = search.levels[depth]
+    child = search.levels[depth + 1]
+    grouping.scalars.nodes += 1
+    child.excess = level.excess + search.excess[bit]
+    child.band = (search.scalars.target - 1 - child.excess) >> search.scalars.band
+    search.excess[bit] += BARRED
+    _count_in(grouping, search, search.first_entry[bit, _TAKEN], child.band)
+    end = level.violated
+    for check in row_of(grouping.bits, int64(search.bits[bit])):
+        place = _place_of_check(grouping, search, int64(check))
+        search.checks[place].odd ^= 1
+        violated[end] = place
+        end += search.checks[place].odd
+    for place in violated[search.levels[depth - 1].violated : level.violated]:
+        violated[end] = place
+        end += search.checks[place].odd
+    child.violated = end
+
+
+@inner_kernel
+def _exclude_last_child(grouping: Grouping, search: GroupSearch, depth: int) -> None:
+    level = search.levels[depth]
+    bit = int64(search.candidates[level.next - 1])
+    for check in row_of(grouping.bits, int64(search.bits[bit])):
+        search.checks[search.check_place[check]].odd ^= 1
+    _count_in(grouping, search, search.first_entry[bit, _TAKEN], search.levels[depth + 1].band)
+    level.excess += _count_in(grouping, search, search.first_entry[bit, _EXCLUDED], level.band)
+
+
+@inner_kernel
+def _offer_solution(grouping: Grouping, search: GroupSearch, depth: int) -> None:
+    """Lower the target to the solution on the path. With a bit that a rival may hold, its true excess is unknown."""
+    scalars = search.scalars
+    cost = 0
+    has_rival = False
+    for level in search.levels[1 : depth + 1]:
+        bit = int64(search.bits[search.candidates[level.next - 1]])
+        cost += grouping.cost[bit]
+        has_rival |= rival_for(grouping, scalars.group, bit) != NONE
+    excess = search.levels[depth + 1].excess
+    if not has_rival:
+        excess = cost - grouping.groups[scalars.group].base
+    if excess < scalars.target:
+        scalars.target = excess - (cost >> _TOLERANCE_BITS)
+        scalars.weight = depth
+        for place in range(depth):
+            search.best[place] = search.bits[search.candidates[search.levels[place + 1].next - 1]]
+
+
+@inner_kernel
+def _go_on(grouping: Grouping, search: GroupSearch, work: int, node_limit: int) -> bool:
+    """Go on with the pass for the cheapest solution below the target. Return False if room or nodes run out."""
+    scalars = search.scalars
+    levels = search.levels
+    candidates = search.candidates
+    depth = scalars.depth
+    while depth and grouping.scalars.work < work:
+        level = levels[depth]
+        if level.next == level.candidates or level.excess >= scalars.target:
+            for bit in candidates[levels[depth - 1].candidates : level.next]:
+                search.excess[bit] -= BARRED
+                _count_in(grouping, search, search.first_entry[bit, _EXCLUDED], level.band)
+            depth -= 1
+        elif level.excess + search.excess[candidates[level.next]] >= scalars.target:
+            bit = candidates[level.next]
+            search.excess[bit] += BARRED
+            level.excess += _count_in(grouping, search, search.first_entry[bit, _EXCLUDED], level.band)
+            level.next += 1
+            continue
+        elif grouping.scalars.nodes >= node_limit:
+            return False
+        else:
+            level.next += 1
+            _take(grouping, search, depth, int64(candidates[level.next - 1]))
+            if levels[depth + 1].violated > level.violated:
+                depth += 1
+                if not _branch(grouping, search, depth):
+                    return False
+                continue
+            _offer_solution(grouping, search, depth)
+        if depth:
+            _exclude_last_child(grouping, search, depth)
+    scalars.depth = depth
+    return True
+
+
+@inner_kernel
+def _choose_target(grouping: Grouping, search: GroupSearch) -> None:
+    scalars = search.scalars
+    group = grouping.groups[scalars.group]
+    least = int(PASS.least_step * grouping.scalars.typical)
+    work = grouping.scalars.work - scalars.began
+    if not scalars.step:
+        scalars.step = least
+        scalars.target = group.bound - group.base + (least if scalars.is_past_bound else _NEAR_TIE)
+        work = 0
+    else:
+        if work < PASS.least_growth * scalars.last_work:
+            scalars.step = min(2 * scalars.step, int(PASS.most_step * grouping.scalars.typical))
+        elif work > PASS.least_growth**2 * scalars.last_work:
+            scalars.step = max(scalars.step // 2, least)
+        scalars.target += scalars.step
+    scalars.last_work = work
+    scalars.began = grouping.scalars.work
+
+
+@inner_kernel
+def _list_cut(grouping: Grouping, search: GroupSearch, cut: Record) -> int:
+    """List a cut's other bits, just after the entries of its V, and return the number of the list."""
+    scalars = search.scalars
+    start = scalars.entries
+    for bit in grouping.members[cut.start : cut.others]:
+        search.entries[scalars.entries] = _place_of_bit(grouping, search, int64(bit))
+        scalars.entries += 1
+    listed = _list_bits(grouping, search, grouping.members[cut.others : cut.end])
+    search.penalty[listed] = 2 * cut.multiplier
+    for entry in range(start, scalars.entries):
+        counted = _EXCLUDED if entry < search.lists[listed, 0] else _TAKEN
+        search.links[entry, 0] = listed
+        search.links[entry, 1] = search.first_entry[search.entries[entry], counted]
+        search.first_entry[search.entries[entry], counted] = entry
+    return listed
+
+
+@inner_kernel
+def _begin_pass(grouping: Grouping, search: GroupSearch) -> bool:
+    """List the group's cuts and events, and branch at the root. Return False if no solution is within reach."""
+    scalars = search.scalars
+    _choose_target(grouping, search)
+    scalars.weight = scalars.bits = scalars.checks = scalars.lists = scalars.entries = scalars.band = 0
+    while scalars.target > _BANDS << scalars.band:
+        scalars.band += 1
+    scalars.depth = 1
+    root = search.levels[1]
+    root.violated = root.excess = 0
+    root.band = (scalars.target - 1) >> scalars.band
+    number = scalars.group
+    while number != NONE:
+        cut = grouping.cuts[number]
+        listed = _list_cut(grouping, search, cut) if cut.multiplier else NONE
+        if cut.event != NONE:
+            place = search.violated[root.violated] = _place_of_check(grouping, search, cut.event)
+            search.checks[place].list = listed
+            root.violated += 1
+        number = cut.next
+    return scalars.target < _MOST_DEPTH << COST_BITS and _branch(grouping, search, int64(1))
+
+
+@inner_kernel
+def _settle(grouping: Grouping, search: GroupSearch) -> bool:
+    """Keep the best solution, and the reduced costs that its proof relied on. Return False if there is no room.
+
+    The proof looked at a bit only where it branched on one of its checks, and only up to what was left of the target.
+    """
+    totals = grouping.scalars
+    scalars = search.scalars
+    held = grouping.held
+    if totals.held + scalars.weight + len(grouping.cost) > len(held):
+        return False
+    if totals.claims + scalars.checks > len(grouping.claims):
+        return False
+    group = grouping.groups[scalars.group]
+    group.solution = totals.held
+    group.shares = end = totals.held + scalars.weight
+    for place in range(scalars.weight):
+        held[group.solution + place, 0] = search.best[place]
+    relied_on = grouping.scratch
+    for check in search.checks[: scalars.checks]:
+        left = scalars.target - check.branched_at
+        if left > 0:
+            claim(grouping, scalars.group, check.check)
+            for bit in row_of(grouping.checks, check.check):
+                if not relied_on[bit]:
+                    held[end, 0] = bit
+                    end += 1
+                relied_on[bit] = max(relied_on[bit], left)
+    for place in range(group.shares, end):
+        bit = held[place, 0]
+        held[place, 1] = min(relied_on[bit], grouping.reduced[bit])
+        grouping.reduced[bit] -= held[place, 1]
+        relied_on[bit] = 0
+    totals.work += 4 * (end - group.shares)
+    group.end = totals.held = end
+    group.state = SOLVED
+    set_bound(grouping, group, group.base + max(scalars.target, 0))
+    return True
+
+
+@inner_kernel
+def open_group(grouping: Grouping, search: GroupSearch, number: int) -> None:
+    """Begin a group's passes anew, from the bound that it has."""
+    search.scalars.group = number
+    search.scalars.depth = search.scalars.step = 0
+    search.scalars.is_past_bound = grouping.groups[number].bound > grouping.groups[number].base + _NEAR_TIE
+
+
+@inner_kernel
+def search_group(grouping: Grouping, search: GroupSearch, work: int, node_limit: int) -> int:
+    """Search until the open group is solved, or the frame has had this much work."""
+    scalars = search.scalars
+    group = grouping.groups[scalars.group]
+    while grouping.scalars.work < work:
+        if not scalars.depth and not _begin_pass(grouping, search):
+            return GIVEN_UP
+        if not _go_on(grouping, search, work, node_limit):
+            return GIVEN_UP
+        if scalars.depth:
+            break
+        set_bound(grouping, group, max(group.bound, group.base + scalars.target))
+        if scalars.weight:
+            merged = False
+            for bit in search.best[: scalars.weight]:
+                merged |= absorb_rivals(grouping, scalars.group, int64(bit))
+            if not merged:
+                return FINISHED if _settle(grouping, search) else GIVEN_UP
+            scalars.step = scalars.is_past_bound = 0
+    return PAUSED

@@ -1,0 +1,160 @@
+"""A sweep over a frame's groups, which solves most of them with their first prices. The crowded ones follow."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray, FloatArray
+from ldpc_bpc.budget import SLICE_WORK, Budget
+from ldpc_bpc.certificates.format import TOLERANCE
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.compiled.jit import entry_kernel, kernel_loader
+from ldpc_bpc.compiled.reference import pin
+from ldpc_bpc.exact.groups.crowded_groups import CrowdedGroups
+from ldpc_bpc.exact.groups.group_search import (
+    GIVEN_UP,
+    PAUSED,
+    GroupSearch,
+    new_search,
+    open_group,
+    search_group,
+)
+from ldpc_bpc.exact.groups.grouping import (
+    CROWDED,
+    WAITING,
+    Grouping,
+    load_frame,
+    lower_bound,
+    new_grouping,
+    set_bound,
+    write_solutions,
+)
+
+
+@dataclass(frozen=True)
+class SweepParameters:
+    work: int = 100_000  # for a group with its first prices: about what a small LP takes
+
+
+SWEEP = SweepParameters()
+
+_NO_LIMIT = 2**62
+
+
+@entry_kernel
+def _sweep(grouping: Grouping, search: GroupSearch, first: int, group_work: int, work: int, node_limit: int) -> int:
+    """Give `group_work` to each group from the `first` on, until one is crowded or they have had `work` together.
+
+    Return the next group, or -1 if room or nodes run out.
+    """
+    totals = grouping.scalars
+    end = totals.work + work
+    for number in range(first, totals.events):
+        group = grouping.groups[number]
+        if group.state != WAITING:
+            continue
+        open_group(grouping, search, number)
+        state = search_group(grouping, search, totals.work + group_work, node_limit)
+        if state == GIVEN_UP:
+            return -1
+        if state == PAUSED:
+            group.state = CROWDED
+            set_bound(grouping, group, group.base)  # it holds no share for its passes, so they prove nothing any more
+        if state == PAUSED or totals.work >= end:
+            return number + 1
+    return totals.events
+
+
+@entry_kernel
+def _load(grouping: Grouping, costs: FloatArray, syndrome: BitArray, most_events: int) -> bool:
+    return load_frame(grouping, costs, syndrome, most_events)
+
+
+@entry_kernel
+def _collect(grouping: Grouping, costs: FloatArray, error: BitArray, unexplained: BitArray) -> tuple[float, float, int]:
+    objective = write_solutions(grouping, costs, error, unexplained)
+    return objective, lower_bound(grouping), grouping.scalars.nodes
+
+
+class Reached(NamedTuple):
+    error: BitArray  # the sum of the solved groups' solutions
+    unexplained: BitArray  # the checks that it violates
+    objective: float  # inf if there are any
+    lower_bound: float
+    nodes: int
+
+    @property
+    def is_proven(self) -> bool:
+        return self.objective < math.inf and self.lower_bound >= self.objective * (1 - TOLERANCE / 2)
+
+
+class SparseSyndromes:
+    """The search of one code's frames, one at a time. No slice of the sweep is much longer than `slice_work`."""
+
+    def __init__(self, code: Code, most_events: int, slice_work: int = SLICE_WORK) -> None:
+        self._sweep_work = min(SWEEP.work, slice_work), min(slice_work, SLICE_WORK)
+        grouping = new_grouping(code)
+        self._grouping = pin(grouping)
+        self._search = pin(new_search(grouping))
+        self._most_events = most_events
+
+    @cached_property
+    def _crowded(self) -> CrowdedGroups:
+        return CrowdedGroups(self._grouping, self._search)
+
+    @property
+    def work(self) -> int:
+        return int(self._grouping.scalars["work"])
+
+    def load(self, costs: FloatArray, syndrome: BitArray) -> bool:
+        """Begin a frame. Return False if it does not suit this search."""
+        return _load(self._grouping, costs, syndrome, self._most_events)
+
+    def reached(self, costs: FloatArray) -> Reached:
+        """Return what holds for the frame that was loaded with these costs, at any time."""
+        error = np.empty(len(costs), np.uint8)
+        unexplained = np.empty(len(self._grouping.syndrome), np.uint8)
+        return Reached(error, unexplained, *_collect(self._grouping, costs, error, unexplained))
+
+    def sweep(self, first: int, budget: Budget) -> int:
+        """Do a slice of the sweep from this group on. Return the next group, or -1 to give up."""
+        return _sweep(self._grouping, self._search, first, *self._sweep_work, int(min(budget.node_limit, _NO_LIMIT)))
+
+    def slices(self, budget: Budget, first: int = 0) -> Iterator[None]:
+        """Solve every group, unless room or nodes run out."""
+        events = self._grouping.scalars["events"]
+        while first < events:
+            if (first := self.sweep(first, budget)) < 0:
+                return
+            yield
+        states = self._grouping.groups["state"][:events]
+        for number in np.flatnonzero(states == CROWDED).tolist():
+            if states[number] == CROWDED:
+                with budget.paused():
+                    load_lp_kernels()
+                if not (yield from self._crowded.solve(number, int(min(budget.node_limit, _NO_LIMIT)))):
+                    return
+
+
+def _sample_search() -> SparseSyndromes:
+    """Return one that has loaded an odd cycle, whose LP needs a redundant check."""
+    search = SparseSyndromes(Code([[1, 0, 1, 1], [1, 1, 0, 0], [0, 1, 1, 0]]), 3)
+    search.load(np.array([1.0, 1.0, 1.0, 4.0]), np.ones(3, np.uint8))
+    return search
+
+
+@kernel_loader
+def load_sweep_kernels() -> None:
+    search = _sample_search()
+    search.sweep(0, Budget())
+    search.reached(np.ones(4))
+
+
+@kernel_loader
+def load_lp_kernels() -> None:
+    for _ in _sample_search()._crowded.solve(0, _NO_LIMIT):
+        pass

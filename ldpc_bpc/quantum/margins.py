@@ -1,0 +1,74 @@
+"""A shot's margin: how much more than the likeliest error the likeliest one with other observables costs.
+
+Each observable becomes a check, with a bit of its own that costs nothing. Fixing that bit at 0 prescribes the
+observable, and leaves the others free. The margin comes from the cheapest of the problems that each flip one.
+"""
+
+import math
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldpc_bpc.algebra.sparse import Ones, stacked
+from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.budget import Budget
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.decoders.prepared import Prepared
+from ldpc_bpc.problem.progress import ProgressCallback
+from ldpc_bpc.quantum.error_model import ErrorModel, effects_of
+
+_FIRST_SECONDS = 0.05  # for each of several observables
+_GROWTH = 3  # of an observable's time from one try to the next
+
+
+@dataclass
+class _Flip:
+    """What is known of the errors that flip one observable the other way."""
+
+    observable: int
+    lower_bound: float
+    seconds: float  # for the next try
+    objective: float | None = None  # once it is proven; inf if there is no such error
+    is_stuck: bool = False  # more time would not help
+
+
+class Margins:
+    def __init__(self, model: ErrorModel, stop: threading.Event) -> None:
+        own = np.arange(model.observables)
+        ones = stacked(model.code, effects_of(model))
+        rows = np.append(ones.rows, model.code.m + own)
+        code = Code(Ones(ones.m, ones.n + len(own), rows, np.append(ones.columns, ones.n + own)))
+        self._model = model
+        self._prepared = Prepared(code, "auto", {}, None, None, stop)
+
+    def _try(self, flip: _Flip, syndrome: BitArray, budget: Budget, progress: ProgressCallback | None) -> None:
+        llr = np.append(self._model.llr, np.zeros(self._model.observables))
+        llr[self._model.code.n + flip.observable] = math.inf
+        started = self._prepared.start_block(llr=llr, syndrome=syndrome)
+        limits = Budget(min(flip.seconds, budget.seconds_left()), budget.node_limit, budget.stop)
+        result = self._prepared.finish_frame(started, 0, 0, progress=progress, budget=limits)
+        flip.lower_bound = max(flip.lower_bound, result.lower_bound)
+        flip.seconds *= _GROWTH
+        flip.is_stuck = not limits.spent()
+        if result.status in ("optimal", "infeasible"):
+            flip.objective = result.objective
+
+    def margin(
+        self, shot: BitArray, flips: BitArray, objective: float, budget: Budget, progress: ProgressCallback | None
+    ) -> tuple[float | None, float]:
+        """Return the margin, or None if a limit comes first, and a lower bound. Both are inf if there is none.
+
+        The observable with the least bound always goes next, so one that is hard to flip is not solved to its end.
+        """
+        count = self._model.observables
+        by_turns = count > 1 and budget.node_limit == math.inf  # a run that nodes bound must not depend on the clock
+        problems = [_Flip(number, objective, _FIRST_SECONDS if by_turns else math.inf) for number in range(count)]
+        while problems:
+            least = min(problems, key=lambda flip: (flip.lower_bound, flip.objective is None))
+            if least.objective is not None:
+                return max(0.0, least.objective - objective), max(0.0, least.lower_bound - objective)
+            if least.is_stuck or budget.spent():
+                return None, least.lower_bound - objective
+            self._try(least, np.append(shot, 1 - flips), budget, progress)
+        return math.inf, math.inf

@@ -1,0 +1,214 @@
+"""Files of detection events, a block at a time: in Stim's formats and through Stim's reader, or as arrays."""
+
+import itertools
+import os
+import re
+import tempfile
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ldpc_bpc.arrays import BitArray
+from ldpc_bpc.errors import InputError, Notice, notify
+from ldpc_bpc.formats import SHOT_FORMATS
+from ldpc_bpc.formats.files import Input, Source, naming
+from ldpc_bpc.formats.plain.text import looks_binary, whole_lines
+from ldpc_bpc.formats.saved import scientific
+from ldpc_bpc.formats.words.word_files import ARRAY_MARKS, WordFile
+from ldpc_bpc.quantum.error_model import ErrorModel, first_line, import_stim
+
+_TEXT_FORMATS = "01", "dets", "hits"
+_BLOCK_BITS = 2**22
+
+
+def suffix_of(source: Source) -> str:
+    return os.fspath(source).lower().removesuffix(".gz").rpartition(".")[2]
+
+
+def _format_of(head: bytes) -> str | None:
+    """Return the format of a file whose name does not tell, or None if it holds an array."""
+    if head.startswith(ARRAY_MARKS):
+        return None
+    if looks_binary(head):
+        return "01"  # Stim's default, whose refusal says how to name another
+    lines = [line.strip() for line in head[: 2**16].decode(errors="ignore").replace("\0", "").splitlines()]
+    first = next((line for line in lines if line and not line.startswith("#")), "")
+    if first.startswith("shot"):
+        return "dets"
+    return "01" if re.fullmatch("[01]*", first) else None
+
+
+def _text_blocks(chunks: Iterable[bytes], form: str, most: int) -> Iterator[bytes]:
+    """Yield up to `most` lines at a time, as Stim wants them. In `hits` an empty line is a shot, and stays."""
+    for text in whole_lines(chunks):
+        lines = [line.strip() for line in text.splitlines()]
+        if form != "hits":
+            lines = [line for line in lines if line and not line.startswith("#")]
+        for first in range(0, len(lines), most):
+            yield "".join(f"{line}\n" for line in lines[first : first + most]).encode()
+
+
+def _record_ends(data: bytes, form: str, bits: int) -> np.ndarray:
+    """Return where each whole shot ends, or in `ptb64` each 64 of them."""
+    if form == "r8":  # a byte stands for its zeros and then, unless it is 255, a one. A one follows each shot
+        runs = np.frombuffer(data, np.uint8).astype(np.int64)
+        return 1 + np.flatnonzero((np.cumsum(runs + (runs < 255)) % (bits + 1) == 0) & (runs < 255))
+    size = max(1, 8 * bits if form == "ptb64" else -(-bits // 8))
+    return np.arange(size, len(data) + 1, size)
+
+
+def _binary_blocks(chunks: Iterable[bytes], form: str, bits: int, most: int) -> Iterator[bytes]:
+    """Yield whole records, up to `most` at a time, and then whatever is left."""
+    data = b""
+    for chunk in chunks:
+        data += chunk
+        ends = _record_ends(data, form, bits).tolist()
+        cuts = [0, *ends[most - 1 : -1 : most], *ends[-1:]]
+        for start, end in itertools.pairwise(cuts):
+            yield data[start:end]
+        data = data[cuts[-1] :]
+        if len(data) > 8 * (bits + 1):  # longer than any record
+            break
+    if data:
+        yield data
+
+
+def _has_spare_ones(records: np.ndarray, bits: int) -> bool:
+    return bits % 8 != 0 and bool((records[:, -1] >> bits % 8).any())
+
+
+class _AppendedObservables:
+    """Watches whether a binary file would also do as shots with their observables: its bytes cannot tell."""
+
+    def __init__(self, form: str, detectors: int, observables: int) -> None:
+        self._form = form
+        self._bits = detectors + observables
+        self._left = b""
+        self.fit = form == "ptb64" and observables > 0 or form == "b8" and -(-self._bits // 8) > -(-detectors // 8)
+
+    def watch(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            if self.fit:
+                data = self._left + chunk
+                ends = _record_ends(data, self._form, self._bits)
+                whole = int(ends.max(initial=0))
+                self._left = data[whole:]
+                if whole and self._form == "b8":
+                    self.fit = not _has_spare_ones(
+                        np.frombuffer(data, np.uint8, whole).reshape(len(ends), -1), self._bits
+                    )
+            yield chunk
+        self.fit &= not self._left
+
+
+class ShotFile:
+    """A file, unlike a pipe, is checked to its end before the first shot is given.
+
+    With `with_observables` the observables follow each shot's detectors, as they always may in `dets`.
+    """
+
+    def __init__(self, source: Source, model: ErrorModel, form: str | None, with_observables: bool) -> None:
+        self._source = source
+        self._model = model
+        self._with_observables = with_observables
+        self._bits = model.code.m + (model.observables if with_observables else 0)
+        self._most = max(1, _BLOCK_BITS // (self._bits + 1))
+        if form is None and suffix_of(source) in SHOT_FORMATS:
+            form = suffix_of(source)
+        self._input = Input(source, may_be_gzip=form in (None, *_TEXT_FORMATS) or os.fspath(source).endswith(".gz"))
+        with naming(source):
+            head = self._input.head()
+        self._form = form or _format_of(head)
+        self.count = sum(map(len, self._blocks())) if self._input.is_file else None
+
+    def _refusal(self, form: str, cause: object) -> InputError:
+        size = f"{self._model.code.m} detectors"
+        advice = "--shots-format names another format"
+        if self._with_observables:
+            size += f" and {self._model.observables} observables"
+        else:
+            advice += ", and --with-observables more bits"
+        return InputError(f"these are not shots of {size} in the format {form}: {cause} ({advice})")
+
+    def _parsed(self, blocks: Iterable[bytes], form: str) -> Iterator[BitArray]:
+        detectors = self._model.code.m
+        observables = self._model.observables if form == "dets" else self._bits - detectors
+        sizes = {"num_detectors": detectors, "num_observables": observables}
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "shots")
+            for block in blocks:
+                path.write_bytes(block)
+                try:
+                    shots = import_stim().read_shot_data_file(path=str(path), format=form, bit_packed=True, **sizes)
+                except (ValueError, RuntimeError, IndexError) as error:
+                    raise self._refusal(form, first_line(error)) from None
+                if form == "b8" and _has_spare_ones(np.frombuffer(block, np.uint8).reshape(shots.shape), self._bits):
+                    raise self._refusal(form, "a shot has a one after its last bit.")
+                yield np.unpackbits(shots, axis=1, count=detectors, bitorder="little")
+
+    def _stim_blocks(self, chunks: Iterable[bytes], form: str) -> Iterator[BitArray]:
+        if form in _TEXT_FORMATS:
+            if looks_binary(self._input.head()):
+                raise InputError(f"the format {form} is text, but the file is not; --shots-format names another")
+            yield from self._parsed(_text_blocks(chunks, form, self._most), form)
+            return
+        appended = _AppendedObservables(form, self._model.code.m, self._model.observables)
+        most = max(1, self._most // 64) if form == "ptb64" else self._most
+        yield from self._parsed(_binary_blocks(appended.watch(chunks), form, self._bits, most), form)
+        if appended.fit and not self._with_observables:
+            notify(
+                "the bytes also fit fewer shots with their observables; if those were appended, give --with-observables"
+            )
+
+    def _packed_array(self) -> Iterable[bytes] | None:
+        """Return the entries of a .npy file that has eight detectors to a byte, as Stim's `bit_packed` gives them."""
+        head = self._input.head()
+        if not head.startswith(scientific.NPY_MARK):
+            return None
+        shape, by_columns, dtype, start = scientific.npy_header(head)
+        if dtype != np.uint8 or self._bits in shape or shape[-1:] != (-(-self._bits // 8),):
+            return None
+        if by_columns:
+            return [scientific.read_npy(self._input.whole()).tobytes()]
+        if self._input.is_file and sum(map(len, self._input.chunks())) - start != np.prod(shape, dtype=object):
+            raise InputError(f"the .npy file is truncated or overlong: it has the shape {shape}")
+        chunks = self._input.chunks()
+        return itertools.chain([next(chunks)[start:]], chunks)
+
+    def _array_blocks(self) -> Iterator[BitArray]:
+        expected = f"the model has {self._model.code.m} detectors and {self._model.observables} observables"
+        expected += " (--with-observables says that these follow, and --shots-format names a format of Stim's)"
+        frames = WordFile(self._source, "syndrome", opened=self._input).one_pass([self._bits], expected)
+        while block := list(itertools.islice(frames, self._most if self._input.is_file else 1)):
+            if any(map(np.ma.is_masked, block)):
+                raise InputError(f"{os.fspath(self._source)}: a detector cannot be erased")
+            yield np.array(block)[:, : self._model.code.m]
+
+    def _blocks(self) -> Iterator[BitArray]:
+        with naming(self._source):
+            if self._form is not None:
+                blocks = self._stim_blocks(self._input.chunks(), self._form)
+            elif (packed := self._packed_array()) is not None:
+                blocks = self._parsed(_binary_blocks(packed, "b8", self._bits, self._most), "b8")
+            else:
+                blocks = None
+            if blocks is not None:
+                if (first := next(blocks, None)) is None:
+                    raise InputError("the file holds no shot")
+                yield from itertools.chain([first], blocks)
+                return
+        yield from self._array_blocks()
+
+    def blocks(self) -> Iterator[BitArray]:
+        """Yield arrays with a row for each shot, and a column for each detector."""
+        blocks = self._blocks()
+        while True:
+            with warnings.catch_warnings():
+                if self.count is not None:  # the first pass has given the notices
+                    warnings.simplefilter("ignore", Notice)
+                block = next(blocks, None)
+            if block is None:
+                return
+            yield block
