@@ -1,57 +1,58 @@
-"""Time Stim shots beside exact Tesseract, one call for each shot, and require equal objectives.
+"""Time Stim shots beside Tesseract with a beam of 15, beam climbing and 16 orders, one call for each shot.
 
-Usage: shots.py [CIRCUIT.stim ...]. Without files it takes circuits that Stim generates.
+Usage: shots.py [CIRCUIT.stim ...]. Without files it takes the memories of circuits.py, at p = 0.001.
 """
 
 import sys
 import time
-from statistics import geometric_mean
+from statistics import mean, median
 
 import stim
+from circuits import bivariate_bicycle, superdense, surface, with_si1000
 from tabulate import tabulate
-from tesseract_decoder import tesseract
+from tesseract_decoder import tesseract, utils
 
-from ldpc_bpc import Decoder
-from ldpc_bpc.quantum import ErrorModel
+from ldpc_bpc.quantum import ShotDecoder
 
 SHOTS = 200
-NOISES = [
-    "after_clifford_depolarization",
-    "before_round_data_depolarization",
-    "before_measure_flip_probability",
-    "after_reset_flip_probability",
-]
-GENERATED = [("surface_code:rotated_memory_x", 5, 0.003), ("surface_code:rotated_memory_x", 7, 0.003)]
-GENERATED += [("color_code:memory_xyz", 5, 0.002)]
+SECONDS = 10
+SEED = 7
+MEMORIES = {
+    "Surface code, d = 5": lambda: surface(5),
+    "Surface code, d = 11": lambda: surface(11),
+    "Superdense colour code, d = 9": lambda: superdense(9),
+    "Superdense colour code, d = 11": lambda: superdense(11),
+    "[[72,12,6]]": lambda: bivariate_bicycle(6, 6),
+    "[[144,12,12]]": lambda: bivariate_bicycle(12, 12),
+}
 
 
 def row(name: str, circuit: stim.Circuit) -> list[object]:
     dem = circuit.detector_error_model()
-    model = ErrorModel(dem)
-    decoder = Decoder(model.code)
-    unpruned = {"det_beam": 65535, "no_revisit_dets": False, "pqlimit": 10**7}
-    other = tesseract.TesseractConfig(
-        dem=dem, det_orders=[list(range(dem.num_detectors))], **unpruned
-    ).compile_decoder()
+    decoder = ShotDecoder(dem, time_limit=SECONDS)
+    orders = utils.build_det_orders(dem, 16)
+    other = tesseract.TesseractConfig(dem=dem, det_beam=15, beam_climbing=True, det_orders=orders).compile_decoder()
     ours, theirs = [], []
-    for shot in circuit.compile_detector_sampler(seed=1).sample(SHOTS):
+    proven = missed = 0
+    for shot in circuit.compile_detector_sampler(seed=SEED).sample(SHOTS):
         started = time.perf_counter()
-        result = decoder.decode(syndrome=shot, llr=model.llr)
+        result = decoder.decode(shot).result
         between = time.perf_counter()
         errors = other.decode_to_errors(shot)
-        theirs.append(time.perf_counter() - between)
-        ours.append(between - started)
-        assert result.status == "optimal"
-        assert other.low_confidence_flag or abs(other.cost_from_errors(errors) - result.objective) < 1e-9
-        if other.low_confidence_flag:
-            print(f"{name}: Tesseract's queue overflowed on a shot", file=sys.stderr)
-    means = [1000 * geometric_mean(times) for times in (ours, theirs)]
-    return [name, model.code.m, model.code.n, *means, sum(ours), sum(theirs)]
+        theirs.append(1000 * (time.perf_counter() - between))
+        ours.append(1000 * (between - started))
+        cost = float("inf") if other.low_confidence_flag else other.cost_from_errors(errors)
+        assert result.lower_bound <= cost + 1e-9
+        proven += result.status == "optimal"
+        missed += cost > result.objective + 1e-6
+    print(f"{name}: done", file=sys.stderr)
+    times = mean(ours), median(ours), mean(theirs), median(theirs)
+    return [name, dem.num_detectors, dem.num_errors, proven, *times, mean(theirs) / mean(ours), missed]
 
 
-circuits = {path: stim.Circuit.from_file(path) for path in sys.argv[1:]} or {
-    f"{task}, d = {d}, p = {p}": stim.Circuit.generated(task, distance=d, rounds=d, **dict.fromkeys(NOISES, p))
-    for task, d, p in GENERATED
-}
-headers = ["Circuit", "Detectors", "Errors", "auto (ms)", "Tesseract (ms)", "auto, all (s)", "Tesseract, all (s)"]
-print(tabulate([row(*item) for item in circuits.items()], headers, "pipe", floatfmt=".3g"))
+circuits = {path: stim.Circuit.from_file(path) for path in sys.argv[1:]}
+if not circuits:
+    circuits = {name: with_si1000(memory(), 0.001) for name, memory in MEMORIES.items()}
+headers = ["Circuit", "Detectors", "Errors", "Proven", "Mean (ms)", "Median (ms)", "Tesseract's mean (ms)"]
+headers += ["Tesseract's median (ms)", "Ratio of means", "Tesseract's error is less likely"]
+print(tabulate([row(*item) for item in circuits.items()], headers, "pipe", floatfmt=".4g"))

@@ -130,8 +130,9 @@ def _decode_easy(state: _Lanes, use_lanes: bool, llrs: FloatArray, syndromes: Bi
                 word = results.words[following]
                 for bit in range(len(llr)):
                     word[bit] = llr[bit] < 0
-                mean = _mean_cost(llr)
-                if mean >= 0 and satisfies(lanes.checks, word, syndromes[following]):
+                is_solved = satisfies(lanes.checks, word, syndromes[following])
+                mean = _mean_cost(llr) if is_solved or use_lanes else math.nan
+                if is_solved and mean >= 0:
                     results.objectives[following] = 0
                     results.status[following] = OPTIMAL
                 elif use_lanes and mean > _LEAST_MEAN:

@@ -33,7 +33,7 @@ class GenerationParameters(KernelConstants):
     rows: int = 1000  # at most
     columns: int = 5000
     entering: int = 48  # columns at a time: 64 at most
-    dear: float = 0.4  # a column leaves if its reduced cost is more than this, in typical costs
+    dear: float = 0.3  # a column leaves if its reduced cost is more than this, in typical costs
     loose: float = 0.05  # a row leaves if its slack is more than this
 
 

@@ -16,23 +16,14 @@ Everything is in integers, so that a bound does not depend on rounding.
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ldpc_bpc.algebra.sparse import Matrix, Sparse, bits_of, checks_of
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, Record, record
-from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel, int64, view_kernel
+from ldpc_bpc.compiled.jit import inner_kernel, int64, view_kernel
 from ldpc_bpc.problem.problem import MAX_LLR, weigh
-
-
-@dataclass(frozen=True)
-class PriceParameters(KernelConstants):
-    rounds: int = 2  # in which the events share out their bits' reduced costs evenly, before each takes what is left
-
-
-PRICE = PriceParameters()
 
 COST_BITS = 40  # of the greatest cost, rounded down
 BARRED = 2**58  # the cost of a bit that is known
@@ -276,40 +267,27 @@ def _load_costs(grouping: Grouping, costs: FloatArray) -> bool:
 
 
 @inner_kernel
-def _share_out(grouping: Grouping) -> None:
-    """Raise each price by its least share of a reduced cost, which is split evenly among a bit's events."""
-    events = grouping.scalars.events
-    members = grouping.members
-    reduced = grouping.reduced
-    sharing = grouping.scratch
-    for number in range(events):
-        cut = grouping.cuts[number]
-        least = float(2**COST_BITS)
-        for bit in members[cut.start : cut.end]:
-            if reduced[bit] < least * sharing[bit]:
-                least = reduced[bit] / sharing[bit]
-        grouping.groups[number].base = int(least)
-    for number in range(events):
-        add_to_multiplier(grouping, grouping.cuts[number], grouping.groups[number].base)
-
-
-@inner_kernel
 def _price_events(grouping: Grouping) -> None:
-    scalars = grouping.scalars
+    """Split each bit's cost evenly among its events. Each takes its least part, and then in turn whatever is left."""
+    events = grouping.cuts[: grouping.scalars.events]
     members = grouping.members
+    cost = grouping.cost
     sharing = grouping.scratch
-    for cut in grouping.cuts[: scalars.events]:
+    for cut in events:
         for bit in members[cut.start : cut.end]:
             sharing[bit] += 1
-    for _ in range(PRICE.rounds):
-        _share_out(grouping)
-    for number in range(scalars.events):
-        cut = grouping.cuts[number]
+    for cut in events:
+        least = 2**COST_BITS
+        for bit in members[cut.start : cut.end]:
+            if cost[bit] < least * sharing[bit]:
+                least = cost[bit] // sharing[bit]
+        add_to_multiplier(grouping, cut, least)
+    for number, cut in enumerate(events):
         for bit in members[cut.start : cut.end]:
             sharing[bit] = 0
         raise_price(grouping, cut)
         grouping.groups[number].base = grouping.groups[number].bound = cut.multiplier
-        scalars.bound += cut.multiplier
+        grouping.scalars.bound += cut.multiplier
 
 
 @inner_kernel

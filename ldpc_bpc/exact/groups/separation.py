@@ -15,7 +15,7 @@ from ldpc_bpc.relaxation.dual_simplex import ZERO
 
 @dataclass(frozen=True)
 class SeparationParameters(KernelConstants):
-    least_violation: float = 0.3  # weaker cuts make the LP dense, and the search closes their gap more cheaply
+    least_violation: float = 0.4  # weaker cuts make the LP dense, and the search closes their gap more cheaply
     redundant_cuts: int = 10  # at a time
     nearly_tight: float = 0.15  # a redundant check avoids the bits with a reduced cost below this, in typical costs
 
