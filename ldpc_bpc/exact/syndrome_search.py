@@ -5,6 +5,9 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from ldpc_bpc.algebra.sparse import bits_of
 from ldpc_bpc.algebra.sparse_elimination import NO_SOLUTION, SOLVED
 from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.budget import Budget
@@ -28,8 +31,8 @@ class HandOverParameters:
     time_share: float = 0.5  # of a longer limit, after which the head start ends too
 
 
-WIDE = HandOverParameters(most_events=1.0, head_start=100, share=3.0, elimination_work=1000, least_limit=2000)
-NARROW = HandOverParameters(most_events=0.125, head_start=10, share=0.0, elimination_work=100, least_limit=0)
+CIRCUIT = HandOverParameters(most_events=1.0, head_start=300, share=20.0, elimination_work=1000, least_limit=2000)
+CODE = HandOverParameters(most_events=0.125, head_start=5, share=0.0, elimination_work=100, least_limit=0)
 
 _FEW_EVENTS = 512  # always go to the groups
 _LEAST_WORK = 30_000  # of a head start: what it takes to begin the full search
@@ -37,9 +40,14 @@ _UNTIMED_WORK = 500_000  # of a head start at any limit: less than it takes to f
 _REPORT_WORK = 50_000_000
 
 
-def is_wide(code: Code) -> bool:
-    """Whether H is like a circuit's: sparse, with many bits for each check. The groups' LPs need few of those."""
-    return code.n >= 8 * code.m and 4 * code.ones <= code.m * code.n
+def is_like_a_circuit(code: Code) -> bool:
+    """Whether H is sparse with many bits for each check, of which the groups' LPs need few, or is a long band."""
+    if code.n >= 8 * code.m and 4 * code.ones <= code.m * code.n:
+        return True
+    bits = bits_of(code)
+    used = np.flatnonzero(bits.degrees())
+    spans = bits.members[bits.start[used + 1] - 1] - bits.members[bits.start[used]]
+    return 16 * int(spans.sum()) < code.m * len(used)
 
 
 def _better(problem: Problem, first: Outcome, second: Outcome) -> Outcome:
@@ -58,11 +66,11 @@ class SyndromeSearch:
 
     def __init__(self, code: Code, full_search: Callable[[Budget], ExactSearch]) -> None:
         self._full_search = full_search
-        self._policy = policy = WIDE if is_wide(code) else NARROW
+        self._policy = policy = CIRCUIT if is_like_a_circuit(code) else CODE
         self._work = _LEAST_WORK + policy.head_start * code.ones**2 // max(1, code.m)
         self._groups = SparseSyndromes(code, max(_FEW_EVENTS, int(policy.most_events * code.m)), self._work)
         load_sweep_kernels()
-        if policy is WIDE:
+        if policy is CIRCUIT:
             load_lp_kernels()
             load_local_kernels()
 
@@ -111,7 +119,7 @@ class SyndromeSearch:
             if work > reported + _REPORT_WORK:
                 job.report(self._reached(job))
                 reported = work
-        return self._reached(job, with_word=self._policy is WIDE)
+        return self._reached(job, with_word=self._policy is CIRCUIT)
 
     def _side_by_side(self, job: Job, slices: Iterator[None], best: Outcome) -> Outcome:
         """Give the full search slices of work, and the groups their share after each."""
@@ -143,5 +151,8 @@ class SyndromeSearch:
         else:
             best = self._full_search(job.budget).solve(job)
         if best.error is None and best.lower_bound < math.inf:
-            best.error = self._any_solution(job, problem.syndrome).error
+            last = self._any_solution(job, problem.syndrome)
+            best.error = last.error
+            if not job.proof:
+                best.lower_bound = max(best.lower_bound, last.lower_bound)
         return best

@@ -51,7 +51,7 @@ def test_a_small_frame_gets_the_optimum_of_brute_force(monkeypatch, random, kind
 def test_many_groups_add_up_to_the_optimum_of_a_trellis_with_a_true_bound_after_each_slice(
     monkeypatch, random, kind, work
 ):
-    tune(monkeypatch, sparse_syndromes, "SWEEP", work=work)
+    tune(monkeypatch, sparse_syndromes, "SWEEP", work=work, crowded_work=int(random.choice([1, 10**7])))
     monkeypatch.setattr(crowded_groups, "SLICE_WORK", int(random.choice([2000, 10**6])))
     H = banded_matrix(random, 40, random.integers(2, 7))
     costs = random_costs(random, H.shape[1], kind)

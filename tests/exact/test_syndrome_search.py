@@ -27,14 +27,14 @@ def test_any_priors_get_the_optimum_or_infeasible(random, kind):
 def crowded_frame(seed, m=60):
     random = np.random.default_rng(seed)
     H = banded_matrix(random, m, 10)
-    assert syndrome_search.is_wide(Code(H))
+    assert syndrome_search.is_like_a_circuit(Code(H))
     return H, random.uniform(2, 9, H.shape[1]), H[:, random.choice(H.shape[1], m // 2)].sum(axis=1) % 2
 
 
 @settings(max_examples=30)
 @given(st.integers(0, 10**6))
 def test_the_two_searches_side_by_side_agree_with_a_trellis(monkeypatch, seed):
-    tune(monkeypatch, syndrome_search, "WIDE", head_start=0, share=[0.0, 3.0][seed % 2])
+    tune(monkeypatch, syndrome_search, "CIRCUIT", head_start=0, share=[0.0, 3.0][seed % 2])
     monkeypatch.setattr(syndrome_search, "_LEAST_WORK", 1)
     H, llr, syndrome = crowded_frame(seed)
     result = Decoder(H).decode(syndrome=syndrome, llr=llr)
@@ -44,6 +44,7 @@ def test_the_two_searches_side_by_side_agree_with_a_trellis(monkeypatch, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_every_limit_gives_a_solution_and_a_true_bound(monkeypatch, seed):
     tune(monkeypatch, sparse_syndromes, "SWEEP", work=2000)
+    monkeypatch.setattr(syndrome_search, "_UNTIMED_WORK", 0)
     H, llr, syndrome = crowded_frame(seed)
     best = by_trellis(H, llr, syndrome)
     limits = [
@@ -101,3 +102,9 @@ def test_a_classical_codes_syndromes_get_the_objectives_of_the_full_search(monke
 def test_an_invalid_prior_is_refused(odd_one):
     with pytest.raises(InputError, match="position 2"):
         Decoder([[1, 1, 0], [0, 1, 1]]).decode(syndrome=[1, 1], llr=[1, odd_one, 1])
+
+
+def test_a_long_band_is_like_a_circuit_and_the_standard_codes_are_not():
+    assert syndrome_search.is_like_a_circuit(Code(banded_matrix(np.random.default_rng(1), 200, 2)))
+    names = "wifi-648-540", "bch-255-231", "permutation-1200-3-6", "hamming-7"
+    assert not any(syndrome_search.is_like_a_circuit(load_code(name)) for name in names)

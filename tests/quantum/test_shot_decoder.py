@@ -87,7 +87,7 @@ def test_with_no_time_every_shot_gets_an_error_and_the_unproven_are_counted(cli)
 
 
 def test_a_shot_gets_an_error_even_if_the_decoder_gives_elimination_up(monkeypatch):
-    tune(monkeypatch, syndrome_search, "WIDE", elimination_work=0)
+    tune(monkeypatch, syndrome_search, "CIRCUIT", elimination_work=0)
     monkeypatch.setattr(FirstWord, "first_word", lambda _: None)
     circuit = memory(distance=7, noise=0.02)
     model = ErrorModel(circuit)

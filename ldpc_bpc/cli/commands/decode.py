@@ -35,6 +35,15 @@ def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
     return options
 
 
+def _check_outputs(certificate: str | None, predictions: str | None, given: list[str | None]) -> None:
+    if predictions == "-":
+        raise click.UsageError("--predictions needs a file. Standard output has them already, between the comments.")
+    if predictions and certificate and os.path.realpath(predictions) == os.path.realpath(certificate):
+        raise click.UsageError("--predictions and --certificate need a file each.")
+    inputs.refuse_to_overwrite(certificate, given)
+    inputs.refuse_to_overwrite(predictions, given)
+
+
 def _decode_all(
     batches: Iterable[Any],
     total: int | None,
@@ -110,12 +119,7 @@ def command(
         raise click.UsageError("An error pattern has no message, so --message does not go with --syndrome.")
     if words.dem is None and (margin or predictions):
         raise click.UsageError("--margin and --predictions are for the shots of --dem.")
-    if predictions == "-":
-        raise click.UsageError("--predictions needs a file. Standard output has them already, between the comments.")
-    inputs.refuse_to_overwrite(certificate.path, words.files(source))
-    inputs.refuse_to_overwrite(predictions, words.files(source))
-    if predictions and certificate.path and os.path.realpath(predictions) == os.path.realpath(certificate.path):
-        raise click.UsageError("--predictions and --certificate need a file each.")
+    _check_outputs(certificate.path, predictions, words.files(source))
     options = _parse_options(pairs) | ({"threads": threads} if threads else {})
     stop = threading.Event()
     settings: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit, "options": options, "stop": stop}
@@ -133,11 +137,9 @@ def command(
 
             model, shots = words.load_shots(words.dem, source)
             shot_decoder = ShotDecoder(model, method, margin=margin, **settings)
-            file = (
-                stack.enter_context(PredictionFile(predictions, model.observables, shots.count))
-                if predictions
-                else None
-            )
+            file = None
+            if predictions:
+                file = stack.enter_context(PredictionFile(predictions, model.observables, shots.count))
             decode = functools.partial(shot_decoder.decode_batch, seed=seed, certificate=writer_for(model.code))
             printer = ShotPrinter(as_json, model.observables, file)
             status = _decode_all(shots.blocks(), shots.count, decode, printer, stop)

@@ -7,7 +7,7 @@ from ldpc_bpc.codes.code import Code
 from ldpc_bpc.exact.exact_search import ExactSearch, load_search_kernels
 from ldpc_bpc.exact.fast_paths.easy_frames import EasyFrames
 from ldpc_bpc.exact.job import Job, Outcome
-from ldpc_bpc.exact.syndrome_search import SyndromeSearch, is_wide
+from ldpc_bpc.exact.syndrome_search import SyndromeSearch, is_like_a_circuit
 from ldpc_bpc.limits import MAX_THREADS
 from ldpc_bpc.problem.block import Block, BlockResults
 from ldpc_bpc.problem.result import Result
@@ -30,7 +30,7 @@ class Auto:
         self._search: ExactSearch | None = None
         self._easy = EasyFrames(code)
         self._syndromes = SyndromeSearch(code, self._full_search)
-        if not is_wide(code):  # a circuit's shots seldom need it, and a long one's takes much memory
+        if not is_like_a_circuit(code):  # a circuit's shots seldom need it, and a long one's takes much memory
             self._full_search(Budget())
 
     def _full_search(self, budget: Budget) -> ExactSearch:

@@ -8,7 +8,7 @@ from ldpc_bpc.compiled.jit import entry_kernel
 from ldpc_bpc.compiled.reference import pin
 from ldpc_bpc.exact.groups import group_lp
 from ldpc_bpc.exact.groups.group_search import FINISHED, PAUSED, GroupSearch, open_group, search_group
-from ldpc_bpc.exact.groups.grouping import Grouping
+from ldpc_bpc.exact.groups.grouping import Grouping, put_off
 from ldpc_bpc.exact.groups.separation import Separator
 from ldpc_bpc.relaxation import dual_simplex
 
@@ -73,10 +73,12 @@ class CrowdedGroups:
                 return False
         return (yield from self._solve_lp())
 
-    def solve(self, number: int, node_limit: int) -> Slices:
+    def solve(self, number: int, work: float, node_limit: int) -> Slices:
+        """Solve a group, or put it off after about this much work. Return False if room or nodes run out."""
         group = self._grouping.groups[number]
+        end = self._work + work
         rounds = TURN.first_rounds
-        while True:
+        while self._work < end:
             before = self._work
             may_tighten = group_lp.open_lp(self._grouping, self._lp, number, rounds == TURN.first_rounds)
             if may_tighten:
@@ -84,13 +86,16 @@ class CrowdedGroups:
             if not group_lp.close_lp(self._grouping, self._lp):
                 return False
             events = group["events"]
-            work = max(TURN.least_search_work, int(TURN.search_share * (self._work - before)))
-            end = self._work + work
+            turn = max(TURN.least_search_work, int(TURN.search_share * (self._work - before)))
+            end_of_turn = self._work + turn
             is_new = True
-            while self._work < end or (not may_tighten and group["events"] == events):
-                state = _search(self._grouping, self._search, number, is_new, min(work, SLICE_WORK), node_limit)
+            # An LP that has nothing to add gets no turn until the group has grown.
+            while self._work < end_of_turn or (not may_tighten and group["events"] == events and self._work < end):
+                state = _search(self._grouping, self._search, number, is_new, min(turn, SLICE_WORK), node_limit)
                 if state != PAUSED:
                     return state == FINISHED
                 is_new = False
                 yield
             rounds *= TURN.rounds_growth
+        put_off(self._grouping, number)
+        return True

@@ -46,7 +46,7 @@ _MOST_SLACK = 50.0
 MOST_NEGATED = 64  # in a cut. With the next limit, no sum overflows
 _MOST_MULTIPLIER = 16.0
 _NOISE = 2**6  # in the multipliers, in units
-_SCALARS = np.dtype([("group", "i8"), ("events", "i8"), ("waiting", "i8")])
+_SCALARS = np.dtype([("group", "i8"), ("waiting", "i8")])
 _ROW = np.dtype([("start", "i8"), ("others", "i8"), ("checks", "i8"), ("end", "i8"), ("applied", "i8")])
 
 
@@ -245,7 +245,6 @@ def _take_over(grouping: Grouping, lp: GroupLp) -> bool:
             return False
         lp.has_row[events[0]] = 1
         number = grouping.cuts[number].next
-    lp.scalars.events = grouping.groups[lp.scalars.group].events
     return True
 
 
@@ -278,24 +277,34 @@ def absorb_neighbours(grouping: Grouping, lp: GroupLp) -> bool:
     return merged and _take_over(grouping, lp)
 
 
+@inner_kernel
+def _mark_kept(grouping: Grouping, lp: GroupLp) -> None:
+    """Mark all but the slacks of loose rows, whose multipliers are taken back, and the dear columns."""
+    simplex = lp.simplex
+    is_kept = lp.is_kept
+    for number in range(simplex.scalars.rows):
+        row = lp.rows[number + 1]
+        slack = simplex.slack[number]
+        is_events = row.others == row.start and row.end == row.checks + 1  # separation may not find it again
+        is_kept[slack] = is_events or simplex.direction[slack] != 0 or simplex.value[slack] < GENERATION.loose
+        if not is_kept[slack]:
+            _apply(grouping, lp, row, int64(0))
+    dear = GENERATION.dear * grouping.scalars.typical
+    for column in range(simplex.scalars.columns):
+        if lp.bit_of[column] != NONE:
+            is_kept[column] = simplex.direction[column] != 1 or grouping.reduced[lp.bit_of[column]] < dear
+
+
 @entry_kernel
 def purge(grouping: Grouping, lp: GroupLp) -> None:
     """Remove the loose rows, and the dear columns that are in no V."""
     simplex = lp.simplex
     is_kept = lp.is_kept
-    dear = GENERATION.dear * grouping.scalars.typical / UNIT
-    for column in range(simplex.scalars.columns):
-        if lp.bit_of[column] == NONE:
-            is_kept[column] = simplex.direction[column] != 0 or simplex.value[column] < GENERATION.loose
-        else:
-            is_kept[column] = simplex.reduced[column] < dear
+    _mark_kept(grouping, lp)
     count = 0
     for number in range(simplex.scalars.rows):
         row = lp.rows[number + 1]
-        if row.others == row.start and row.end == row.checks + 1:
-            is_kept[simplex.slack[number]] = 1  # separation would not find an event that the solution has left
         if not is_kept[simplex.slack[number]]:
-            _apply(grouping, lp, row, int64(0))
             continue
         for bit in lp.members[row.start : row.others]:
             is_kept[lp.column_of[bit]] = 1

@@ -22,7 +22,7 @@ import numpy as np
 
 from ldpc_bpc.algebra.sparse import Matrix, Sparse, bits_of, checks_of
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, Record, record
-from ldpc_bpc.compiled.jit import inner_kernel, int64, view_kernel
+from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel, view_kernel
 from ldpc_bpc.problem.problem import MAX_LLR, weigh
 
 COST_BITS = 40  # of the greatest cost, rounded down
@@ -134,6 +134,14 @@ def add_to_multiplier(grouping: Grouping, cut: Record, amount: int) -> None:
 def set_bound(grouping: Grouping, group: Record, bound: int) -> None:
     grouping.scalars.bound += bound - group.bound
     group.bound = bound
+
+
+@kernel
+def put_off(grouping: Grouping, number: int) -> None:
+    """Leave a group unsolved. It holds no share for its passes, so their bound lapses once the others go on."""
+    group = grouping.groups[number]
+    group.state = CROWDED
+    set_bound(grouping, group, group.base)
 
 
 @inner_kernel
@@ -326,7 +334,7 @@ def load_frame(grouping: Grouping, costs: FloatArray, syndrome: BitArray, most_e
 @inner_kernel
 def lower_bound(grouping: Grouping) -> float:
     scalars = grouping.scalars
-    return -(-scalars.bound // scalars.granule) * scalars.granule / scalars.scale
+    return -(min(0, -scalars.bound) // scalars.granule) * scalars.granule / scalars.scale
 
 
 @inner_kernel

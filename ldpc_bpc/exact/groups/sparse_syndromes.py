@@ -30,7 +30,7 @@ from ldpc_bpc.exact.groups.grouping import (
     load_frame,
     lower_bound,
     new_grouping,
-    set_bound,
+    put_off,
     write_solutions,
 )
 
@@ -38,11 +38,15 @@ from ldpc_bpc.exact.groups.grouping import (
 @dataclass(frozen=True)
 class SweepParameters:
     work: int = 100_000  # for a group with its first prices: about what a small LP takes
+    crowded_work: int = 20_000_000  # for each of several crowded groups, so that a hard one keeps none waiting
+    growth: int = 8  # of that, each time that all have had it
 
 
 SWEEP = SweepParameters()
 
-_NO_LIMIT = 2**62
+
+def _nodes(budget: Budget) -> int:
+    return int(min(budget.node_limit, 2**62))
 
 
 @entry_kernel
@@ -54,16 +58,14 @@ def _sweep(grouping: Grouping, search: GroupSearch, first: int, group_work: int,
     totals = grouping.scalars
     end = totals.work + work
     for number in range(first, totals.events):
-        group = grouping.groups[number]
-        if group.state != WAITING:
+        if grouping.groups[number].state != WAITING:
             continue
         open_group(grouping, search, number)
         state = search_group(grouping, search, totals.work + group_work, node_limit)
         if state == GIVEN_UP:
             return -1
         if state == PAUSED:
-            group.state = CROWDED
-            set_bound(grouping, group, group.base)  # it holds no share for its passes, so they prove nothing any more
+            put_off(grouping, number)
         if state == PAUSED or totals.work >= end:
             return number + 1
     return totals.events
@@ -122,22 +124,26 @@ class SparseSyndromes:
 
     def sweep(self, first: int, budget: Budget) -> int:
         """Do a slice of the sweep from this group on. Return the next group, or -1 to give up."""
-        return _sweep(self._grouping, self._search, first, *self._sweep_work, int(min(budget.node_limit, _NO_LIMIT)))
+        return _sweep(self._grouping, self._search, first, *self._sweep_work, _nodes(budget))
 
-    def slices(self, budget: Budget, first: int = 0) -> Iterator[None]:
+    def slices(self, budget: Budget) -> Iterator[None]:
         """Solve every group, unless room or nodes run out."""
-        events = self._grouping.scalars["events"]
-        while first < events:
+        states = self._grouping.groups["state"][: self._grouping.scalars["events"]]
+        first = 0
+        while first < len(states):
             if (first := self.sweep(first, budget)) < 0:
                 return
             yield
-        states = self._grouping.groups["state"][:events]
-        for number in np.flatnonzero(states == CROWDED).tolist():
-            if states[number] == CROWDED:
-                with budget.paused():
-                    load_lp_kernels()
-                if not (yield from self._crowded.solve(number, int(min(budget.node_limit, _NO_LIMIT)))):
+        work = float(SWEEP.crowded_work)
+        while crowded := np.flatnonzero(states == CROWDED).tolist():
+            with budget.paused():
+                load_lp_kernels()
+            for number in crowded:
+                if states[number] != CROWDED:  # an earlier one has absorbed it
+                    continue
+                if not (yield from self._crowded.solve(number, work if len(crowded) > 1 else math.inf, _nodes(budget))):
                     return
+            work *= SWEEP.growth
 
 
 def _sample_search() -> SparseSyndromes:
@@ -156,5 +162,5 @@ def load_sweep_kernels() -> None:
 
 @kernel_loader
 def load_lp_kernels() -> None:
-    for _ in _sample_search()._crowded.solve(0, _NO_LIMIT):
-        pass
+    for work in 0, math.inf:
+        list(_sample_search()._crowded.solve(0, work, _nodes(Budget())))
