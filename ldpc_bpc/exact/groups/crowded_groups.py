@@ -17,7 +17,7 @@ from ldpc_bpc.relaxation import dual_simplex
 class TurnParameters:
     first_rounds: int = 1  # of cuts on redundant checks
     rounds_growth: int = 2  # from one turn to the next
-    search_share: float = 1.0  # the search's work over the LP's
+    search_share: float = 3.0  # the search's work over the LP's
     least_search_work: int = 100_000
     round_work: int = 1_000_000_000  # an LP that needs more has stalled
 

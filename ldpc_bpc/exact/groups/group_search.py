@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray, Record, record
-from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel, int64
+from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel, int64, view_kernel
 from ldpc_bpc.exact.groups.grouping import (
     BARRED,
     COST_BITS,
@@ -93,14 +93,15 @@ class GroupSearch(NamedTuple):
     bit_place: IntArray  # (n,) valid if `bits` agrees
     bits: IntArray
     excess: IntArray  # that taking each of `bits` would add
-    first_entry: IntArray  # (n, 2) of each of `bits` in the cuts that count it if it is _TAKEN, or _EXCLUDED
+    counted_in: IntArray  # (n, 3) where the cuts that count each of `bits` if it is _TAKEN, or _EXCLUDED, begin and end
+    cuts: IntArray  # that `counted_in` refers to
     check_place: IntArray  # (m,) valid if `checks` agrees
     checks: np.ndarray
     penalty: IntArray  # of each cut, for the next bit in its count. The cuts have the first lists
+    pending: IntArray  # of each cut: its penalty if it counts the bit that is about to be taken, and otherwise 0
     lists: IntArray  # (_, _BANDS + 1) where a list begins in `entries`, and where each of its bands ends
     unsorted: IntArray  # (n + 1,) scratch
     entries: IntArray  # the bits of each cut, and then those of each check
-    links: IntArray  # (_, 2) the cut of an entry, and its bit's next entry
     levels: np.ndarray
     violated: IntArray
     candidates: IntArray
@@ -115,14 +116,15 @@ def new_search(grouping: Grouping) -> GroupSearch:
         bit_place=np.zeros(n, np.uint32),
         bits=np.empty(n, np.uint32),
         excess=np.empty(n, np.int64),
-        first_entry=np.empty((n, 2), np.int32),
+        counted_in=np.empty((n, 3), np.uint32),
+        cuts=np.empty(len(grouping.members), np.uint32),
         check_place=np.zeros(m, np.uint32),
         checks=np.empty(m, _CHECK),
         penalty=np.empty(len(grouping.cuts), np.int64),
+        pending=np.zeros(len(grouping.cuts), np.int64),
         lists=np.empty((len(grouping.cuts) + m, _BANDS + 1), np.uint32),
         unsorted=np.empty(n + 1, np.uint32),
         entries=np.empty(len(grouping.members) + len(grouping.checks.members) + 1, np.uint32),
-        links=np.empty((len(grouping.members), 2), np.int32),
         levels=np.zeros(_MOST_DEPTH + 2, _LEVEL),
         violated=np.empty(_STACK + 2 * m + 1, np.uint32),
         candidates=np.empty(_STACK + n, np.uint32),
@@ -138,7 +140,7 @@ def _place_of_bit(grouping: Grouping, search: GroupSearch, bit: int) -> int:
         search.scalars.bits += 1
         search.bits[place] = bit
         search.excess[place] = grouping.reduced[bit]
-        search.first_entry[place, _TAKEN] = search.first_entry[place, _EXCLUDED] = NONE
+        search.counted_in[place] = 0
     return place
 
 
@@ -183,13 +185,17 @@ def _place_of_check(grouping: Grouping, search: GroupSearch, check: int) -> int:
     return place
 
 
+@view_kernel
+def _cuts_of(search: GroupSearch, bit: int, counted: int) -> IntArray:
+    return search.cuts[search.counted_in[bit, counted] : search.counted_in[bit, counted + 1]]
+
+
 @inner_kernel
-def _count_in(grouping: Grouping, search: GroupSearch, entry: int, band: int) -> int:
-    """Count a bit in the cuts from this entry on, and return the excess that this adds. A second call undoes it."""
+def _count_in(grouping: Grouping, search: GroupSearch, cuts: IntArray, band: int) -> int:
+    """Count one more bit in these cuts, and return the excess that this adds. A second call undoes it."""
     excess = search.excess
     added = work = 0
-    while entry != NONE:
-        cut = search.links[entry, 0]
+    for cut in cuts:
         penalty = search.penalty[cut]
         others = search.entries[search.lists[cut, 0] : search.lists[cut, 1 + band]]
         for other in others:
@@ -197,9 +203,56 @@ def _count_in(grouping: Grouping, search: GroupSearch, entry: int, band: int) ->
         work += 8 + len(others)
         added += max(0, -penalty)
         search.penalty[cut] = -penalty
-        entry = search.links[entry, 1]
     grouping.scalars.work += work
     return added
+
+
+@inner_kernel
+def _can_be_mended(grouping: Grouping, search: GroupSearch, check: Record, bit: int, gap: int) -> bool:
+    """Whether another bit of a check could still pay after this one, with `gap` left before it."""
+    excess = search.excess
+    pending = search.pending
+    if check.list == NONE:
+        check.list = _list_bits(grouping, search, row_of(grouping.checks, check.check))
+    left = gap - excess[bit]
+    ends = search.lists[check.list]
+    others = search.entries[ends[0] : ends[1 + ((left - 1) >> search.scalars.band)]]
+    grouping.scalars.work += len(others)
+    for other in others:
+        if excess[other] < gap and other != bit:
+            added = excess[other]
+            cuts = _cuts_of(search, other, _TAKEN)
+            for cut in cuts:
+                added += pending[cut]
+            grouping.scalars.work += len(cuts)
+            if added < left:
+                return True
+    return False
+
+
+@inner_kernel
+def _cannot_pay(grouping: Grouping, search: GroupSearch, level: Record, bit: int) -> bool:
+    """Whether a bit reaches the target, or violates a check that cannot be mended within it.
+
+    Five in six children would end so, and this spares them the counting in dense cuts.
+    """
+    gap = search.scalars.target - level.excess
+    if search.excess[bit] >= gap:
+        return True
+    is_hopeless = False
+    cuts = _cuts_of(search, bit, _TAKEN)
+    for cut in cuts:
+        search.pending[cut] = search.penalty[cut]
+    for number in row_of(grouping.bits, int64(search.bits[bit])):
+        check = search.checks[_place_of_check(grouping, search, int64(number))]
+        if not check.odd and not _can_be_mended(grouping, search, check, bit, gap):
+            check.branched_at = min(check.branched_at, level.excess + search.excess[bit])
+            is_hopeless = True
+            break
+    for cut in cuts:
+        search.pending[cut] = 0
+    grouping.scalars.work += _WORK_PER_NODE
+    return is_hopeless
 
 
 @inner_kernel
@@ -259,7 +312,7 @@ def _take(grouping: Grouping, search: GroupSearch, depth: int, bit: int) -> None
     child.excess = level.excess + search.excess[bit]
     child.band = (search.scalars.target - 1 - child.excess) >> search.scalars.band
     search.excess[bit] += BARRED
-    _count_in(grouping, search, search.first_entry[bit, _TAKEN], child.band)
+    _count_in(grouping, search, _cuts_of(search, bit, _TAKEN), child.band)
     end = level.violated
     for check in row_of(grouping.bits, int64(search.bits[bit])):
         place = _place_of_check(grouping, search, int64(check))
@@ -278,8 +331,8 @@ def _exclude_last_child(grouping: Grouping, search: GroupSearch, depth: int) -> 
     bit = int64(search.candidates[level.next - 1])
     for check in row_of(grouping.bits, int64(search.bits[bit])):
         search.checks[search.check_place[check]].odd ^= 1
-    _count_in(grouping, search, search.first_entry[bit, _TAKEN], search.levels[depth + 1].band)
-    level.excess += _count_in(grouping, search, search.first_entry[bit, _EXCLUDED], level.band)
+    _count_in(grouping, search, _cuts_of(search, bit, _TAKEN), search.levels[depth + 1].band)
+    level.excess += _count_in(grouping, search, _cuts_of(search, bit, _EXCLUDED), level.band)
 
 
 @inner_kernel
@@ -314,12 +367,12 @@ def _go_on(grouping: Grouping, search: GroupSearch, work: int, node_limit: int) 
         if level.next == level.candidates or level.excess >= scalars.target:
             for bit in candidates[levels[depth - 1].candidates : level.next]:
                 search.excess[bit] -= BARRED
-                _count_in(grouping, search, search.first_entry[bit, _EXCLUDED], level.band)
+                _count_in(grouping, search, _cuts_of(search, bit, _EXCLUDED), level.band)
             depth -= 1
-        elif level.excess + search.excess[candidates[level.next]] >= scalars.target:
+        elif _cannot_pay(grouping, search, level, int64(candidates[level.next])):
             bit = candidates[level.next]
             search.excess[bit] += BARRED
-            level.excess += _count_in(grouping, search, search.first_entry[bit, _EXCLUDED], level.band)
+            level.excess += _count_in(grouping, search, _cuts_of(search, bit, _EXCLUDED), level.band)
             level.next += 1
             continue
         elif grouping.scalars.nodes >= node_limit:
@@ -363,18 +416,36 @@ def _choose_target(grouping: Grouping, search: GroupSearch) -> None:
 def _list_cut(grouping: Grouping, search: GroupSearch, cut: Record) -> int:
     """List a cut's other bits, just after the entries of its V, and return the number of the list."""
     scalars = search.scalars
-    start = scalars.entries
     for bit in grouping.members[cut.start : cut.others]:
         search.entries[scalars.entries] = _place_of_bit(grouping, search, int64(bit))
         scalars.entries += 1
     listed = _list_bits(grouping, search, grouping.members[cut.others : cut.end])
     search.penalty[listed] = 2 * cut.multiplier
-    for entry in range(start, scalars.entries):
-        counted = _EXCLUDED if entry < search.lists[listed, 0] else _TAKEN
-        search.links[entry, 0] = listed
-        search.links[entry, 1] = search.first_entry[search.entries[entry], counted]
-        search.first_entry[search.entries[entry], counted] = entry
     return listed
+
+
+@inner_kernel
+def _index_cuts(search: GroupSearch) -> None:
+    """Fill in `counted_in` and `cuts`, while the only lists are those of cuts."""
+    counted_in = search.counted_in
+    lists = search.lists
+    entry = 0
+    for cut in range(search.scalars.lists):
+        for bit in search.entries[entry : lists[cut, _BANDS]]:
+            counted_in[bit, _EXCLUDED if entry < lists[cut, 0] else _TAKEN] += 1
+            entry += 1
+    end = 0
+    for bit in range(search.scalars.bits):
+        for counted in range(3):
+            end += counted_in[bit, counted]
+            counted_in[bit, counted] = end
+    entry = 0
+    for cut in range(search.scalars.lists):
+        for bit in search.entries[entry : lists[cut, _BANDS]]:
+            counted = _EXCLUDED if entry < lists[cut, 0] else _TAKEN
+            counted_in[bit, counted] -= 1
+            search.cuts[counted_in[bit, counted]] = cut
+            entry += 1
 
 
 @inner_kernel
@@ -398,6 +469,7 @@ def _begin_pass(grouping: Grouping, search: GroupSearch) -> bool:
             search.checks[place].list = listed
             root.violated += 1
         number = cut.next
+    _index_cuts(search)
     return scalars.target < _MOST_DEPTH << COST_BITS and _branch(grouping, search, int64(1))
 
 
