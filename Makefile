@@ -82,6 +82,7 @@ bench-words bench-pricings bench-distances bench-commands: $(READY)
 bench-shots: $(READY)
 	$(INSTALL) ".[bench]"
 	$(BIN)/python benchmarks/shots.py
+	$(BIN)/python benchmarks/shot_costs.py
 
 $(READY): pyproject.toml .ci/constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -40,11 +40,12 @@ def measured(arguments: str, folder: str) -> tuple[float, float]:
     return time.perf_counter() - started, usage.ru_maxrss / 1000
 
 
-with tempfile.TemporaryDirectory() as folder:
-    Path(folder, "curve.yaml").write_text(CURVE)
-    Path(folder, "wifi.yaml").write_text(WIFI)
-    for arguments in PREPARATIONS:
-        measured(arguments, folder)
-    rows = [[name, *measured(arguments, folder)] for name, arguments in COMMANDS.items()]
-    print(tabulate(rows, ["Command", "Time (s)", "Memory (MB)"], "pipe", floatfmt=["", ".2f", ".0f"]))
-    print(f"\nThe certificate has {Path(folder, 'proof').stat().st_size / 1e6:.1f} MB.")
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "curve.yaml").write_text(CURVE)
+        Path(folder, "wifi.yaml").write_text(WIFI)
+        for arguments in PREPARATIONS:
+            measured(arguments, folder)
+        rows = [[name, *measured(arguments, folder)] for name, arguments in COMMANDS.items()]
+        print(tabulate(rows, ["Command", "Time (s)", "Memory (MB)"], "pipe", floatfmt=["", ".2f", ".0f"]))
+        print(f"\nThe certificate has {Path(folder, 'proof').stat().st_size / 1e6:.1f} MB.")

@@ -33,7 +33,7 @@ _WIDEST_RANGE = (
     2**6
 )  # of the greatest cost over the mean. Rounding then costs a solution far less than `optimal` allows
 _MOST_EVENTS = 2**20  # so that no sum of bounds overflows
-_SPARE = 2**22  # places in each list, besides those that grow with H. Memory is only taken where they are used
+_MOST_SPARE = 2**22  # places in a list, besides those that grow with H. Memory is only taken where they are used
 _SCALARS = np.dtype(
     [
         ("scale", "f8"),  # units for each unit of cost
@@ -94,7 +94,8 @@ class Grouping(NamedTuple):
 
 def new_grouping(code: Matrix) -> Grouping:
     checks = checks_of(code).unsigned()
-    members = np.empty(4 * code.ones + _SPARE, np.uint32)
+    spare = min(2**16 + 2**9 * code.n, _MOST_SPARE)
+    members = np.empty(4 * code.ones + spare, np.uint32)
     members[: code.ones] = checks.members
     return Grouping(
         scalars=record(_SCALARS),
@@ -105,11 +106,11 @@ def new_grouping(code: Matrix) -> Grouping:
         reduced=np.empty(code.n, np.int64),
         scratch=np.zeros(code.n, np.int64),
         groups=np.empty(code.m, _GROUP),
-        cuts=np.empty(4 * code.m + _SPARE // 64, _CUT),
+        cuts=np.empty(4 * code.m + spare // 64, _CUT),
         members=members,
         first_claim=np.empty(code.m, np.int64),
-        claims=np.empty((4 * code.m + _SPARE // 16, 2), np.int64),
-        held=np.empty((4 * code.n + _SPARE // 4, 2), np.int64),
+        claims=np.empty((4 * code.m + spare // 16, 2), np.int64),
+        held=np.empty((4 * code.n + spare // 4, 2), np.int64),
     )
 
 
