@@ -1,6 +1,7 @@
 """A frame that is given as a syndrome goes to the search by groups first, and to the full search if that is slow."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -69,17 +70,20 @@ class SyndromeSearch:
         self._policy = policy = CIRCUIT if is_like_a_circuit(code) else CODE
         self._work = _LEAST_WORK + policy.head_start * code.ones**2 // max(1, code.m)
         self._groups = SparseSyndromes(code, max(_FEW_EVENTS, int(policy.most_events * code.m)), self._work)
+        self._under_way: tuple[Budget, Iterator[None]] | None = None  # a frame is known by its budget
         load_sweep_kernels()
         if policy is CIRCUIT:
             load_lp_kernels()
             load_local_kernels()
 
     def decode_quickly(self, block: Block, index: int, budget: Budget) -> Result | None:
-        """Return a frame's proven result if one slice of the sweep gives that."""
+        """Return a frame's proven result if one slice of the sweep gives that. Otherwise `solve` goes on from there."""
         llr = block.llrs[index]
         if not self._groups.load(llr, block.syndromes[index]):
             return None
-        self._groups.sweep(0, budget)
+        slices = self._groups.slices(budget)
+        next(slices, None)
+        self._under_way = budget, slices
         reached = self._groups.reached(llr)
         if not reached.is_proven:
             return None
@@ -111,7 +115,7 @@ class SyndromeSearch:
         if budget.work_left() > self._policy.least_limit * job.problem.code.ones:
             seconds *= self._policy.time_share
         reported = 0
-        for _ in slices:
+        for _ in itertools.chain([None], slices):  # one may have been done already
             work = self._groups.work
             is_late = work > _UNTIMED_WORK and budget.elapsed() >= seconds
             if work > self._work or is_late or budget.interrupted():
@@ -138,10 +142,17 @@ class SyndromeSearch:
             job.report(best)
         return best
 
+    def _slices_of(self, job: Job) -> Iterator[None] | None:
+        """Return the groups' search of a frame, or None if it does not suit them."""
+        if self._under_way and self._under_way[0] is job.budget:
+            return self._under_way[1]
+        if self._groups.load(job.problem.cost, job.problem.syndrome):
+            return self._groups.slices(job.budget)
+        return None
+
     def solve(self, job: Job) -> Outcome:
         problem = job.problem
-        if self._groups.load(problem.cost, problem.syndrome):
-            slices = self._groups.slices(job.budget)
+        if slices := self._slices_of(job):
             best = self._head_start(job, slices)
             is_over = best.proven or best.lower_bound == math.inf or (best.error is not None and job.budget.spent())
             if job.proof:  # a certificate has no form for the groups' bound

@@ -52,6 +52,7 @@ def test_many_groups_add_up_to_the_optimum_of_a_trellis_with_a_true_bound_after_
     monkeypatch, random, kind, work
 ):
     tune(monkeypatch, sparse_syndromes, "SWEEP", work=work, crowded_work=int(random.choice([1, 10**7])))
+    tune(monkeypatch, crowded_groups, "TURN", first_rounds=int(random.choice([0, 3])))
     monkeypatch.setattr(crowded_groups, "SLICE_WORK", int(random.choice([2000, 10**6])))
     H = banded_matrix(random, 40, random.integers(2, 7))
     costs = random_costs(random, H.shape[1], kind)
@@ -90,6 +91,7 @@ def test_two_groups_that_would_both_rely_on_one_bit_are_merged():
 
 
 def test_the_lp_of_an_odd_cycle_gets_its_blossom_from_a_redundant_check(monkeypatch):
+    tune(monkeypatch, crowded_groups, "TURN", first_rounds=1)
     tune(monkeypatch, sparse_syndromes, "SWEEP", work=1)
     search = SparseSyndromes(Code([[1, 0, 1, 1], [1, 1, 0, 0], [0, 1, 1, 0]]), 3)
     search.load(np.array([1.0, 1, 1, 4]), np.ones(3, np.uint8))
@@ -115,6 +117,7 @@ def test_without_room_it_gives_up_with_a_true_bound(monkeypatch, stack):
     H = banded_matrix(random, 40, 4)
     costs = random.uniform(1, 9, H.shape[1])
     syndrome = H[:, ::9].sum(axis=1) % 2
+    sparse_syndromes.load_lp_kernels()  # while its sample still gets lists of its own
     roomy = sparse_syndromes.new_grouping(Code(H))
     size = {"held": H.shape[1], "members": H.sum() + 1}.get(stack, syndrome.sum())
     monkeypatch.setattr(

@@ -15,7 +15,7 @@ from ldpc_bpc.relaxation import dual_simplex
 
 @dataclass(frozen=True)
 class TurnParameters:
-    first_rounds: int = 1  # of cuts on redundant checks
+    first_rounds: int = 0  # of cuts on redundant checks
     rounds_growth: int = 2  # from one turn to the next
     search_share: float = 3.0  # the search's work over the LP's
     least_search_work: int = 100_000
@@ -96,6 +96,14 @@ class CrowdedGroups:
                     return state == FINISHED
                 is_new = False
                 yield
-            rounds *= TURN.rounds_growth
+            rounds = max(1, TURN.rounds_growth * rounds)
         put_off(self._grouping, number)
         return True
+
+    def call_every_kernel(self) -> None:
+        """On the first group of a frame that has been loaded."""
+        group_lp.open_lp(self._grouping, self._lp, 0, True)
+        list(self._tighten(1))
+        group_lp.close_lp(self._grouping, self._lp)
+        put_off(self._grouping, 0)
+        _search(self._grouping, self._search, 0, True, 0, 0)

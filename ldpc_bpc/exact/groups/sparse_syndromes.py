@@ -122,16 +122,13 @@ class SparseSyndromes:
         unexplained = np.empty(len(self._grouping.syndrome), np.uint8)
         return Reached(error, unexplained, *_collect(self._grouping, costs, error, unexplained))
 
-    def sweep(self, first: int, budget: Budget) -> int:
-        """Do a slice of the sweep from this group on. Return the next group, or -1 to give up."""
-        return _sweep(self._grouping, self._search, first, *self._sweep_work, _nodes(budget))
-
     def slices(self, budget: Budget) -> Iterator[None]:
         """Solve every group, unless room or nodes run out."""
         states = self._grouping.groups["state"][: self._grouping.scalars["events"]]
         first = 0
         while first < len(states):
-            if (first := self.sweep(first, budget)) < 0:
+            first = _sweep(self._grouping, self._search, first, *self._sweep_work, _nodes(budget))
+            if first < 0:
                 return
             yield
         work = float(SWEEP.crowded_work)
@@ -156,11 +153,10 @@ def _sample_search() -> SparseSyndromes:
 @kernel_loader
 def load_sweep_kernels() -> None:
     search = _sample_search()
-    search.sweep(0, Budget())
+    next(search.slices(Budget()))
     search.reached(np.ones(4))
 
 
 @kernel_loader
 def load_lp_kernels() -> None:
-    for work in 0, math.inf:
-        list(_sample_search()._crowded.solve(0, work, _nodes(Budget())))
+    _sample_search()._crowded.call_every_kernel()
