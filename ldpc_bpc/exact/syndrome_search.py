@@ -11,7 +11,7 @@ import numpy as np
 from ldpc_bpc.algebra.sparse import bits_of
 from ldpc_bpc.algebra.sparse_elimination import NO_SOLUTION, SOLVED
 from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.budget import Budget
+from ldpc_bpc.budget import SLICE_WORK, Budget
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.exact.exact_search import ExactSearch
 from ldpc_bpc.exact.groups.sparse_syndromes import SparseSyndromes, load_lp_kernels, load_sweep_kernels
@@ -69,6 +69,7 @@ class SyndromeSearch:
         self._full_search = full_search
         self._policy = policy = CIRCUIT if is_like_a_circuit(code) else CODE
         self._work = _LEAST_WORK + policy.head_start * code.ones**2 // max(1, code.m)
+        self._quick_work = min(self._work, SLICE_WORK + 2 * code.ones)
         self._groups = SparseSyndromes(code, max(_FEW_EVENTS, int(policy.most_events * code.m)), self._work)
         self._under_way: tuple[Budget, Iterator[None]] | None = None  # a frame is known by its budget
         load_sweep_kernels()
@@ -77,12 +78,14 @@ class SyndromeSearch:
             load_local_kernels()
 
     def decode_quickly(self, block: Block, index: int, budget: Budget) -> Result | None:
-        """Return a frame's proven result if one slice of the sweep gives that. Otherwise `solve` goes on from there."""
+        """Return a frame's proven result if a little work gives that. Otherwise `solve` goes on from there."""
         llr = block.llrs[index]
         if not self._groups.load(llr, block.syndromes[index]):
             return None
         slices = self._groups.slices(budget)
-        next(slices, None)
+        for _ in slices:
+            if self._groups.work > self._quick_work or budget.spent():
+                break
         self._under_way = budget, slices
         reached = self._groups.reached(llr)
         if not reached.is_proven:
@@ -115,7 +118,7 @@ class SyndromeSearch:
         if budget.work_left() > self._policy.least_limit * job.problem.code.ones:
             seconds *= self._policy.time_share
         reported = 0
-        for _ in itertools.chain([None], slices):  # one may have been done already
+        for _ in itertools.chain([None], slices):  # some may have been done already
             work = self._groups.work
             is_late = work > _UNTIMED_WORK and budget.elapsed() >= seconds
             if work > self._work or is_late or budget.interrupted():

@@ -46,7 +46,11 @@ def _llrs(code: Code, bits: Any, llr: Any, error_rate: Any, soft: Soft, batch: b
         signs = 1.0 - 2.0 * as_bits(bits.filled(0) if _is_masked(bits) else bits, "bits", "; soft values go in llr")
         return _full_length(code, bits, signs, "the word", batch)
     if llr is not None:
-        values = np.array(as_numbers(as_llrs(llr, soft), "llr"), np.float64, order="C")
+        values = as_numbers(as_llrs(llr, soft), "llr")
+        if values.ndim == 1:  # one row is decoded at once, or else repeated, so a long circuit's needs no copy
+            values = np.require(values, np.float64, "CAW")
+        else:
+            values = np.array(values, np.float64, order="C")
         return _full_length(code, llr, values, "llr", batch)
     if error_rate is None:
         return np.ones((1, code.n))

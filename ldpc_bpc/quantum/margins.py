@@ -62,8 +62,10 @@ class Margins:
         The observable with the least bound always goes next, so one that is hard to flip is not solved to its end.
         """
         count = self._model.observables
-        by_turns = count > 1 and budget.node_limit == math.inf  # a run that nodes bound must not depend on the clock
-        problems = [_Flip(number, objective, _FIRST_SECONDS if by_turns else math.inf) for number in range(count)]
+        seconds = math.inf
+        if count > 1 and budget.node_limit == math.inf:  # a run that nodes bound must not depend on the clock
+            seconds = min(_FIRST_SECONDS, budget.seconds_left() / (count * (1 + _GROWTH)))  # each gets two tries
+        problems = [_Flip(number, objective, seconds) for number in range(count)]
         while problems:
             least = min(problems, key=lambda flip: (flip.lower_bound, flip.objective is None))
             if least.objective is not None:

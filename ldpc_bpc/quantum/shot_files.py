@@ -86,7 +86,10 @@ class _AppendedObservables:
         self._form = form
         self._bits = detectors + observables
         self._left = b""
-        self.fit = form == "ptb64" and observables > 0 or form == "b8" and -(-self._bits // 8) > -(-detectors // 8)
+        if form == "b8":
+            self.fit = -(-self._bits // 8) > -(-detectors // 8)
+        else:
+            self.fit = form == "ptb64" and observables > 0
 
     def watch(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         for chunk in chunks:
@@ -96,9 +99,8 @@ class _AppendedObservables:
                 whole = int(ends.max(initial=0))
                 self._left = data[whole:]
                 if whole and self._form == "b8":
-                    self.fit = not _has_spare_ones(
-                        np.frombuffer(data, np.uint8, whole).reshape(len(ends), -1), self._bits
-                    )
+                    records = np.frombuffer(data, np.uint8, whole).reshape(len(ends), -1)
+                    self.fit = not _has_spare_ones(records, self._bits)
             yield chunk
         self.fit &= not self._left
 

@@ -118,3 +118,16 @@ for decoder in decoders:
 """
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "tests", text=True)
     assert printed.startswith("{'optimal'}") and printed.count("feasible") == 2
+
+
+def test_a_short_limit_gives_every_observable_a_try(monkeypatch):
+    tries = []
+
+    def record(_, flip, *__):
+        tries.append(flip.seconds)
+        flip.objective = 9
+
+    monkeypatch.setattr(margins.Margins, "_try", record)
+    monkeypatch.setattr(margins, "_FIRST_SECONDS", 1000)
+    ShotDecoder(stim.DetectorErrorModel("error(0.1) D0 L9"), margin=True, time_limit=100).decode([1])
+    assert 1 < tries[0] <= 100 / 10

@@ -7,8 +7,9 @@ from ldpc_bpc.budget import SLICE_WORK
 from ldpc_bpc.compiled.jit import entry_kernel
 from ldpc_bpc.compiled.reference import pin
 from ldpc_bpc.exact.groups import group_lp
-from ldpc_bpc.exact.groups.group_search import FINISHED, PAUSED, GroupSearch, open_group, search_group
+from ldpc_bpc.exact.groups.group_search import FINISHED, PAUSED, open_group, search_group
 from ldpc_bpc.exact.groups.grouping import Grouping, put_off
+from ldpc_bpc.exact.groups.pass_lists import GroupSearch
 from ldpc_bpc.exact.groups.separation import Separator
 from ldpc_bpc.relaxation import dual_simplex
 

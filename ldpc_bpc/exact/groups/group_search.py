@@ -10,12 +10,9 @@ are merged, and the passes go on. Otherwise the group is solved, and keeps the r
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import numpy as np
-
-from ldpc_bpc.arrays import IntArray, Record, record
-from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel, int64, view_kernel
+from ldpc_bpc.arrays import IntArray, Record
+from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel, int64
 from ldpc_bpc.exact.groups.grouping import (
     BARRED,
     COST_BITS,
@@ -27,6 +24,17 @@ from ldpc_bpc.exact.groups.grouping import (
     rival_for,
     row_of,
     set_bound,
+)
+from ldpc_bpc.exact.groups.pass_lists import (
+    EXCLUDED,
+    MOST_DEPTH,
+    STACK,
+    TAKEN,
+    GroupSearch,
+    cuts_of,
+    list_bits,
+    list_root,
+    place_of_check,
 )
 
 
@@ -42,152 +50,7 @@ PASS = PassParameters()
 FINISHED, PAUSED, GIVEN_UP = range(3)
 _TOLERANCE_BITS = 32  # a group's bound may be this far below its solution's cost: the LP's duals are not exact
 _NEAR_TIE = 2 ** (COST_BITS - 24)  # the first target is this much above the bound
-_MOST_DEPTH = 1024
-_STACK = 2**18
-_TAKEN, _EXCLUDED = range(2)
 _WORK_PER_NODE = 100
-_BANDS = 16  # of reduced cost below the target. Deep in a search, only the bits in the lowest few can still pay
-_SCALARS = np.dtype(
-    [
-        ("group", "i8"),
-        ("target", "i8"),  # it falls with each solution
-        ("band", "i8"),  # its width, as a power of two
-        ("step", "i8"),  # to the next target; 0 before the first
-        ("is_past_bound", "i8"),  # whether a pass has shown that no solution meets the group's bound
-        ("depth", "i8"),  # 0 between two passes
-        ("weight", "i8"),  # of the best solution; 0 without one
-        ("bits", "i8"),
-        ("checks", "i8"),
-        ("lists", "i8"),
-        ("entries", "i8"),
-        ("began", "i8"),  # the work when this pass did
-        ("last_work", "i8"),  # of the pass before
-    ]
-)
-_LEVEL = np.dtype(
-    [
-        ("excess", "i8"),
-        ("band", "i8"),  # the highest whose bits could pay. The excess of the others is not kept up below this node
-        ("violated", "i8"),  # where its checks end in `violated`
-        ("candidates", "i8"),  # where its bits end in `candidates`
-        ("next", "i8"),  # the place there after the one that is being tried
-    ]
-)
-_CHECK = np.dtype(
-    [
-        ("check", "i8"),
-        ("odd", "i8"),
-        ("list", "i8"),  # NONE until its bits are listed
-        ("branched_at", "i8"),  # the least excess of a node that branched on it
-    ]
-)
-
-
-class GroupSearch(NamedTuple):
-    """A pass numbers the checks as it meets them, and the bits whose reduced cost is below its target.
-
-    Level 0 is empty, and level 1 is the root. Each level's part of a stack begins where the one above ends.
-    """
-
-    scalars: Record
-    bit_place: IntArray  # (n,) valid if `bits` agrees
-    bits: IntArray
-    excess: IntArray  # that taking each of `bits` would add
-    counted_in: IntArray  # (n, 3) where the cuts that count each of `bits` if it is _TAKEN, or _EXCLUDED, begin and end
-    cuts: IntArray  # that `counted_in` refers to
-    check_place: IntArray  # (m,) valid if `checks` agrees
-    checks: np.ndarray
-    penalty: IntArray  # of each cut, for the next bit in its count. The cuts have the first lists
-    pending: IntArray  # of each cut: its penalty if it counts the bit that is about to be taken, and otherwise 0
-    lists: IntArray  # (_, _BANDS + 1) where a list begins in `entries`, and where each of its bands ends
-    unsorted: IntArray  # (n + 1,) scratch
-    entries: IntArray  # the bits of each cut, and then those of each check
-    levels: np.ndarray
-    violated: IntArray
-    candidates: IntArray
-    best: IntArray  # the bits of the best solution, as H numbers them
-
-
-def new_search(grouping: Grouping) -> GroupSearch:
-    n = len(grouping.cost)
-    m = len(grouping.syndrome)
-    return GroupSearch(
-        scalars=record(_SCALARS),
-        bit_place=np.zeros(n, np.uint32),
-        bits=np.empty(n, np.uint32),
-        excess=np.empty(n, np.int64),
-        counted_in=np.empty((n, 3), np.uint32),
-        cuts=np.empty(len(grouping.members), np.uint32),
-        check_place=np.zeros(m, np.uint32),
-        checks=np.empty(m, _CHECK),
-        penalty=np.empty(len(grouping.cuts), np.int64),
-        pending=np.zeros(len(grouping.cuts), np.int64),
-        lists=np.empty((len(grouping.cuts) + m, _BANDS + 1), np.uint32),
-        unsorted=np.empty(n + 1, np.uint32),
-        entries=np.empty(len(grouping.members) + len(grouping.checks.members) + 1, np.uint32),
-        levels=np.zeros(_MOST_DEPTH + 2, _LEVEL),
-        violated=np.empty(_STACK + 2 * m + 1, np.uint32),
-        candidates=np.empty(_STACK + n, np.uint32),
-        best=np.empty(_MOST_DEPTH, np.uint32),
-    )
-
-
-@inner_kernel
-def _place_of_bit(grouping: Grouping, search: GroupSearch, bit: int) -> int:
-    place = int64(search.bit_place[bit])
-    if place >= search.scalars.bits or search.bits[place] != bit:
-        place = search.bit_place[bit] = search.scalars.bits
-        search.scalars.bits += 1
-        search.bits[place] = bit
-        search.excess[place] = grouping.reduced[bit]
-        search.counted_in[place] = 0
-    return place
-
-
-@inner_kernel
-def _list_bits(grouping: Grouping, search: GroupSearch, bits: IntArray) -> int:
-    """Add to `entries` those of these bits that could pay, band by band, and return the number of this list."""
-    scalars = search.scalars
-    reduced = grouping.reduced
-    unsorted = search.unsorted
-    target = scalars.target
-    count = np.uint64(0)
-    for bit in bits:
-        unsorted[count] = bit
-        count += np.uint64(reduced[bit] < target)
-    ends = search.lists[scalars.lists]
-    ends[:] = 0
-    for bit in unsorted[:count]:
-        ends[1 + (reduced[bit] >> scalars.band)] += 1
-    ends[0] = scalars.entries
-    for band in range(1, _BANDS + 1):
-        ends[band], scalars.entries = scalars.entries, scalars.entries + ends[band]
-    for bit in unsorted[:count]:
-        band = 1 + (reduced[bit] >> scalars.band)
-        search.entries[ends[band]] = _place_of_bit(grouping, search, int64(bit))
-        ends[band] += 1
-    grouping.scalars.work += 2 * _BANDS + len(bits) + 8 * int64(count)
-    scalars.lists += 1
-    return scalars.lists - 1
-
-
-@inner_kernel
-def _place_of_check(grouping: Grouping, search: GroupSearch, check: int) -> int:
-    place = int64(search.check_place[check])
-    if place >= search.scalars.checks or search.checks[place].check != check:
-        place = search.check_place[check] = search.scalars.checks
-        search.scalars.checks += 1
-        met = search.checks[place]
-        met.check = check
-        met.odd = grouping.syndrome[check]
-        met.list = NONE
-        met.branched_at = BARRED
-    return place
-
-
-@view_kernel
-def _cuts_of(search: GroupSearch, bit: int, counted: int) -> IntArray:
-    return search.cuts[search.counted_in[bit, counted] : search.counted_in[bit, counted + 1]]
 
 
 @inner_kernel
@@ -213,7 +76,7 @@ def _can_be_mended(grouping: Grouping, search: GroupSearch, check: Record, bit: 
     excess = search.excess
     pending = search.pending
     if check.list == NONE:
-        check.list = _list_bits(grouping, search, row_of(grouping.checks, check.check))
+        check.list = list_bits(grouping, search, row_of(grouping.checks, check.check))
     left = gap - excess[bit]
     ends = search.lists[check.list]
     others = search.entries[ends[0] : ends[1 + ((left - 1) >> search.scalars.band)]]
@@ -221,7 +84,7 @@ def _can_be_mended(grouping: Grouping, search: GroupSearch, check: Record, bit: 
     for other in others:
         if excess[other] < gap and other != bit:
             added = excess[other]
-            cuts = _cuts_of(search, other, _TAKEN)
+            cuts = cuts_of(search, other, TAKEN)
             for cut in cuts:
                 added += pending[cut]
             grouping.scalars.work += len(cuts)
@@ -240,11 +103,11 @@ def _cannot_pay(grouping: Grouping, search: GroupSearch, level: Record, bit: int
     if search.excess[bit] >= gap:
         return True
     is_hopeless = False
-    cuts = _cuts_of(search, bit, _TAKEN)
+    cuts = cuts_of(search, bit, TAKEN)
     for cut in cuts:
         search.pending[cut] = search.penalty[cut]
     for number in row_of(grouping.bits, int64(search.bits[bit])):
-        check = search.checks[_place_of_check(grouping, search, int64(number))]
+        check = search.checks[place_of_check(grouping, search, int64(number))]
         if not check.odd and not _can_be_mended(grouping, search, check, bit, gap):
             check.branched_at = min(check.branched_at, level.excess + search.excess[bit])
             is_hopeless = True
@@ -274,7 +137,7 @@ def _branch(grouping: Grouping, search: GroupSearch, depth: int) -> bool:
     for place in search.violated[above.violated : level.violated]:
         check = search.checks[place]
         if check.list == NONE:
-            check.list = _list_bits(grouping, search, row_of(grouping.checks, check.check))
+            check.list = list_bits(grouping, search, row_of(grouping.checks, check.check))
         spare = 0
         for bit in entries[lists[check.list, 0] : lists[check.list, 1 + level.band]]:
             spare += max(gap - excess[bit], 0)
@@ -299,7 +162,7 @@ def _branch(grouping: Grouping, search: GroupSearch, depth: int) -> bool:
             end += 1
     level.candidates = end
     grouping.scalars.work += work
-    return depth < _MOST_DEPTH and max(2 * level.violated - above.violated, end) < _STACK
+    return depth < MOST_DEPTH and max(2 * level.violated - above.violated, end) < STACK
 
 
 @inner_kernel
@@ -312,10 +175,10 @@ def _take(grouping: Grouping, search: GroupSearch, depth: int, bit: int) -> None
     child.excess = level.excess + search.excess[bit]
     child.band = (search.scalars.target - 1 - child.excess) >> search.scalars.band
     search.excess[bit] += BARRED
-    _count_in(grouping, search, _cuts_of(search, bit, _TAKEN), child.band)
+    _count_in(grouping, search, cuts_of(search, bit, TAKEN), child.band)
     end = level.violated
     for check in row_of(grouping.bits, int64(search.bits[bit])):
-        place = _place_of_check(grouping, search, int64(check))
+        place = place_of_check(grouping, search, int64(check))
         search.checks[place].odd ^= 1
         violated[end] = place
         end += search.checks[place].odd
@@ -331,8 +194,8 @@ def _exclude_last_child(grouping: Grouping, search: GroupSearch, depth: int) -> 
     bit = int64(search.candidates[level.next - 1])
     for check in row_of(grouping.bits, int64(search.bits[bit])):
         search.checks[search.check_place[check]].odd ^= 1
-    _count_in(grouping, search, _cuts_of(search, bit, _TAKEN), search.levels[depth + 1].band)
-    level.excess += _count_in(grouping, search, _cuts_of(search, bit, _EXCLUDED), level.band)
+    _count_in(grouping, search, cuts_of(search, bit, TAKEN), search.levels[depth + 1].band)
+    level.excess += _count_in(grouping, search, cuts_of(search, bit, EXCLUDED), level.band)
 
 
 @inner_kernel
@@ -367,12 +230,12 @@ def _go_on(grouping: Grouping, search: GroupSearch, work: int, node_limit: int) 
         if level.next == level.candidates or level.excess >= scalars.target:
             for bit in candidates[levels[depth - 1].candidates : level.next]:
                 search.excess[bit] -= BARRED
-                _count_in(grouping, search, _cuts_of(search, bit, _EXCLUDED), level.band)
+                _count_in(grouping, search, cuts_of(search, bit, EXCLUDED), level.band)
             depth -= 1
         elif _cannot_pay(grouping, search, level, int64(candidates[level.next])):
             bit = candidates[level.next]
             search.excess[bit] += BARRED
-            level.excess += _count_in(grouping, search, _cuts_of(search, bit, _EXCLUDED), level.band)
+            level.excess += _count_in(grouping, search, cuts_of(search, bit, EXCLUDED), level.band)
             level.next += 1
             continue
         elif grouping.scalars.nodes >= node_limit:
@@ -413,64 +276,12 @@ def _choose_target(grouping: Grouping, search: GroupSearch) -> None:
 
 
 @inner_kernel
-def _list_cut(grouping: Grouping, search: GroupSearch, cut: Record) -> int:
-    """List a cut's other bits, just after the entries of its V, and return the number of the list."""
-    scalars = search.scalars
-    for bit in grouping.members[cut.start : cut.others]:
-        search.entries[scalars.entries] = _place_of_bit(grouping, search, int64(bit))
-        scalars.entries += 1
-    listed = _list_bits(grouping, search, grouping.members[cut.others : cut.end])
-    search.penalty[listed] = 2 * cut.multiplier
-    return listed
-
-
-@inner_kernel
-def _index_cuts(search: GroupSearch) -> None:
-    """Fill in `counted_in` and `cuts`, while the only lists are those of cuts."""
-    counted_in = search.counted_in
-    lists = search.lists
-    entry = 0
-    for cut in range(search.scalars.lists):
-        for bit in search.entries[entry : lists[cut, _BANDS]]:
-            counted_in[bit, _EXCLUDED if entry < lists[cut, 0] else _TAKEN] += 1
-            entry += 1
-    end = 0
-    for bit in range(search.scalars.bits):
-        for counted in range(3):
-            end += counted_in[bit, counted]
-            counted_in[bit, counted] = end
-    entry = 0
-    for cut in range(search.scalars.lists):
-        for bit in search.entries[entry : lists[cut, _BANDS]]:
-            counted = _EXCLUDED if entry < lists[cut, 0] else _TAKEN
-            counted_in[bit, counted] -= 1
-            search.cuts[counted_in[bit, counted]] = cut
-            entry += 1
-
-
-@inner_kernel
 def _begin_pass(grouping: Grouping, search: GroupSearch) -> bool:
-    """List the group's cuts and events, and branch at the root. Return False if no solution is within reach."""
+    """Branch at the root of the next pass. Return False if no solution is within reach."""
     scalars = search.scalars
     _choose_target(grouping, search)
-    scalars.weight = scalars.bits = scalars.checks = scalars.lists = scalars.entries = scalars.band = 0
-    while scalars.target > _BANDS << scalars.band:
-        scalars.band += 1
-    scalars.depth = 1
-    root = search.levels[1]
-    root.violated = root.excess = 0
-    root.band = (scalars.target - 1) >> scalars.band
-    number = scalars.group
-    while number != NONE:
-        cut = grouping.cuts[number]
-        listed = _list_cut(grouping, search, cut) if cut.multiplier else NONE
-        if cut.event != NONE:
-            place = search.violated[root.violated] = _place_of_check(grouping, search, cut.event)
-            search.checks[place].list = listed
-            root.violated += 1
-        number = cut.next
-    _index_cuts(search)
-    return scalars.target < _MOST_DEPTH << COST_BITS and _branch(grouping, search, int64(1))
+    list_root(grouping, search)
+    return scalars.target < MOST_DEPTH << COST_BITS and _branch(grouping, search, int64(1))
 
 
 @inner_kernel

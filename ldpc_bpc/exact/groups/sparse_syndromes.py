@@ -15,14 +15,7 @@ from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import entry_kernel, kernel_loader
 from ldpc_bpc.compiled.reference import pin
 from ldpc_bpc.exact.groups.crowded_groups import CrowdedGroups
-from ldpc_bpc.exact.groups.group_search import (
-    GIVEN_UP,
-    PAUSED,
-    GroupSearch,
-    new_search,
-    open_group,
-    search_group,
-)
+from ldpc_bpc.exact.groups.group_search import GIVEN_UP, PAUSED, open_group, search_group
 from ldpc_bpc.exact.groups.grouping import (
     CROWDED,
     WAITING,
@@ -33,6 +26,7 @@ from ldpc_bpc.exact.groups.grouping import (
     put_off,
     write_solutions,
 )
+from ldpc_bpc.exact.groups.pass_lists import GroupSearch, new_search
 
 
 @dataclass(frozen=True)
