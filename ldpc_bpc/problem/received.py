@@ -47,10 +47,9 @@ def _llrs(code: Code, bits: Any, llr: Any, error_rate: Any, soft: Soft, batch: b
         return _full_length(code, bits, signs, "the word", batch)
     if llr is not None:
         values = as_numbers(as_llrs(llr, soft), "llr")
-        if values.ndim == 1:  # one row is decoded at once, or else repeated, so a long circuit's needs no copy
-            values = np.require(values, np.float64, "CAW")
-        else:
-            values = np.array(values, np.float64, order="C")
+        # One row is decoded at once, or else repeated. So it needs no copy, which takes long for a long circuit.
+        is_shared = values.ndim == 1 and values.flags.writeable and values.flags.aligned
+        values = np.array(values, np.float64, order="C", copy=None if is_shared else True)
         return _full_length(code, llr, values, "llr", batch)
     if error_rate is None:
         return np.ones((1, code.n))
