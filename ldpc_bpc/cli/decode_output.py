@@ -40,7 +40,8 @@ class ShotPrinter:
         self._as_json = as_json
         self._observables = observables
         self._predictions = predictions
-        self._counts: Counter[str] = Counter()
+        self._counts: Counter[str] = Counter()  # by status
+        self._open_margins = 0
 
     def __call__(self, shot: "Shot", number: int) -> bool:
         """Return whether the shot has an error."""
@@ -51,7 +52,7 @@ class ShotPrinter:
         status = shot.result.status
         self._counts[status] += 1
         if shot.margin_lower_bound is not None and shot.result.found and shot.margin is None:
-            self._counts["margin"] += 1
+            self._open_margins += 1
         flips = np.zeros(self._observables, np.uint8) if shot.observables is None else shot.observables
         if self._predictions:
             self._predictions.add(flips)
@@ -65,12 +66,12 @@ class ShotPrinter:
 
     def sum_up(self) -> None:
         counts = self._counts
-        shots = counts.total() - counts["margin"]
+        shots = counts.total()
         line = f"{shots} shot{'' if shots == 1 else 's'}: {counts['optimal']} proven, {counts['feasible']} unproven"
         if counts["failed"]:
             line += f", {counts['failed']} with no error found"
         if counts["infeasible"]:
             line += f", {counts['infeasible']} that no error explains"
-        if counts["margin"]:
-            line += f"; {counts['margin']} with only a bound on the margin"
+        if self._open_margins:
+            line += f"; {self._open_margins} with only a bound on the margin"
         note(line)

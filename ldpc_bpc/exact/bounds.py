@@ -14,6 +14,11 @@ from ldpc_bpc.relaxation.lagrangian import INFINITE
 _RESCALE_RATIO = 64  # round the costs again once the incumbent is this much cheaper than the dearest bit
 
 
+def proves(lower_bound: float, cost: float) -> bool:
+    """Whether a bound makes a solution optimal, with half of the checker's tolerance to spare."""
+    return cost < math.inf and lower_bound >= cost * (1 - TOLERANCE / 2)
+
+
 class Bounds:
     """Both are in the units of `costs`, and valid at all times. `lower` rises only when a proof is complete."""
 
@@ -38,8 +43,7 @@ class Bounds:
     @property
     def proven(self) -> bool:
         """Whether the bounds have met, and that proves the incumbent in the true costs too."""
-        cost = self.incumbent.cost
-        return self.closed and cost < math.inf and self.costs.real(self.lower) >= cost * (1 - TOLERANCE / 2)
+        return self.closed and proves(self.costs.real(self.lower), self.incumbent.cost)
 
     @property
     def too_coarse(self) -> bool:

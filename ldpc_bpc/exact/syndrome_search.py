@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,10 +63,12 @@ def _better(problem: Problem, first: Outcome, second: Outcome) -> Outcome:
 
 
 class SyndromeSearch:
-    """For one code. `full_search` is called only once a frame needs it."""
+    """For one code."""
 
-    def __init__(self, code: Code, full_search: Callable[[Budget], ExactSearch]) -> None:
-        self._full_search = full_search
+    def __init__(self, code: Code, threads: int) -> None:
+        self._code = code
+        self._threads = threads
+        self._full_search: ExactSearch | None = None
         self._policy = policy = CIRCUIT if is_like_a_circuit(code) else CODE
         self._work = _LEAST_WORK + policy.head_start * code.ones**2 // max(1, code.m)
         self._quick_work = min(self._work, SLICE_WORK + 2 * code.ones)
@@ -76,6 +78,15 @@ class SyndromeSearch:
         if policy is CIRCUIT:
             load_lp_kernels()
             load_local_kernels()
+        else:
+            self._full_search = ExactSearch(code, threads)
+
+    def full_search(self, budget: Budget) -> ExactSearch:
+        """A circuit's is made when first needed: its shots seldom need it, and a long one's takes much memory."""
+        if self._full_search is None:
+            with budget.paused():
+                self._full_search = ExactSearch(self._code, self._threads)
+        return self._full_search
 
     def decode_quickly(self, block: Block, index: int, budget: Budget) -> Result | None:
         """Return a frame's proven result if a little work gives that. Otherwise `solve` goes on from there."""
@@ -132,7 +143,7 @@ class SyndromeSearch:
         """Give the full search slices of work, and the groups their share after each."""
         budget = job.budget
         allowed = float(self._groups.work)
-        for outcome, work in self._full_search(budget).slices(dataclasses.replace(job, first_word=best.error)):
+        for outcome, work in self.full_search(budget).slices(dataclasses.replace(job, first_word=best.error)):
             best = _better(job.problem, outcome, best)
             allowed += self._policy.share * work
             if self._groups.work < allowed and not best.proven:
@@ -159,11 +170,11 @@ class SyndromeSearch:
             best = self._head_start(job, slices)
             is_over = best.proven or best.lower_bound == math.inf or (best.error is not None and job.budget.spent())
             if job.proof:  # a certificate has no form for the groups' bound
-                best = self._full_search(job.budget).solve(dataclasses.replace(job, first_word=best.error))
+                best = self.full_search(job.budget).solve(dataclasses.replace(job, first_word=best.error))
             elif not is_over:
                 best = self._side_by_side(job, slices, best)
         else:
-            best = self._full_search(job.budget).solve(job)
+            best = self.full_search(job.budget).solve(job)
         if best.error is None and best.lower_bound < math.inf:
             last = self._any_solution(job, problem.syndrome)
             best.error = last.error

@@ -1,4 +1,4 @@
-"""Some error that explains a syndrome, in time that grows only with the size of a local H. No limit cuts it short."""
+"""Some error that explains a syndrome, in time that grows only with the size of a local H. It reads no clock."""
 
 import math
 from dataclasses import dataclass

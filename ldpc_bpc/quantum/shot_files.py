@@ -23,6 +23,10 @@ _TEXT_FORMATS = "01", "dets", "hits"
 _BLOCK_BITS = 2**22
 
 
+def shots_per_block(bits: int) -> int:
+    return max(1, _BLOCK_BITS // (bits + 1))
+
+
 def suffix_of(source: Source) -> str:
     return os.fspath(source).lower().removesuffix(".gz").rpartition(".")[2]
 
@@ -116,7 +120,7 @@ class ShotFile:
         self._model = model
         self._with_observables = with_observables
         self._bits = model.code.m + (model.observables if with_observables else 0)
-        self._most = max(1, _BLOCK_BITS // (self._bits + 1))
+        self._most = shots_per_block(self._bits)
         if form is None and suffix_of(source) in SHOT_FORMATS:
             form = suffix_of(source)
         self._input = Input(source, may_be_gzip=form in (None, *_TEXT_FORMATS) or os.fspath(source).endswith(".gz"))

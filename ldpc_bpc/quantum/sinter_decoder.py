@@ -11,8 +11,8 @@ import numpy as np
 from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.errors import InputError, notify
 from ldpc_bpc.quantum.shot_decoder import ShotDecoder
+from ldpc_bpc.quantum.shot_files import shots_per_block
 
-_BLOCK_BITS = 2**22
 _COUNTED_AS = {"feasible": "unproven", "infeasible": "unexplained"}
 
 
@@ -26,7 +26,7 @@ def _warn_of(counts: Counter[str], shots: int) -> None:
 class _Compiled:
     def __init__(self, decoder: ShotDecoder) -> None:
         self._decoder = decoder
-        self.block = max(1, _BLOCK_BITS // (decoder.model.code.m + 1))
+        self.block = shots_per_block(decoder.model.code.m)
 
     def predict(self, packed: BitArray, counts: Counter[str]) -> BitArray:
         """Return the packed observables of packed shots, and count those that are not proven."""

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from support import LLR_KINDS, StopAfter, banded_matrix, brute_force, by_trellis, random_llr, random_matrix, seeds, tune
 
 from ldpc_bpc import CertificateWriter, Code, Decoder, InputError, load_code, verify
-from ldpc_bpc.decoders.methods import auto
 from ldpc_bpc.exact import syndrome_search
 from ldpc_bpc.exact.groups import sparse_syndromes
 from ldpc_bpc.exact.groups.sparse_syndromes import SparseSyndromes
@@ -59,7 +58,7 @@ def test_every_limit_gives_a_solution_and_a_true_bound(monkeypatch, seed):
 
 
 def test_a_long_frame_needs_no_full_search_and_gets_a_solution_with_no_time(monkeypatch):
-    monkeypatch.setattr(auto, "ExactSearch", Mock(side_effect=AssertionError))
+    monkeypatch.setattr(syndrome_search, "ExactSearch", Mock(side_effect=AssertionError))
     random = np.random.default_rng(1)
     H = banded_matrix(random, 1500, 10)
     llr = random.uniform(2, 9, H.shape[1])

@@ -9,7 +9,7 @@ import stim
 from stim_support import MODEL, memory
 
 from ldpc_bpc import Notice
-from ldpc_bpc.quantum import ShotDecoder, SinterDecoder, sinter_decoder
+from ldpc_bpc.quantum import ShotDecoder, SinterDecoder, shot_files
 
 
 def test_a_circuit_without_noise_flips_nothing():
@@ -49,7 +49,7 @@ def test_sinter_counts_the_unproven_shots_beside_its_own_counts():
 
 
 def test_sinters_predictions_are_those_of_the_likeliest_errors(tmp_path, monkeypatch):
-    monkeypatch.setattr(sinter_decoder, "_BLOCK_BITS", 1000)
+    monkeypatch.setattr(shot_files, "_BLOCK_BITS", 1000)
     circuit = memory(noise=0.005)
     dem = circuit.detector_error_model()
     shots = circuit.compile_detector_sampler(seed=1).sample(300)

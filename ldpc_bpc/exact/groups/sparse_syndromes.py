@@ -10,10 +10,10 @@ import numpy as np
 
 from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.budget import SLICE_WORK, Budget
-from ldpc_bpc.certificates.format import TOLERANCE
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import entry_kernel, kernel_loader
 from ldpc_bpc.compiled.reference import pin
+from ldpc_bpc.exact.bounds import proves
 from ldpc_bpc.exact.groups.crowded_groups import CrowdedGroups
 from ldpc_bpc.exact.groups.group_search import GIVEN_UP, PAUSED, open_group, search_group
 from ldpc_bpc.exact.groups.grouping import (
@@ -85,7 +85,7 @@ class Reached(NamedTuple):
 
     @property
     def is_proven(self) -> bool:
-        return self.objective < math.inf and self.lower_bound >= self.objective * (1 - TOLERANCE / 2)
+        return proves(self.lower_bound, self.objective)
 
 
 class SparseSyndromes:
