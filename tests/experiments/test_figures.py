@@ -140,6 +140,16 @@ def test_no_legend_hides_data_or_leaves_the_page(cli, figures, count):
         assert all(figure.bbox.contains(*corner) for corner in legend.corners())
 
 
+def test_a_long_title_stays_on_the_page(cli, figures):
+    grid = "code: {family: permutation}, n: [20, 40], p: 0.05, frames: 3, methods: [auto]"
+    run(cli, f"{{{grid}, table: {{title: {'A title of many words ' * 6}}}}}")
+    assert "gap" in figures
+    for figure in figures.values():
+        figure.draw_without_rendering()
+        title = figure.axes[0].title.get_window_extent()
+        assert all(figure.bbox.contains(*corner) for corner in title.corners())
+
+
 def test_an_unfinished_run_says_so_in_every_format(cli, figures):
     def texts(ran):
         files = [Path(f"out/c{end}").read_text() for end in (".md", ".tex", "-curves.dat")]

@@ -51,7 +51,8 @@ def _style(marker: int, dash: int) -> dict[str, Any]:
 def _figure(title: str, x_label: str, y_label: str, notes: list[str]) -> tuple[Figure, Any]:
     figure = Figure(figsize=(6.4, 4.8), dpi=150, layout="constrained")
     axes = figure.subplots()
-    axes.set(title=_plain(title), xlabel=x_label, ylabel=y_label)
+    axes.set_title(_plain(title), wrap=True)
+    axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid(alpha=0.35)
     axes.grid(which="minor", alpha=0.12)
     figure.supxlabel(_plain(" ".join(notes)), fontsize=8, wrap=True)
