@@ -8,13 +8,15 @@ RUN := $(BIN)/ldpc-bpc run
 TABLE_FILES := .csv .tex .md .json
 EXACT_TABLES := table5 table6 beyond
 ATLAS := wifi648 wifi648-432 wifi648-486 wifi648-540 wifi1296 wimax576 wimax576-384 nr128 nr256 nr512 ccsds128 ccsds256
-CONFIGS := table4 table7 $(EXACT_TABLES) tanner155
-CI_CONFIGS := $(CONFIGS) ccsds128 nr128 wimax576 wifi648 ccsds256
+TABLES := table4 table7 $(EXACT_TABLES)
+CURVES := tanner155 wimax1056
+CONFIGS := $(TABLES) $(CURVES)
+CI_CONFIGS := $(TABLES) tanner155 ccsds128 nr128 wimax576 wifi648 ccsds256
 ATLAS_PARTS := $(ATLAS:%=atlas-%)
 RESULTS_PARTS := $(CONFIGS:%=results-%) results-minute results-literal results-distances
 
 .PHONY: demo test fuzz lint reproduce reference results atlas $(ATLAS_PARTS) $(RESULTS_PARTS)
-.PHONY: bench bench-table5 bench-frames bench-words bench-pricings bench-distances bench-shots bench-commands
+.PHONY: bench bench-frames bench-words bench-pricings bench-distances bench-shots bench-commands
 
 demo: $(READY)  ## Print the quick profile of Table 5.
 	$(RUN) configs/table5.yaml --profile quick --out out/demo
@@ -59,7 +61,7 @@ $(ATLAS_PARTS): atlas-%: $(READY)
 	$(BIN)/python .ci/atlas_page.py results/atlas $(ATLAS)
 
 $(EXACT_TABLES:%=results-%): PLOTS := -gap.png -proven.png
-results-tanner155: PLOTS := -fer.png
+$(CURVES:%=results-%): PLOTS := -fer.png
 $(CONFIGS:%=results-%): results-%: $(READY)
 	$(RUN) configs/$*.yaml --profile results --out out/results
 	cp $(addprefix out/results/$*,$(TABLE_FILES) $(PLOTS)) results/
@@ -74,11 +76,7 @@ results-distances: $(READY)
 	cp out/results/distances.csv out/results/distances.md results/
 
 .NOTPARALLEL:
-bench: bench-frames bench-words bench-pricings bench-distances bench-shots bench-commands bench-table5  ## Every time in the README and in docs/performance.md.
-
-bench-table5: $(READY)  ## The README's rows of Table 5: the frames and the limit of results/.
-	rm -rf out/bench/table5
-	$(RUN) configs/table5.yaml --profile readme --jobs 1 --out out/bench/table5
+bench: bench-frames bench-words bench-pricings bench-distances bench-shots bench-commands  ## The times in docs/performance.md.
 
 bench-frames: $(READY)  ## The default method beside HiGHS and SCIP.
 	rm -rf out/bench/frames
