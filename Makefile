@@ -22,7 +22,7 @@ demo: $(READY)  ## Print the quick profile of Table 5.
 	$(RUN) configs/table5.yaml --profile quick --out out/demo
 
 test: $(READY)
-	$(BIN)/pytest -q --numprocesses 2
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 # Kernels with bounds checks get a cache of their own. For a long run: make fuzz FUZZ_EXAMPLES=5000
 fuzz: $(READY)  ## Mutate certificates and input files, with Numba's bounds checks on.
