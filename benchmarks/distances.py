@@ -1,8 +1,8 @@
 """Time distances and their certificates.
 
-Usage: distances.py [NAME | CIRCUIT.stim | CODE.npz ...] [--time-limit SECONDS]
+Usage: distances.py [NAME | CIRCUIT.stim ...] [--time-limit SECONDS]
 
-A CSS code's file holds the arrays hx and hz. Without names it takes some classical codes, and bivariate bicycle codes.
+Without names it takes some classical codes, and bivariate bicycle codes.
 """
 
 import argparse
@@ -27,8 +27,6 @@ def subject_of(name: str) -> tuple[list[Any], Callable[..., Any], Callable[..., 
     """Return the arguments, the search and the check."""
     if name.endswith((".stim", ".dem")):
         return [quantum.ErrorModel(name)], quantum.circuit_distance, quantum.verify_circuit_distance
-    if name.endswith(".npz"):
-        return [np.load(name)[key] for key in ("hx", "hz")], quantum.css_distance, quantum.verify_css_distance
     if name in BICYCLES:
         return bicycle(name), quantum.css_distance, quantum.verify_css_distance
     return [load_code(name).H.toarray()], minimum_distance, verify_distance
