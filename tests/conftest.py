@@ -1,3 +1,4 @@
+import compileall
 import json
 import signal
 import socket
@@ -23,8 +24,10 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionstart(session):
-    """Compile the kernels once, before the parallel workers start."""
+    """Compile the package and its kernels once, before the parallel workers start."""
     if not hasattr(session.config, "workerinput"):
+        # Under PYTHONDONTWRITEBYTECODE, each of the tests' many child processes would compile the source again.
+        compileall.compile_dir(Path(ldpc_bpc.__file__).parent, quiet=2)
         for method in METHODS:
             ldpc_bpc.Decoder([[1, 1]], method)
         ldpc_bpc.minimum_distance([[1, 1]])

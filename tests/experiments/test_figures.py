@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from support import ROOT
 
-from ldpc_bpc.experiments.report import plots
+from ldpc_bpc.experiments.report import outputs, plots
 
 TWO_CODES = """
 code: [ebch-16-7, {path: nr-40-20, label: NR & co}]
@@ -23,11 +23,18 @@ methods: [{method: auto, label: ML}, sum-product]
 
 
 @pytest.fixture
-def figures(monkeypatch):
+def figures_in_all_formats(monkeypatch):
     """The plots of the latest report, by name."""
     drawn, plots_of = {}, plots.plots_of
     monkeypatch.setattr(plots, "plots_of", lambda *arguments: drawn.update(plots_of(*arguments)) or drawn)
     return drawn
+
+
+@pytest.fixture
+def figures(monkeypatch, figures_in_all_formats):
+    """The same, saved as PNG only: each format draws the plot again."""
+    monkeypatch.setattr(outputs, "_PLOT_FORMATS", ("png",))
+    return figures_in_all_formats
 
 
 def run(cli, config, flags=""):
@@ -37,7 +44,8 @@ def run(cli, config, flags=""):
     return ran
 
 
-def test_two_codes_give_one_plot_that_reads_in_grey(cli, figures):
+def test_two_codes_give_one_plot_that_reads_in_grey(cli, figures_in_all_formats):
+    figures = figures_in_all_formats
     ran = run(cli, TWO_CODES)
     table = pd.read_csv("out/c.csv")
     assert table["code"].tolist() == ["ebch-16-7", "ebch-16-7", "NR & co", "NR & co"] * 3
