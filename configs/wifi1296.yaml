@@ -1,7 +1,7 @@
 # The ML error rate of WiFi (1296,648), from both sides.
 # A higher node limit brings the two bounds closer, and redoes only the frames that hit this one.
 code: wifi-1296-648
-ebn0_db: 1.25:0.25:3.5
+ebn0_db: 1:0.25:3.5
 frames: 3e7
 max_errors: 30
 min_fer: 1e-5
