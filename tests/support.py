@@ -39,13 +39,20 @@ EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 100))
 """Scales the fuzz tests. `make fuzz` raises it."""
 
 
+def as_words(numbers, n):
+    return (numbers[:, None] >> np.arange(n) & 1).astype(np.uint8)
+
+
 def all_words(n):
-    return (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(np.uint8)
+    return as_words(np.arange(2**n), n)
 
 
 def solutions(H, syndrome=0):
-    words = all_words(H.shape[1])
-    return words[~((words @ H.T.astype(int) + syndrome) % 2).any(axis=1)]
+    """Try every word. Each column doubles the list of violated checks, which is in the order of `all_words`."""
+    violated = np.packbits(np.broadcast_to(syndrome, (1, len(H))) % 2 == 1, axis=1)
+    for column in np.packbits(H.T % 2 == 1, axis=1):
+        violated = np.vstack([violated, violated ^ column])
+    return as_words(np.flatnonzero(~violated.any(axis=1)), H.shape[1])
 
 
 def distance(word, llr):
