@@ -28,9 +28,9 @@ def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput"):
         # Under PYTHONDONTWRITEBYTECODE, each of the tests' many child processes would compile the source again.
         compileall.compile_dir(Path(ldpc_bpc.__file__).parent, quiet=2)
-        for method in METHODS:
-            ldpc_bpc.Decoder([[1, 1]], method)
-        ldpc_bpc.minimum_distance([[1, 1]])
+        with subprocess.Popen([sys.executable, Path(__file__).with_name("warm_up.py")]):  # on the other core
+            for method in METHODS:
+                ldpc_bpc.Decoder([[1, 1]], method)
 
 
 class Ran(NamedTuple):
