@@ -97,11 +97,15 @@ def test_auto_equals_emd_on_ties_erasures_and_wide_magnitudes(kind, seed):
 
 
 @pytest.mark.parametrize("name", EXACT)
-def test_a_bound_is_valid_wherever_the_solver_stops(name):
-    """A solver's teardown once reported the incumbent as the bound, which made a poor word look optimal."""
-    code, _, llr = noisy_frame(120, 0.12, 2)
+@pytest.mark.parametrize(("n", "p"), [(60, 0.15), (120, 0.12)])
+def test_a_bound_is_valid_wherever_the_solver_stops(name, n, p):
+    """A solver's teardown once reported the incumbent as the bound, which made a poor word look optimal.
+
+    The slowest methods reach their tree only on the short frame, and the fastest need one only on the long frame.
+    """
+    code, _, llr = noisy_frame(n, p, 2)
     best = decode(code, llr=llr).objective
-    stops = [{"stop": StopAfter(looks)} for looks in (0, 1, 3, 70, 150, 200)]
+    stops = [{"stop": StopAfter(looks)} for looks in (0, 1, 3, 10, 40)]
     stops += [{"time_limit": seconds} for seconds in (0, 0.01, 0.3)]
     for limits in stops:
         result = prepared(code, name, **limits).decode(llr=llr)

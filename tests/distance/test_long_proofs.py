@@ -86,6 +86,8 @@ def test_a_circuits_proof_is_resumed_at_any_stage(tmp_path):
     for looks in range(0, 200, 5):
         result = circuit_distance(model, stop=StopAfter(looks), **files)
         assert verify_circuit_distance(files["certificate"], model).lower_bound == result.lower_bound
+        if result.status == "optimal" and result.nodes == 0:  # the checkpoint alone gave the proof
+            break
     assert (result.distance, result.status, result.nodes) == (circuit_distance(model).distance, "optimal", 0)
 
 

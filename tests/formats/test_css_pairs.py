@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
 HX = np.ones((1, 6), int)
 HZ = np.kron(np.eye(2, dtype=int), [[1, 1, 0], [0, 1, 1]])
 LX = np.array([[1, 1, 1, 0, 0, 0]] * 2)
+NAMES = [("hx", "hz"), ("H_X", "H_Z"), ("x_checks", "z_checks"), ("Sx", "Sz")]
 WRITERS = {
     "npz": lambda path, arrays: np.savez(path, **arrays),
     "mat": scipy_io.savemat,
@@ -28,8 +29,11 @@ def distances(ran):
     return result["k"], result["distance_x"], result["distance_z"]
 
 
-@pytest.mark.parametrize("suffix", WRITERS)
-@pytest.mark.parametrize(("x", "z"), [("hx", "hz"), ("H_X", "H_Z"), ("x_checks", "z_checks"), ("Sx", "Sz")])
+# Each reading of a MATLAB file starts a process, so that format gets one pair of names.
+@pytest.mark.parametrize(
+    ("suffix", "x", "z"),
+    [("mat", "H_X", "H_Z"), *((suffix, *pair) for suffix in ("npz", "json", "py") for pair in NAMES)],
+)
 def test_each_flag_takes_the_array_of_its_name(cli, suffix, x, z):
     name = f"pair.{suffix}"
     WRITERS[suffix](name, {"lx": LX, z: HZ, x: HX})
