@@ -19,8 +19,9 @@ from ldpc_bpc.errors import (
 )
 
 if TYPE_CHECKING:
-    from ldpc_bpc.certificates.check.distance_checker import DistanceVerdict, verify_distance
-    from ldpc_bpc.certificates.check.frame_checker import Verdict, verify
+    from ldpc_bpc.certificates.check.distance_checker import verify_distance
+    from ldpc_bpc.certificates.check.frame_checker import verify
+    from ldpc_bpc.certificates.check.verdicts import DistanceVerdict, Verdict
     from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
     from ldpc_bpc.codes.code import Code
     from ldpc_bpc.decoders.decoder import Decoder, decode
@@ -59,8 +60,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    "certificates.check.frame_checker": ("Verdict", "verify"),
-    "certificates.check.distance_checker": ("DistanceVerdict", "verify_distance"),
+    "certificates.check.frame_checker": ("verify",),
+    "certificates.check.distance_checker": ("verify_distance",),
+    "certificates.check.verdicts": ("DistanceVerdict", "Verdict"),
     "certificates.write.frame_writer": ("CertificateWriter",),
     "codes.code": ("Code",),
     "decoders.decoder": ("Decoder", "decode"),

@@ -18,6 +18,10 @@ Work is counted, not timed, so that a run repeats exactly. Its unit is one edge 
 """
 
 
+class BudgetSpent(Exception):
+    pass
+
+
 class Limits(NamedTuple):
     """What each frame may take."""
 
@@ -33,6 +37,8 @@ class Budget:
     node_limit: float = math.inf
     stop: threading.Event | None = None
     started: float = field(default_factory=time.perf_counter)
+    work_limit: float = math.inf  # in the units of SLICE_WORK
+    work: float = 0.0  # that the searches of `auto` have counted
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
@@ -48,8 +54,13 @@ class Budget:
         return self.stop is not None and self.stop.is_set()
 
     def spent(self) -> bool:
-        """Whether time has run out, or the caller has asked for a stop."""
-        return self.elapsed() >= self.time_limit or self.interrupted()
+        """Whether time or work has run out, or the caller has asked for a stop."""
+        return self.elapsed() >= self.time_limit or self.work >= self.work_limit or self.interrupted()
+
+    def check(self) -> None:
+        """For set-up in steps, which has no answer to give if it is cut short."""
+        if self.spent():
+            raise BudgetSpent
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -5,6 +5,7 @@ import contextlib
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -203,6 +204,7 @@ def _listen(requests: IO[bytes], calls: "queue.SimpleQueue[Callable[[], object]]
 
 def _serve() -> None:
     global _replies
+    signal.signal(signal.SIGTERM, lambda *_: None)  # Slurm sends it to every process. It is the parent's to handle
     # The pipes leave the standard streams. Whatever a solver prints must not get among the replies, and on
     # Windows a library that is being loaded hangs if another thread waits for standard input.
     requests = os.fdopen(os.dup(0), "rb")

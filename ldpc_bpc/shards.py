@@ -20,6 +20,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.cluster import connect, submit
 from ldpc_bpc.compiled.cache import source_digest
 from ldpc_bpc.compiled.threads import run_together
 from ldpc_bpc.errors import InputError, SolverError, shown
@@ -80,13 +81,9 @@ def cut_into(task: Task, shards: int) -> Generator[int, None, Task]:
     return replace(task, split=1)
 
 
-def _source_of(task: Task) -> bytes:
-    return source_digest(type(task).__module__)
-
-
 def fingerprint(task: Task) -> str:
     """Return a hash of a task's source code and data. Only tasks with the same one cut a search in the same way."""
-    digest = hashlib.sha256(_source_of(task))
+    digest = hashlib.sha256(source_digest(type(task).__module__))
     parts = list(vars(task).values())
     for part in parts:  # it grows meanwhile
         if isinstance(part, tuple):
@@ -153,9 +150,7 @@ def _give_up(run: str) -> None:
     _given_up.setdefault(run, threading.Event()).set()
 
 
-def _run_shard(run: str, source: bytes, task: Task, shard: Shard) -> Slice:
-    if source != _source_of(task):
-        raise SolverError("a worker has another version of ldpc-bpc")
+def _run_shard(run: str, task: Task, shard: Shard) -> Slice:
     given_up = _given_up.setdefault(run, threading.Event())
     total = Slice(finished=(shard.number,))
     for part in task(shard):
@@ -177,14 +172,13 @@ class DaskWorkers:
 
     def run(self, task: Task, shards: Iterable[Shard]) -> Generator[Slice, None, None]:
         run = uuid.uuid4().hex
-        executor = self._client.get_executor(pure=False)
         waiting = iter(shards)
         running: set[Future[Slice]] = set()
         try:
             while True:
                 room = max(0, 2 * self.count - len(running))
                 for shard in islice(waiting, room):
-                    running.add(executor.submit(_run_shard, run, _source_of(task), task, shard))
+                    running.add(submit(self._client, _run_shard, run, task, shard))
                 if not running:
                     return
                 done, running = wait(running, _WAIT_SECONDS, FIRST_COMPLETED)
@@ -197,18 +191,6 @@ class DaskWorkers:
                 self._client.run(_give_up, run, on_error="ignore")
             for future in running:
                 future.cancel()
-
-
-def connect(address: str) -> Any:
-    """Return a client of Dask's scheduler."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install this project's extra [cluster]") from None
-    try:
-        return Client(address, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: cannot connect to {address}: {error}") from None
 
 
 def check_workers(scheduler: object, threads: object) -> None:

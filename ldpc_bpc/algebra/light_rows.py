@@ -6,6 +6,7 @@ from ldpc_bpc.algebra.sparse import MAX_PAIRS, Matrix, bits_of, checks_of, matri
 from ldpc_bpc.arrays import IntArray
 
 _MAX_ROUNDS = 30
+_MAX_GROWTH = 4  # of the ones. One long row has a light sum with each short row that it meets
 
 
 def _light_pairs(matrix: Matrix, saving: int) -> IntArray:
@@ -44,9 +45,11 @@ def with_light_sums(matrix: Matrix, most: int) -> Matrix:
         return matrix
     checks = checks_of(matrix)
     rows = {checks.of(row).tobytes(): checks.of(row) for row in range(matrix.m)}
+    ones = matrix.ones
     for first, second in pairs[: 3 * most].tolist():  # three rows that sum to zero make three pairs
-        if len(rows) >= matrix.m + most:
+        if len(rows) >= matrix.m + most or ones >= _MAX_GROWTH * matrix.ones:
             break
         total = np.setxor1d(checks.of(first), checks.of(second), assume_unique=True)
+        ones += len(total) * (total.tobytes() not in rows)
         rows[total.tobytes()] = total
     return matrix_of([row for row in rows.values() if len(row)], matrix.n)

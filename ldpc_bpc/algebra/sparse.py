@@ -11,6 +11,8 @@ from ldpc_bpc.algebra import gf2
 from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
 
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
+
 
 class Sparse(NamedTuple):
     """The ones of a matrix, row by row: row j holds columns members[start[j]:start[j + 1]], in rising order."""
@@ -123,7 +125,10 @@ def satisfies(checks: Sparse, word: BitArray, syndrome: BitArray) -> bool:
 
 def _compress(count: int, owners: IntArray, members: IntArray) -> Sparse:
     start = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))]).astype(np.int32)
-    return Sparse(start, members[np.lexsort((members, owners))].astype(np.int32))
+    places = owners.astype(np.int64) << 32
+    places |= members.astype(np.int32)
+    places.sort()
+    return Sparse(start, places.astype(np.int32))
 
 
 class Matrix:
@@ -206,12 +211,33 @@ def columns_of(matrix: Matrix, columns: IntArray) -> Ones:
     return Ones(matrix.m, max(1, len(columns)), matrix._checks.owners()[moved >= 0], moved[moved >= 0])
 
 
+@kernel
+def _match_columns(bits: Sparse, table: IntArray, first: IntArray) -> None:
+    """`table` is an open hash table of the distinct columns, full of -1. Its size is a power of two."""
+    for column in range(len(first)):
+        start, end = span(bits, column)
+        hashed = np.uint64(0)
+        for place in range(start, end):
+            hashed = (hashed ^ hashed >> np.uint64(29) ^ np.uint64(bits.members[place] + 1)) * _HASH_FACTOR
+        slot = int64(hashed >> np.uint64(32)) & len(table) - 1
+        while table[slot] >= 0:
+            other, other_end = span(bits, int64(table[slot]))
+            is_equal = other_end - other == end - start
+            for place in range(end - start if is_equal else 0):
+                is_equal &= bits.members[start + place] == bits.members[other + place]
+            if is_equal:
+                break
+            slot = slot + 1 & len(table) - 1
+        if table[slot] < 0:
+            table[slot] = column
+        first[column] = table[slot]
+
+
 def first_equal_column(matrix: Matrix) -> IntArray:
     """Return for each column the first one that is equal to it."""
-    text = matrix._bits.members.tobytes()
-    ends = itertools.pairwise((matrix._bits.start.astype(np.int64) * matrix._bits.members.itemsize).tolist())
-    first: dict[bytes, int] = {}
-    return np.array([first.setdefault(text[start:end], column) for column, (start, end) in enumerate(ends)])
+    first = np.empty(matrix.n, np.int64)
+    _match_columns(matrix._bits, np.full(2 << matrix.n.bit_length(), -1, np.int32), first)
+    return first
 
 
 def packed_columns(matrix: Matrix) -> WordArray:

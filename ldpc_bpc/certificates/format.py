@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.codes.code import Code, fingerprint
+from ldpc_bpc.codes.code import Code, fingerprint, times_sent
 from ldpc_bpc.errors import CertificateError
 from ldpc_bpc.problem.problem import Problem
 
@@ -16,7 +16,7 @@ MAGIC = b"LDPCCERT"
 DISTANCE_MAGIC = b"LDPCDIST"
 VERSION = 3
 USUAL_VERSION = 2  # of a file in which no cost is rounded up, so that more checkers can read it
-DISTANCE_VERSION = 2
+DISTANCE_VERSION = 3
 HEADER = struct.Struct("<8sI32s")  # magic, version, SHA-256 of H
 CHUNK = struct.Struct("<cI")  # kind, length of the payload in bytes
 MAX_CHUNK_BYTES = 2**30
@@ -50,16 +50,25 @@ def frame_digest(problem: Problem) -> str:
 
 
 class Subject(NamedTuple):
-    """What a distance is asked of."""
+    """What a distance is asked of. In a `code` each bit counts once, and in a `sent` one as often as it is sent."""
 
-    kind: Literal["code", "css", "stabilisers", "model"]
+    kind: Literal["code", "sent", "css", "stabilisers", "model"]
     matrices: Sequence[Code]  # H; Hx and Hz; [X | Z]; or the detectors and the observables
     gauge: bool = False
 
     @property
     def digest(self) -> bytes:
         tag = ("gauge " if self.gauge else "") + ("" if self.kind in ("code", "css") else self.kind)
-        return hashlib.sha256(tag.encode() + b"".join(map(fingerprint, self.matrices))).digest()
+        times = times_sent(self.matrices[0]).astype("<i4").tobytes() if self.kind == "sent" else b""
+        return hashlib.sha256(tag.encode() + b"".join(map(fingerprint, self.matrices)) + times).digest()
+
+    @property
+    def with_all_bits(self) -> "Subject":
+        return self._replace(kind="code") if self.kind == "sent" else self
+
+
+def code_subject(code: Code, all_bits: bool = False) -> Subject:
+    return Subject("code" if all_bits or (times_sent(code) == 1).all() else "sent", [code])
 
 
 def max_stabiliser_ones(n: int) -> int:

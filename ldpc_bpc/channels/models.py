@@ -148,7 +148,7 @@ class Rayleigh(Channel):
     def pairwise_errors(self, distances: IntArray) -> FloatArray:
         from scipy.special import betainc
 
-        return betainc(distances, distances, self._bit_error_rate())
+        return np.where(distances > 0, betainc(distances, distances, self._bit_error_rate()), 0.5)
 
 
 CHANNELS: dict[str, type[Channel]] = {"bsc": Bsc, "bec": Bec, "awgn": Awgn, "rayleigh": Rayleigh}

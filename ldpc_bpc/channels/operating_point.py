@@ -34,6 +34,13 @@ class OperatingPoint:
     value: float
     name: str | None = None  # of the channel; None for the axis's default
 
+    def check(self) -> None:
+        if channel_name(self.axis, self.name) == "bsc" and self.value > 0.5:
+            raise InputError(
+                f"at a crossover probability of {self.value:g} the nearest codeword is the least likely one; "
+                f"with every received bit flipped, it is the channel with p = {1 - self.value:g}"
+            )
+
     def noise(self, rate: float | None) -> float:
         """Return p, or the variance of the noise for symbols of +1 and -1."""
         if self.axis == "p":
@@ -49,7 +56,7 @@ class OperatingPoint:
         return self.channel(rate_for(self.axis, code))
 
     def as_dict(self) -> dict[str, Any]:
-        """The default's name is left out, so that the frames of earlier releases keep their identity."""
+        """The default's name is left out, so that a config need not say it to get the same stored frames."""
         fields: dict[str, Any] = {"axis": self.axis, "value": self.value}
         if self.name not in (None, channel_name(self.axis)):
             fields["name"] = self.name

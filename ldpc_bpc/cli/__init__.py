@@ -4,12 +4,13 @@ import gc
 import os
 import sys
 import warnings
+from contextlib import suppress
 
 import click
 
 from ldpc_bpc import __version__
 from ldpc_bpc.cli.commands import config, convert, decode, distance, generate, info, replay, report, run, verify
-from ldpc_bpc.cli.console import INTERRUPTED, note
+from ldpc_bpc.cli.console import INTERRUPTED, interrupt_on_termination, note
 from ldpc_bpc.errors import CertificateError, InputError, LdpcError, Notice
 
 
@@ -53,6 +54,11 @@ def exit_status(arguments: list[str] | None = None) -> int:
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses it, and its threads slow the start
     gc.set_threshold(100_000)  # importing Numba makes many objects, and none of them is garbage
+    interrupt_on_termination()
+    # Whatever the locale, a table has Greek letters. Without a buffer, Python would pass over a short write.
+    sys.stdout = open(1, "w", buffering=1, encoding="utf-8", errors="backslashreplace", closefd=False)  # noqa: SIM115
     status = exit_status()
+    with suppress(OSError):  # it has been reported, and at the exit it would change the status
+        sys.stdout.close()
     gc.freeze()
     sys.exit(status)

@@ -22,6 +22,17 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s"
 
 
+def _interrupt(*_: Any) -> None:
+    signal.signal(signal.SIGTERM, lambda *_: None)  # `timeout` sends it twice, and the second must not end the saving
+    handler = signal.getsignal(signal.SIGINT)
+    (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, None)
+
+
+def interrupt_on_termination() -> None:
+    """Let SIGTERM, which Slurm and `timeout` send, do what Ctrl-C would."""
+    signal.signal(signal.SIGTERM, _interrupt)
+
+
 @contextmanager
 def stopping_on_interrupt(stop: threading.Event) -> Iterator[None]:
     """Within this block the first Ctrl-C sets `stop`, so that the best answer so far can be printed."""

@@ -17,19 +17,20 @@ if TYPE_CHECKING:
 _MOST_NAMED = 10  # of the shots that get no error
 
 
-def print_frame(as_json: bool, encoder: "Code | None", result: "Result", number: int) -> bool:
-    """Print the codeword, or with an `encoder` its message. Return whether there is one."""
+def print_frame(as_json: bool, code: "Code", message: bool, result: "Result", number: int) -> bool:
+    """Print the codeword, or its `message`. Return whether there is one."""
     from ldpc_bpc.problem.result import bit_string
 
     fields = result.as_dict()
     word = fields["codeword"]
-    if encoder:
+    if message:
         codeword = result.codeword if result.found else None
-        word = fields["message"] = None if codeword is None else bit_string(encoder.message(codeword))
+        word = fields["message"] = None if codeword is None else bit_string(code.message(codeword))
     if as_json:
         click.echo(json.dumps(fields))
     else:
-        click.echo(f"# frame {number}: {result.summary()}" + (f"\n{word}" if word else ""))
+        erased = "?" * (code.k if message else code.n)  # so that later frames keep their places
+        click.echo(f"# frame {number}: {result.summary()}\n{word or erased}")
     return result.found
 
 

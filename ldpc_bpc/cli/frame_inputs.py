@@ -72,7 +72,7 @@ class FrameSource:
 
         self._check_usage(source)
         others = *vars(source).values(), self.llr, self.error_rate, self.dtype
-        if self.syndrome is None or any(given is not None for given in others):
+        if self.syndrome is None or any(given not in (None, ()) for given in others):
             raise click.UsageError(
                 "--dem holds the checks and the priors, and goes with the shots as --syndrome alone."
             )

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,6 @@ import click
 
 from ldpc_bpc.budget import checked_limit
 from ldpc_bpc.cli.status_line import StatusLine
-from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats import MATRIX_FORMATS
 from ldpc_bpc.limits import MAX_THREADS
 
@@ -48,7 +46,10 @@ plugin_option = click.option(
     metavar="FILE.py",
     help="Run this Python file, and let the config name its DECODERS as methods.",
 )
-force_option = click.option("--force", is_flag=True, help="Replace existing files.")
+all_bits_option = click.option(
+    "--all-bits", is_flag=True, help="Weigh each bit of a codeword once, though it is punctured or repeated."
+)
+force_option = click.option("--force", is_flag=True, help="Replace files that exist, but never an input.")
 
 
 def gathering(kind: type, parameter: str, *options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -74,7 +75,7 @@ class CodeSource:
     generator: str | None
     format: str | None
     transpose: bool | None
-    punctured: str | None
+    punctured: tuple[str, ...]
 
     @property
     def name(self) -> str | None:
@@ -87,7 +88,7 @@ class CodeSource:
         if self.name is None or None not in (self.checks, self.generator):
             raise click.UsageError("Give either --H or --G.")
         code = read_code(self.name, "G" if self.checks is None else "H", self.format, self.transpose, word_fits)
-        return punctured_at(code, self.punctured, self.name)
+        return punctured_at(code, self.punctured or None, self.name)
 
 
 code_options = gathering(
@@ -97,7 +98,12 @@ code_options = gathering(
     click.option("--G", "generator", metavar="FILE", help="A generator matrix, in place of --H."),
     click.option("--format", type=click.Choice(MATRIX_FORMATS), help="The matrix's format, if its content misleads."),
     click.option("--transpose/--no-transpose", default=None, help="Read it transposed, or strictly as written."),
-    click.option("--punctured", metavar="BITS", help="The bits that are not sent, counted from 0, such as 0-15,40."),
+    click.option(
+        "--punctured",
+        multiple=True,
+        metavar="BITS",
+        help="The bits that are not sent, counted from 0, such as 0-15,40.",
+    ),
 )
 
 
@@ -116,15 +122,15 @@ class QuantumSource:
     def is_given(self) -> bool:
         return self.gauge or any(name is not None for name in self.files)
 
-    def check_usage(self, source: CodeSource, dem: str | None) -> None:
+    def check_usage(self, source: CodeSource, dem: str | None, all_bits: bool) -> None:
         has_css = self.x_checks is not None or self.z_checks is not None
         subjects = source.name is not None, has_css, self.stabilisers is not None, dem is not None
         if sum(subjects) != 1 or (has_css and None in (self.x_checks, self.z_checks)):
             raise click.UsageError("Give either --H, or --G, or both --Hx and --Hz, or --stabilisers, or --dem.")
         if self.gauge and not has_css and self.stabilisers is None:
             raise click.UsageError("--gauge goes with --Hx and --Hz, or with --stabilisers.")
-        if source.punctured is not None and source.name is None:
-            raise click.UsageError("--punctured does not go with --Hx and --Hz, --stabilisers or --dem.")
+        if (source.punctured or all_bits) and source.name is None:
+            raise click.UsageError("--punctured and --all-bits do not go with --Hx and --Hz, --stabilisers or --dem.")
         if dem is not None and (source.format or source.transpose is not None):
             raise click.UsageError("--format and --transpose describe a matrix, so they do not go with --dem.")
 
@@ -164,16 +170,6 @@ class CertificateTarget:
     @property
     def limit(self) -> int:
         return int(self.megabytes * 1e6)
-
-
-def refuse_to_overwrite(output: str | None, inputs: list[str | None]) -> None:
-    from ldpc_bpc.formats.files import Input
-
-    if output is None or not os.path.exists(output):
-        return
-    for path in (Input(name).path for name in inputs if name):
-        if os.path.exists(path) and os.path.samefile(path, output):
-            raise InputError(f"{output} is one of the inputs, and would be overwritten")
 
 
 def load_model(path: str) -> "ErrorModel":

@@ -168,10 +168,7 @@ class Code(Matrix):
         batch = np.atleast_2d(bits)
         if any(syndrome_of(self, word).any() for word in batch):
             raise InputError("only a codeword has a message")
-        positions, inverse = self._inverse
-        messages = np.ascontiguousarray(batch[:, positions])
-        if inverse is not None:
-            messages = gf2.product(messages, inverse, self.k)
+        messages = message_bits(self, batch)
         return messages if bits.ndim == 2 else messages[0]
 
     @cached_property
@@ -182,6 +179,11 @@ class Code(Matrix):
         if self._given_generator is None:
             return np.setdiff1d(np.arange(self.n), self._reduced[1]), None
         generator = self._given_generator
+        message_bit, column = gf2.ones_in(generator, self.n)
+        is_alone = np.bincount(column, minlength=self.n)[column] == 1
+        copied, first = np.unique(message_bit[is_alone], return_index=True)
+        if len(copied) == len(generator):  # G is systematic, in whichever columns
+            return column[is_alone][first], None
         rows = np.hstack([generator, gf2.pack(np.eye(len(generator), dtype=np.uint8))])
         pivots = gf2.eliminate(rows, self.n)
         assert pivots is not None
@@ -208,6 +210,13 @@ class Code(Matrix):
         basis = gf2.null_space(rows, pivots, np.setdiff1d(np.arange(self.n), pivots), self.n, Budget())
         assert basis is not None
         return basis
+
+
+def message_bits(code: Code, words: BitArray) -> BitArray:
+    """Return for each row the message of the codeword that agrees with it on an information set."""
+    positions, inverse = code._inverse
+    messages = np.ascontiguousarray(words[:, positions])
+    return messages if inverse is None else gf2.product(messages, inverse, code.k)
 
 
 def generator_of(code: Code) -> WordArray:
@@ -246,6 +255,11 @@ def as_bits(values: ArrayLike, name: str, advice: str = "") -> BitArray:
 def sent_bits(code: Code) -> IntArray:
     """Return the bit of the codeword that each sent position holds: puncturing, repeats and interleaving in one."""
     return np.delete(np.arange(code.n), code.punctured) if code._sent_bits is None else code._sent_bits
+
+
+def times_sent(code: Code) -> IntArray:
+    """Return for each bit of the codeword how often it is sent."""
+    return np.bincount(sent_bits(code), minlength=code.n)
 
 
 def is_sent_as_it_is(code: Code) -> bool:

@@ -17,7 +17,7 @@ import numba
 
 _IMPORT = re.compile(rb"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 _CACHE_NAMES = "_load_overload", "_save_overload", "_cache_file"
-_INDEX_NAMES = "_version", "_source_stamp"
+_INDEX_NAMES = "_version", "_source_stamp", "load", "save"
 
 _COMPILING = "Compiling kernels for this processor. This takes up to a minute, and happens once."
 _EACH_RUN = "Compiling kernels, which takes up to a minute. They cannot be stored, so this happens in each run: "
@@ -50,6 +50,21 @@ def source_digest(name: str) -> bytes:
         if other.partition(".")[0] in packages and other in sys.modules:
             digest.update(source_digest(other))
     return digest.digest()
+
+
+def _label_entries(index: Any) -> None:
+    """Numba does not lock its index, so of two processes that add an entry at once, each may get the other's file.
+
+    That may be for another processor, signature or source. So a file says what it is for, and is not used otherwise.
+    """
+    load, save = index.load, index.save
+
+    def load_if_it_fits(key: Any) -> Any:
+        label, compiled = load(key) or (None, None)
+        return compiled if label == (index._version, key) else None
+
+    index.load = load_if_it_fits
+    index.save = lambda key, compiled: save(key, ((index._version, key), compiled))
 
 
 def _make_tolerant(cache: Any) -> None:
@@ -97,4 +112,5 @@ def cache_by_content(kernel: Any, module: str) -> None:
     # The stamp goes into the index's version, which Numba compares before it unpickles classes that may be gone.
     index._version = index._version, source_digest(module)
     index._source_stamp = None
+    _label_entries(index)
     _make_tolerant(kernel._cache)

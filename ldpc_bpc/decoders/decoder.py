@@ -3,7 +3,7 @@
 import functools
 import math
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
 from ldpc_bpc.codes.code import fingerprint
 from ldpc_bpc.decoders.methods import METHODS
-from ldpc_bpc.decoders.prepared import Prepared, StartedBlock, builtin_method
+from ldpc_bpc.decoders.prepared import Prepared, builtin_method
 from ldpc_bpc.errors import InputError, shown
 from ldpc_bpc.formats.matrices import as_code
 from ldpc_bpc.problem.block import block_size
@@ -90,17 +90,20 @@ class Decoder:
         if certificate.code is not self.code and fingerprint(certificate.code) != fingerprint(self.code):
             raise InputError("the certificate was opened for another code")
 
-    def _blocks(self, rows: Rows, **settings: Any) -> Iterator[StartedBlock]:
+    def _results(
+        self,
+        rows: Rows,
+        soft: Soft,
+        seed: int,
+        certificate: CertificateWriter | None,
+        progress: ProgressCallback | None,
+    ) -> Iterator[Result]:
         size = block_size(self.code)
         for first in range(0, rows.count, size):
-            try:
-                blocks: Iterable[StartedBlock] = [
-                    self._prepared.start_block(**rows.at(slice(first, first + size)), **settings, batch=True)
-                ]
-            except InputError:  # the frames before the bad one still get their results
-                singly = range(first, min(first + size, rows.count))
-                blocks = (self._prepared.start_block(**rows.at(index), **settings) for index in singly)
-            yield from blocks
+            frames = rows.at(slice(first, first + size))
+            started = self._prepared.start_block(**frames, soft=soft, decode_easy=certificate is None, batch=True)
+            for index in range(len(started.block)):
+                yield self._prepared.finish_frame(started, index, seed, certificate, progress)
 
     def decode(
         self,
@@ -142,14 +145,14 @@ class Decoder:
     ) -> Iterator[Result]:
         """Decode the rows of a 2-D array. Priors may be one row for all syndromes.
 
-        The results are those of `decode`. Easy frames are decoded together, some hundreds at a time, and share the
-        `seconds` of that; each of the others is searched when it is asked for.
+        The call checks and copies all of its input. The results are those of `decode`. Easy frames are decoded
+        together, some hundreds at a time, and share the `seconds` of that; each of the others is searched when it is
+        asked for.
         """
         self._check(seed, certificate)
         rows = Rows(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
-        for started in self._blocks(rows, soft=soft, decode_easy=certificate is None):
-            for index in range(len(started.block)):
-                yield self._prepared.finish_frame(started, index, seed, certificate, progress)
+        rows.check(self.code, soft)
+        return self._results(rows, soft, seed, certificate, progress)
 
 
 def decode(

@@ -13,23 +13,30 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ldpc_bpc.decoders.local_code import Importer, LocalCode, Module, Recorder
 from ldpc_bpc.decoders.methods import METHODS
-from ldpc_bpc.errors import InputError, shown
+from ldpc_bpc.errors import InputError, SolverError, shown
+from ldpc_bpc.formats.files import sha256_of
 from ldpc_bpc.processes import Child, ChildFailed
 
 Factory = Callable[..., Any]
+_MODULE = "ldpc_bpc_plugin"
 
 
 @dataclass(frozen=True)
 class PluginFile:
-    """It travels with each task, so a cluster's workers need no copy."""
+    """It travels with each task, so a cluster's workers need no copy. It needs a process to itself."""
 
     path: Path  # absolute
     source: bytes
+    local: LocalCode = LocalCode()
 
-    @property
+    @functools.cached_property
     def digest(self) -> str:
-        return hashlib.sha256(self.source).hexdigest()
+        """A hash of all its code, wherever that lies. It is the file's own if there is no other."""
+        parts = [f"{own.name} {hashlib.sha256(own.source).hexdigest()}" for own in self.local.modules if own.path]
+        parts += [f"{os.path.basename(path)} {digest}" for path, digest in self.local.files]
+        return hashlib.sha256(self.source + "".join(f"\0{part}" for part in parts).encode()).hexdigest()
 
     def explain(self, error: BaseException) -> str:
         """Return an exception as one line, with the last line of this file that it passed."""
@@ -40,16 +47,31 @@ class PluginFile:
     def _holds(self, frame: types.FrameType) -> bool:
         return frame.f_code.co_filename == str(self.path)
 
+    def check_files(self) -> None:
+        """Libraries and data are read from the disk, where they may have changed."""
+        for path, digest in self.local.files:
+            if os.path.isfile(path) and sha256_of(path) != digest:
+                raise SolverError(f"{path} has changed since this run of {self.path.name} began; start it again")
+
+
+def _run(file: PluginFile, importer: Importer) -> Any:
+    """Run the file as a module, and return its DECODERS."""
+    module = types.ModuleType(_MODULE)
+    module.__file__ = str(file.path)
+    sys.modules[_MODULE] = module  # where dataclasses and pickle look for it
+    sys.meta_path.insert(0, importer)
+    sys.path.append(str(file.path.parent))
+    try:
+        exec(compile(file.source, file.path, "exec", dont_inherit=True), vars(module))
+    except BaseException:
+        sys.meta_path.remove(importer)
+        raise
+    return getattr(module, "DECODERS", None)
+
 
 @functools.cache
 def factories_of(file: PluginFile) -> Any:
-    """Run the file as a module, and return its DECODERS. It may import the modules beside it."""
-    module = types.ModuleType(f"plugin_{file.digest[:16]}")
-    module.__file__ = str(file.path)
-    sys.modules[module.__name__] = module  # where dataclasses and pickle look for it
-    sys.path.append(str(file.path.parent))
-    exec(compile(file.source, file.path, "exec", dont_inherit=True), vars(module))
-    return getattr(module, "DECODERS", None)
+    return _run(file, Importer(file.path.parent, file.local.modules))
 
 
 def _signature(factory: Factory) -> inspect.Signature | None:
@@ -62,9 +84,11 @@ def _signature(factory: Factory) -> inspect.Signature | None:
     return inspect.Signature(bare)
 
 
-def _signatures(file: PluginFile) -> dict[str, inspect.Signature | None]:
+def _inspected(file: PluginFile) -> tuple[dict[str, inspect.Signature | None], LocalCode]:
+    """Return the signature of each factory, and the code that the file rests on."""
+    recorder = Recorder(file.path.parent)
     try:
-        factories = factories_of(file)
+        factories = _run(file, recorder)
     except (Exception, SystemExit) as error:
         raise InputError(file.explain(error)) from None
     if not isinstance(factories, Mapping) or not factories:
@@ -72,7 +96,8 @@ def _signatures(file: PluginFile) -> dict[str, inspect.Signature | None]:
     for name, factory in factories.items():
         if not isinstance(name, str) or not name or not callable(factory):
             raise InputError(f"{file.path.name}: DECODERS maps names to functions, not {shown({name: factory})}")
-    return {str(name): _signature(factory) for name, factory in factories.items()}
+    signatures = {str(name): _signature(factory) for name, factory in factories.items()}
+    return signatures, recorder.local_code(Module(_MODULE, str(file.path), file.source, None))
 
 
 @dataclass(frozen=True)
@@ -97,9 +122,10 @@ def load_plugins(paths: Iterable[Path]) -> dict[str, PluginDecoder]:
         file = PluginFile(path, path.read_bytes())
         try:
             with closing(Child()) as child:
-                signatures = child.call(functools.partial(_signatures, file))
+                signatures, local = child.call(functools.partial(_inspected, file))
         except ChildFailed as failure:
             raise InputError(f"{path.name}: the process that loaded it {failure}") from None
+        file = PluginFile(path, file.source, local)
         for name, signature in signatures.items():
             if name in METHODS or name in decoders:
                 owner = f"a decoder of {decoders[name].file.path.name}" if name in decoders else "a built-in method"

@@ -35,9 +35,9 @@ CASE_FORECAST = CaseForecastParameters()
 
 
 def _lightest_stabiliser(bounds: WordBounds) -> float:
-    """Where none are listed for a problem with logical rows, it is a circuit, and full of light ones."""
+    """A circuit is full of light ones."""
     if bounds.stabilisers is None:
-        return 0 if len(bounds.problem.logicals) else math.inf
+        return 0 if bounds.is_circuit else math.inf
     weights = checks_of(bounds.stabilisers).degrees()
     return float(min(weights[weights > 0], default=math.inf))
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.errors import InputError, StorageError, notify
 from ldpc_bpc.exact.sharded_prover import Notes
-from ldpc_bpc.formats.files import write_text
+from ldpc_bpc.formats.outputs import write_file
 
 _FORMAT = "ldpc-bpc checkpoint"
 _VERSION = 1
@@ -39,12 +39,14 @@ def _read(path: Path, subject: Subject) -> Notes:
     if saved.get("checksum") != _checksum(saved.get("notes", {})):
         raise InputError(f"{path} is damaged, since its checksum is wrong; {advice}")
     if saved.get("subject") != subject.digest.hex():
+        if saved.get("subject") == subject.with_all_bits.digest.hex():
+            raise InputError(f"{path} is of a search that weighs all bits, sent or not; --all-bits resumes it")
         raise InputError(f"{path} is the checkpoint of another code or model; {advice}")
     return dict(saved["notes"])
 
 
 class Checkpoint:
-    """With no path, the `notes` are kept nowhere. A bad path is refused at once."""
+    """With no path, the `notes` are kept nowhere. They are empty unless a search is resumed."""
 
     def __init__(self, path: str | os.PathLike[str] | None, subject: Subject) -> None:
         self._path = None if path is None else Path(path)
@@ -54,13 +56,12 @@ class Checkpoint:
         self.notes: Notes = {}
         if self._path is not None and not _is_new(self._path):
             self.notes = _read(self._path, subject)
-        self.save()
 
     def save(self) -> None:
         if self._path is None:
             return
         head = {"format": _FORMAT, "version": _VERSION, "subject": self._subject.digest.hex()}
-        write_text(self._path, json.dumps(head | {"checksum": _checksum(self.notes), "notes": self.notes}))
+        write_file(self._path, json.dumps(head | {"checksum": _checksum(self.notes), "notes": self.notes}))
 
     def save_if_due(self) -> None:
         """A full disk stops no search."""

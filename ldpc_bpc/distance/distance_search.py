@@ -5,8 +5,9 @@ import math
 import numbers
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -14,9 +15,9 @@ import numpy as np
 
 from ldpc_bpc.algebra.weights import span_weights
 from ldpc_bpc.arrays import BitArray, IntArray
-from ldpc_bpc.budget import Budget, checked_limit
+from ldpc_bpc.budget import Budget, BudgetSpent, checked_limit
 from ldpc_bpc.certificates.format import Subject
-from ldpc_bpc.certificates.write.distance_writer import DistanceProof, DistanceWriter
+from ldpc_bpc.certificates.write.distance_writer import DistanceProof, DistanceWriter, is_certificate_of
 from ldpc_bpc.codes.code import generator_of
 from ldpc_bpc.compiled.jit import kernel_loader
 from ldpc_bpc.distance.checkpoint import Checkpoint
@@ -27,6 +28,7 @@ from ldpc_bpc.distance.spectrum import Spectrum, count_words
 from ldpc_bpc.distance.word_bounds import WordBounds
 from ldpc_bpc.errors import InputError, SolverError, StorageError, shown
 from ldpc_bpc.exact.sharded_prover import Notes
+from ldpc_bpc.formats.outputs import check_output
 from ldpc_bpc.problem.progress import ProgressCallback, Reporter
 from ldpc_bpc.problem.received import sample_problem
 from ldpc_bpc.problem.result import keep_within_reach
@@ -35,6 +37,7 @@ from ldpc_bpc.shards import check_workers, workers_at
 
 _LEAST_TIMED_WORK = 1e8  # with less, the set-up hides the speed
 T = TypeVar("T")
+AsProofs = Callable[[list[DistanceProof]], list[DistanceProof]]
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Settings:
     certificate_limit: int
     checkpoint: str | os.PathLike[str] | None
     scheduler: str | None
+    force: bool
+    inputs: Sequence[object]  # the subject as it was given
     count: int | None = None
 
     def __post_init__(self) -> None:
@@ -59,6 +64,8 @@ class Settings:
         paths = [os.path.realpath(path) for path in (self.certificate, self.checkpoint) if path]
         if len(set(paths)) < len(paths):
             raise InputError("the certificate and the checkpoint must be two files")
+        for path in self.certificate, self.checkpoint:
+            check_output(path, True, self.inputs)
 
 
 class Search(Protocol):
@@ -96,6 +103,7 @@ class _Run:
         self._settings = settings
         self._resources = resources
         self._checkpoint = checkpoint
+        self._is_resumed = bool(checkpoint.notes)
         self._side_count = side_count
         self._reporter = Reporter(settings.progress, resources.budget)
         self._spectra: dict[Search, Spectrum] = {}
@@ -134,15 +142,16 @@ class _Run:
                 assert isinstance(side, Side)
                 self._spectra[side] = count_words(side, int(count), self._resources.threads, budget, self._report)
 
-    def write(self, writer: DistanceWriter) -> None:
+    def write(self, writer: DistanceWriter, as_proofs: AsProofs) -> None:
+        if not self.posed.sides and self._is_resumed and os.path.isfile(writer.path):
+            return  # there was no time to take up the earlier bounds, which that file proves
         proofs = [side.proof() for side in self.posed.sides] or [DistanceProof()] * self._side_count
         for proof, label in zip(proofs, self.posed.labels, strict=False):
             proof.fields |= label
         if (exchange := self.posed.exchange) is not None:
             fields = {"proof": "exchange", "exchange": exchange.tolist()}
             proofs.append(DistanceProof(_moved(proofs[0].word, exchange), proofs[0].lower_bound, fields))
-        for proof in proofs:
-            writer.write(proof)
+        writer.write(as_proofs(proofs))
 
     def close(self) -> None:
         for side in self.posed.sides:
@@ -188,30 +197,39 @@ def find_distance(
     pose: Callable[[Resources, Notes], Posed],
     as_result: Callable[[list[Distance]], T],
     settings: Settings,
+    as_proofs: AsProofs = list,
+    spent: float = 0.0,
 ) -> T:
     """Search the sides that `pose` gives. The certificate gets what has been proven, however the search ends.
 
     `as_result` gets a `Distance` for each side, or `side_count` of them if there was no time to pose any.
+    `as_proofs` gets their proofs likewise, and returns those of the certificate. `spent` seconds of the limit are gone.
     """
     time_limit = checked_limit("time_limit", settings.time_limit)
     threads = int(settings.threads)
     checkpoint = Checkpoint(settings.checkpoint, subject)
-    room = settings.certificate_limit // side_count if settings.certificate else None
+    path = settings.certificate
+    force = settings.force or bool(
+        checkpoint.notes and path and os.path.isfile(path) and is_certificate_of(path, subject)
+    )
+    check_output(path, force)
+    checkpoint.save()  # so that a bad path costs no work
+    room = settings.certificate_limit // side_count if path else None
     needs_shards = settings.checkpoint is not None or settings.scheduler is not None
     _load_distance_kernels()
     with workers_at(settings.scheduler, threads) as workers:
-        writer = None
-        if settings.certificate:
-            writer = DistanceWriter(settings.certificate, subject, settings.certificate_limit)
-        resources = Resources(Budget(time_limit, stop=settings.stop), workers, threads, room, needs_shards)
+        writer = DistanceWriter(path, subject, settings.certificate_limit, force) if path else None
+        budget = Budget(time_limit, stop=settings.stop, started=time.perf_counter() - spent)
+        resources = Resources(budget, workers, threads, room, needs_shards)
         run = _Run(settings, resources, checkpoint, side_count)
         try:
             with ExitStack() as stack:
                 stack.callback(run.close)
                 if writer:
-                    stack.callback(run.write, stack.enter_context(writer))
-                run.posed = pose(resources, checkpoint.notes)
-                run.search()
+                    stack.callback(run.write, stack.enter_context(writer), as_proofs)
+                with suppress(BudgetSpent):
+                    run.posed = pose(resources, checkpoint.notes)
+                    run.search()
         except (KeyboardInterrupt, SolverError, StorageError) as error:
             keep_within_reach(error, as_result(run.distances()))
             raise

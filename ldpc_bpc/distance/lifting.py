@@ -2,16 +2,16 @@
 
 import collections
 import functools
-import operator
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Sparse, bits_of
+from ldpc_bpc.algebra.sparse import Sparse, bits_of, checks_of
 from ldpc_bpc.arrays import IntArray
+from ldpc_bpc.budget import SLICE_WORK
 from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.word_bounds import WordBounds
 from ldpc_bpc.exact.sharded_prover import Notes, ShardedProver
@@ -29,76 +29,91 @@ class LiftingParameters:
 
 
 LIFTING = LiftingParameters()
+_SLICE_STEPS = SLICE_WORK // LIFTING.step_work
+_KEPT = 2**14  # detectors, and errors, that are held as Python objects
 
 
 class TooManyLifts(Exception):
     pass
 
 
+class _Partial(NamedTuple):
+    """A lift under way."""
+
+    syndrome: frozenset[int]
+    bits: list[int]  # of the word, that have no error yet
+    spare: int
+    errors: tuple[int, ...]
+
+
 class Lifter:
     """`image` (n,) is the bit of the smaller model that each error becomes, or -1 if that sees nothing of it.
 
-    Attributes:
-        work: All that has been done.
+    A bit has errors in every round, so only those at the detectors that a lift reaches are looked at.
     """
 
     def __init__(self, bounds: WordBounds, image: IntArray) -> None:
         self._bounds = bounds
         self._errors = bits_of(bounds.problem.code)
         self._image = image
-        order = np.lexsort((-self._errors.degrees(), image))  # the lightest is tried first, so it is stacked last
-        self._fibres = Sparse(np.searchsorted(image[order], np.arange(-1, image.max() + 2)), order)
-        self._fibre = functools.cache(self._described_fibre)
-        self._reach = functools.cache(self._detectors_of_fibre)
-        self.work = 0
+        order = np.lexsort((-self._errors.degrees(), image))
+        self._fibres = Sparse(np.searchsorted(image[order], np.arange(image.max() + 2)), order)
+        self._at = functools.lru_cache(_KEPT)(self._errors_at)
+        self._flipped = functools.lru_cache(_KEPT)(lambda error: frozenset(self._errors.of(error).tolist()))
 
-    def _described_fibre(self, bit: int) -> dict[int, list[tuple[int, int]]]:
-        """Return the errors with this image and their syndromes, by detector. They all stand under -1 too."""
-        by_detector = collections.defaultdict(list)
-        for error in self._fibres.of(bit + 1).tolist():
-            detectors = self._errors.of(error).tolist()
-            entry = error, sum(1 << detector for detector in detectors)
-            for detector in -1, *detectors:
-                by_detector[detector].append(entry)
-        return dict(by_detector)
+    def _fibre(self, bit: int) -> Iterator[int]:
+        """Yield the errors with this image, the lightest first."""
+        return map(int, self._fibres.of(bit)[::-1])
 
-    def _detectors_of_fibre(self, bit: int) -> int:
-        return sum(1 << detector for detector in self._fibre(bit) if detector >= 0)
+    def _errors_at(self, detector: int) -> dict[int, list[int]]:
+        """Return the errors that flip it by their image, likewise."""
+        errors = checks_of(self._bounds.problem.code).of(detector)[::-1]
+        errors = errors[np.argsort(self._errors.start[errors + 1] - self._errors.start[errors], kind="stable")]
+        by_image = collections.defaultdict(list)
+        for error, image in zip(errors.tolist(), self._image[errors].tolist(), strict=True):
+            by_image[image].append(error)
+        return dict(by_image)
 
-    def lift(self, word: list[int], spare: int) -> bool:
-        """Offer a lift with up to `spare` further errors, if there is one. Raises TooManyLifts if that stays open."""
-        stack: list[tuple[int, list[int], int, Any]] = [(0, word, spare, None)]
-        for _ in range(LIFTING.max_steps):
-            if not stack:
-                return False
-            syndrome, bits, spare, chosen = stack.pop()
-            self.work += LIFTING.step_work
-            if not syndrome and not bits:
-                self._offer(chosen)
-                return True
-            if not spare and syndrome & ~functools.reduce(operator.or_, map(self._reach, bits), 0):
+    def _extensions(self, partial: _Partial) -> Iterator[_Partial]:
+        """The first violated detector needs another error. With none, any bit's errors will do."""
+        syndrome, bits, spare, errors = partial
+        if not spare and any(self._at(detector).keys().isdisjoint(bits) for detector in syndrome):
+            return
+        at: Mapping[int, Iterable[int]] = self._at(min(syndrome)) if syndrome else {bits[0]: self._fibre(bits[0])}
+        for bit in [*reversed(bits), *[-1][:spare]]:
+            for error in at.get(bit, ()):
+                rest = [own for own in bits if own != bit]
+                yield _Partial(syndrome ^ self._flipped(error), rest, spare - (bit < 0), (*errors, error))
+
+    def lift(self, word: list[int], spare: int) -> Generator[int, None, bool]:
+        """Offer a lift with up to `spare` further errors, if there is one. Raises TooManyLifts if that stays open.
+
+        Yields the work of each slice.
+        """
+        stack = [iter([_Partial(frozenset(), word, spare, ())])]
+        steps = 0
+        is_found = False
+        while stack and not is_found:
+            if (partial := next(stack[-1], None)) is None:
+                stack.pop()
                 continue
-            detector = (syndrome & -syndrome).bit_length() - 1
-            if syndrome and spare:
-                for error, flipped in self._fibre(-1).get(detector, ()):
-                    stack.append((syndrome ^ flipped, bits, spare - 1, (error, chosen)))
-            for bit in bits if syndrome else bits[:1]:
-                for error, flipped in self._fibre(bit).get(detector, ()):
-                    stack.append((syndrome ^ flipped, [own for own in bits if own != bit], spare, (error, chosen)))
-        raise TooManyLifts
+            steps += 1
+            if steps % _SLICE_STEPS == 0:
+                yield SLICE_WORK
+            if steps >= LIFTING.max_steps:
+                raise TooManyLifts
+            if is_found := not partial.syndrome and not partial.bits:
+                self._bounds.offer(np.bincount(partial.errors, minlength=len(self._image)).astype(np.uint8) % 2)
+            else:
+                stack.append(self._extensions(partial))
+        yield steps % _SLICE_STEPS * LIFTING.step_work
+        return is_found
 
-    def _offer(self, chosen: Any) -> None:
-        word = np.zeros(len(self._image), np.uint8)
-        while chosen:
-            error, chosen = chosen
-            word[error] ^= 1
-        self._bounds.offer(word)
-
-    def try_for_a_lighter_word(self, word: list[int]) -> None:
+    def try_for_a_lighter_word(self, word: list[int]) -> Iterator[int]:
         for spare in range(max(0, self._bounds.lower - len(word)), LIFTING.max_spare + 1):
             if len(word) + spare < self._bounds.upper:
                 with suppress(TooManyLifts):
-                    self.lift(word, spare)
+                    yield from self.lift(word, spare)
 
 
 class LiftingProver(ShardedProver):
@@ -109,6 +124,7 @@ class LiftingProver(ShardedProver):
         self._smaller = smaller
         self._lifter = lifter
         self._seen: set[frozenset[int]] = set()
+        self._lifts_work = 0
 
     def estimate(self, target: int) -> float:
         return LIFTING.listing_work * self._smaller.by_clusters.last_work
@@ -116,21 +132,23 @@ class LiftingProver(ShardedProver):
     def task(self, max_weight: int) -> Task:
         return self._smaller.by_clusters.listing(self._smaller.bounds.upper)
 
-    def _meet(self, word: IntArray) -> Iterator[int]:
+    def _lifts_of_images(self, word: IntArray) -> Iterator[int]:
         """The larger model may lack the smaller one's symmetries, so each image of the word is tried."""
-        lifter = self._lifter
         images = [word]
         for image in images:  # it grows meanwhile
             if (key := frozenset(image.tolist())) in self._seen or self._bounds.closed:
                 continue
             self._seen.add(key)
-            before = lifter.work
-            if before > max(LIFTING.max_work, self.estimate(0)):
-                raise TooManyLifts
-            if not lifter.lift(image.tolist(), 0) and image is word:
-                lifter.try_for_a_lighter_word(word.tolist())
+            if not (yield from self._lifter.lift(image.tolist(), 0)) and image is word:
+                yield from self._lifter.try_for_a_lighter_word(word.tolist())
             images += [symmetry[image] for symmetry in self._smaller.cases.symmetries]
-            yield lifter.work - before
+
+    def _meet(self, word: IntArray) -> Iterator[int]:
+        for work in self._lifts_of_images(word):
+            self._lifts_work += work
+            if self._lifts_work > max(LIFTING.max_work, self.estimate(0)):
+                raise TooManyLifts
+            yield work
 
     def claim(self, max_weight: int) -> dict[str, Any]:
         smaller = self._smaller

@@ -7,13 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldpc_bpc.algebra import gf2
+from ldpc_bpc.algebra.sparse import Ones, columns_of
 from ldpc_bpc.budget import SLICE_WORK, Budget
+from ldpc_bpc.codes.code import Code
+from ldpc_bpc.distance.word_bounds import WordBounds
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.cases import Cases
 from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
 from ldpc_bpc.heuristics.collisions import Collisions
-from ldpc_bpc.heuristics.light_words import InformationSets
+from ldpc_bpc.heuristics.light_words import MAX_BITS, InformationSets
 from ldpc_bpc.heuristics.subcodes import subcodes
+from ldpc_bpc.problem.problem import lightest_word
 from ldpc_bpc.relaxation.lagrangian import INFINITE
 from ldpc_bpc.shards import WHOLE
 
@@ -28,6 +32,8 @@ class LightSearchParameters:
     narrow_limits: tuple[int, ...] = 3, 4, 6, 8  # on the checks that such a cluster violates
     narrow_growth: float = 9 / 8  # of their weight, from pass to pass
     collision_entries: int = 2**22  # m * n, up to which collisions take the place of new information sets
+    circuit_entries: int = 2**29  # m * n, up to which a circuit gets those. It grows as the square of the rounds
+    work_per_one: int = 10  # of H, to take some of its columns
     subcode_work: float = 1e6  # for each one
     subcode_share: float = 0.2  # over that of the collisions in the whole code
 
@@ -75,6 +81,22 @@ def _in_subcodes(bounds: Bounds, cases: Cases) -> Steps:
         yield collisions.work
 
 
+def _in_a_few_rounds(bounds: WordBounds, budget: Budget) -> Steps:
+    """Try an information set among consecutive errors of a circuit, on the detectors that they flip."""
+    code = bounds.problem.code
+    random = np.random.default_rng(3)
+    while True:
+        width = math.isqrt(int(LIGHT_SEARCH.circuit_entries / 2 ** random.uniform(1, 8) * code.n / code.m)) + 1
+        errors = np.arange(code.n)[random.integers(max(1, code.n - width + 1)) :][:width]
+        _, n, rows, columns = columns_of(code, errors)
+        detectors, rows = np.unique(rows, return_inverse=True)
+        part = lightest_word(Code(Ones(len(detectors), n, rows, columns)), bounds.problem.logicals[errors])
+        sets = InformationSets(part, LIGHT_SEARCH.circuit_entries)
+        if sets.work < math.inf and (word := sets.lighter_than(bounds.upper, budget)) is not None:
+            bounds.offer(gf2.word_at(errors[word == 1], code.n))
+        yield LIGHT_SEARCH.work_per_one * code.ones + (sets.work if sets.work < math.inf else 0)
+
+
 @dataclass
 class _Way:
     steps: Steps
@@ -88,10 +110,10 @@ class _Way:
 class LightSearch:
     """Information sets, with collisions and in subcodes; on a long code also narrow clusters, with no elimination."""
 
-    def __init__(self, bounds: Bounds, cases: Cases, budget: Budget) -> None:
+    def __init__(self, bounds: WordBounds, cases: Cases, budget: Budget) -> None:
         self._bounds = bounds
         self._budget = budget
-        self._sets = InformationSets(cases.problem)
+        self._sets = InformationSets(cases.problem, LIGHT_SEARCH.circuit_entries if bounds.is_circuit else MAX_BITS)
         self._sets_work = 0.0
         self._ways = []
         code = cases.problem.code
@@ -104,6 +126,8 @@ class LightSearch:
         if needs_clusters and self._sets.work > LIGHT_SEARCH.long_code_work:
             limits = LIGHT_SEARCH.narrow_limits
             self._ways += [_Way(_narrow_clusters(bounds, cases, limit), 1 / len(limits)) for limit in limits]
+        if bounds.is_circuit and self._sets.work == math.inf:
+            self._ways.append(_Way(_in_a_few_rounds(bounds, budget), 1))
         if self._sets.work < LIGHT_SEARCH.quick_work:
             self._try_a_set(Budget())
 

@@ -73,6 +73,9 @@ class ProjectedSide:
         self._lifting_work = 0
         self._itself: Search | None = None
         self._follow_smaller()
+        for slices, _ in enumerate(self._lift_its_word()):
+            if slices and resources.budget.spent():
+                break
         self._steps = self._search(lambda: itself(bounds, notes))
         if "clusters" in notes:  # an earlier run got that far
             self._itself = itself(bounds, notes)
@@ -82,9 +85,13 @@ class ProjectedSide:
         self.bounds.raise_lower(smaller.lower)
         self.bounds.nodes += smaller.nodes - self._smaller_nodes
         self._smaller_nodes = smaller.nodes
+
+    def _lift_its_word(self) -> Iterator[None]:
+        smaller = self._smaller.bounds
         if smaller.word is not None and smaller.upper != self._lifted_weight:
             self._lifted_weight = smaller.upper
-            self._lifter.try_for_a_lighter_word(np.flatnonzero(smaller.word).tolist())
+            for _ in self._lifter.try_for_a_lighter_word(np.flatnonzero(smaller.word).tolist()):
+                yield
 
     def _try_every_lift(self) -> Iterator[None]:
         distance = self.bounds.lower
@@ -109,11 +116,10 @@ class ProjectedSide:
         for part in smaller.by_clusters.listing(bounds.lower)(WHOLE):
             self._lifting_work += part.work
             for word in (word for word in part.words if len(word) == bounds.lower):
-                before = lifter.work
                 with suppress(TooManyLifts):
-                    lifter.lift(word.tolist(), 0)
-                self._lifting_work += lifter.work - before
-                yield
+                    for work in lifter.lift(word.tolist(), 0):
+                        self._lifting_work += work
+                        yield
             yield
             if self._lifting_work > limit:
                 return
@@ -123,6 +129,7 @@ class ProjectedSide:
             while not self._smaller.bounds.closed:
                 self._smaller.advance()
                 self._follow_smaller()
+                yield from self._lift_its_word()
                 yield
             yield from self._try_every_lift()
             yield from self._try_heavier_words()

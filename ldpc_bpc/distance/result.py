@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.certificates.check.distance_checker import Bounded
+from ldpc_bpc.certificates.check.verdicts import Bounded
 from ldpc_bpc.problem.result import bit_string, brief_repr
 from ldpc_bpc.problem.status import Status
 
@@ -14,7 +14,7 @@ class Distance:
     """A code's minimum distance, or bounds on it.
 
     Attributes:
-        distance: The weight of `codeword`: an upper bound. None without a word.
+        distance: The weight of what is sent of `codeword`: an upper bound. None without a word.
         lower_bound: No non-zero codeword is lighter. None if the code has only the zero word.
         status: `optimal` if the two meet, `feasible` if not, `failed` if a long code's search was stopped before its
             first word, `infeasible` if the code has only the zero word.

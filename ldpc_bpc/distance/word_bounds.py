@@ -37,6 +37,11 @@ class WordBounds(Bounds):
             self.offer(gf2.word_at(np.array(notes["word"]), problem.code.n))
 
     @property
+    def is_circuit(self) -> bool:
+        """Only a circuit has logical rows and no list of stabilisers."""
+        return self.stabilisers is None and len(self.problem.logicals) > 0
+
+    @property
     def word(self) -> BitArray | None:
         return self.incumbent.error
 

@@ -101,6 +101,7 @@ class ExactSearch:
             yield (outcome := outcome_of(bounds, known)), 0.0
             if not bounds.closed:
                 for work in self._close_gap(job, primal, bounds, bounds.costs.in_units(target)):
+                    job.budget.work += work
                     yield (outcome := outcome_of(bounds, known)), work
             if not bounds.too_coarse:
                 return

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ldpc_bpc.algebra.sparse import Sparse, bits_of
-from ldpc_bpc.arrays import IntArray, WordArray
+from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.compiled.jit import kernel
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.cases import Cases
@@ -67,6 +67,18 @@ def _closing_edge(graph: _Graph, tree: _Tree, root: int, max_weight: int) -> int
     return closing
 
 
+@kernel
+def _mark_cycle(graph: _Graph, tree: _Tree, closing: int, word: BitArray) -> None:
+    """Add up the closing edge and the paths from its ends to the root."""
+    word[closing] = 1
+    for end in range(2):
+        vertex = graph.ends[closing, end]
+        while tree.level[vertex]:
+            edge = tree.entry[vertex]
+            word[edge] ^= 1
+            vertex = graph.ends[edge, 0] + graph.ends[edge, 1] - vertex
+
+
 @dataclass(frozen=True)
 class _PathPass:
     graph: _Graph
@@ -74,12 +86,9 @@ class _PathPass:
     max_weight: int
 
     def _cycle(self, tree: _Tree, closing: int) -> IntArray:
-        edges = {closing}
-        for vertex in self.graph.ends[closing]:
-            while tree.level[vertex]:
-                edges ^= {tree.entry[vertex]}
-                vertex = self.graph.ends[tree.entry[vertex]].sum() - vertex
-        return np.array(sorted(edges), np.int64)
+        word = np.zeros(len(self.graph.ends), np.uint8)
+        _mark_cycle(self.graph, tree, closing, word)
+        return np.flatnonzero(word)
 
     def __call__(self, shard: Shard) -> Iterator[Slice]:
         graph = self.graph

@@ -132,7 +132,7 @@ class SyndromeSearch:
         for _ in itertools.chain([None], slices):  # some may have been done already
             work = self._groups.work
             is_late = work > _UNTIMED_WORK and budget.elapsed() >= seconds
-            if work > self._work or is_late or budget.interrupted():
+            if work > self._work or is_late or budget.work >= budget.work_limit or budget.interrupted():
                 break
             if work > reported + _REPORT_WORK:
                 job.report(self._reached(job))

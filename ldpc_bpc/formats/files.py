@@ -1,16 +1,16 @@
-"""Bytes from files and pipes, and files that are replaced whole or not at all."""
+"""Bytes from files and pipes."""
 
 import gzip
+import hashlib
 import io
 import os
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-from ldpc_bpc.errors import InputError, LimitError, StorageError
+from ldpc_bpc.errors import InputError, LimitError
 from ldpc_bpc.limits import MAX_FILE_BYTES
 
 Source = str | os.PathLike[str]
@@ -90,6 +90,11 @@ class Input:
         return b"".join(within_limit(self.chunks(again=True)))
 
 
+def sha256_of(path: Source) -> str:
+    with open(path, "rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
 @contextmanager
 def naming(source: Source) -> Iterator[None]:
     """Put the file's name before the message of an InputError."""
@@ -97,32 +102,3 @@ def naming(source: Source) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{'standard input' if source == '-' else os.fspath(source)}: {error}") from None
-
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StorageError(f"cannot make the folder {folder}: {error.strerror}") from None
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """Write a file beside its place, and move it there once it is whole."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        with draft.open("wb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise StorageError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        if draft.exists():
-            draft.unlink()
-
-
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as stream:
-        stream.write(text.encode())

@@ -10,7 +10,7 @@ from ldpc_bpc.compiled.jit import int64, kernel
 from ldpc_bpc.compiled.simd import lowest_one, popcount
 from ldpc_bpc.problem.problem import Problem, is_wanted
 
-_MAX_BITS = 2**33  # m * n
+MAX_BITS = 2**33  # m * n
 _MAX_TRANSPOSED = 2**25  # bits: a long code has only some of its information bits tried
 _MAX_PAIRING_WORK = 10 * SLICE_WORK  # up to which pairs get as much work as the elimination
 _PYTHON_WORK = 30_000
@@ -59,7 +59,7 @@ class InformationSets:
         has_no_word: Whether a try has shown that no codeword is wanted.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, max_bits: int = MAX_BITS) -> None:
         self._code = code = problem.code
         self._logicals = problem.logicals
         self._random = np.random.default_rng(0)
@@ -68,7 +68,7 @@ class InformationSets:
         self._partners = max(SLICE_WORK, min(elimination_work(code), _MAX_PAIRING_WORK)) // (self._tried * words)
         free = min(self._tried, max(1, code.n - code.m))
         search = free * (code.m + min(self._partners, free // 2) * words)
-        self.work = _PYTHON_WORK + elimination_work(code) + search if code.m * code.n <= _MAX_BITS else np.inf
+        self.work = _PYTHON_WORK + elimination_work(code) + search if code.m * code.n <= max_bits else np.inf
         self.has_no_word = False
 
     def lighter_than(self, weight: int, budget: Budget) -> BitArray | None:

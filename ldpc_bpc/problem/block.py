@@ -56,7 +56,7 @@ def split_llrs(
 
 @dataclass(slots=True)
 class Block:
-    """Frames side by side. Their LLRs are checked only when one is taken out, or by the kernel that reads them."""
+    """Frames side by side. Their LLRs are checked by `check`, when one is taken out, or by a kernel that reads them."""
 
     code: Code
     llrs: FloatArray  # (frames, n)
@@ -66,6 +66,12 @@ class Block:
 
     def __len__(self) -> int:
         return len(self.llrs)
+
+    def check(self) -> None:
+        if not (self.llrs.max(initial=0) <= MAX_LLR and self.llrs.min(initial=0) >= -MAX_LLR):  # seldom, but for inf
+            is_invalid = ~(np.abs(self.llrs) <= MAX_LLR) & ~np.isinf(self.llrs)
+            for index in np.flatnonzero(is_invalid.any(axis=1)).tolist():
+                self.problem(index)
 
     def problem(self, index: int) -> Problem:
         code = self.code

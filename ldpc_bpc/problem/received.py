@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ldpc_bpc.arrays import FloatArray
 from ldpc_bpc.codes.code import Code, as_bits, as_numbers, is_sent_as_it_is, sent_bits
 from ldpc_bpc.errors import InputError
-from ldpc_bpc.problem.block import Block
+from ldpc_bpc.problem.block import Block, block_size
 from ldpc_bpc.problem.problem import Problem
 from ldpc_bpc.problem.soft_values import Soft, as_llrs, llrs_of_probabilities
 
@@ -61,9 +61,15 @@ def lengths_of(code: Code) -> str:
 
 
 def _full_length(code: Code, llrs: FloatArray, name: str, are_priors: bool) -> FloatArray:
-    """If n positions are sent, a received word holds those, but a syndrome's priors are those of the bits."""
+    """Return the LLRs of the n bits. Nothing is known of a punctured one, whatever value stands in its place.
+
+    If n positions are sent, a received word holds those, but a syndrome's priors are those of the bits.
+    """
     length = llrs.shape[1]
     if length == code.n and (length != code.transmitted or are_priors or is_sent_as_it_is(code)):
+        if len(code.punctured):
+            llrs = llrs.copy()
+            llrs[:, code.punctured] = 0
         return llrs
     if length != code.transmitted:
         raise InputError(f"{name} has length {length}, but {lengths_of(code)}")
@@ -113,10 +119,12 @@ def sample_problem() -> Problem:
 
 
 class Rows:
-    """A batch's arguments. A single row of priors, or one rate, serves every syndrome."""
+    """A copy of a batch's arguments. A single row of priors, or one rate, serves every syndrome."""
 
     def __init__(self, **given: Any) -> None:
-        arrays = {name: r if _is_masked(r) else as_numbers(r, name) for name, r in given.items() if r is not None}
+        arrays = {
+            name: (r if _is_masked(r) else as_numbers(r, name)).copy() for name, r in given.items() if r is not None
+        }
         if not arrays:
             raise InputError("give bits, llr or syndrome")
         first = "syndrome" if "syndrome" in arrays else next(iter(arrays))
@@ -127,6 +135,27 @@ class Rows:
             if arrays[name].ndim > 1 and len(arrays[name]) != 1:
                 raise InputError(f"{first} has {self.count} rows, but {name} has {len(arrays[name])}")
             self._shared[name] = arrays[name][0] if arrays[name].ndim > 1 else arrays[name]
+
+    def _check_frames(self, code: Code, soft: Soft, where: int | slice) -> None:
+        if self._own.keys() == {"syndrome"}:  # their priors are the first frame's, and may be many times as long
+            as_bits(self._own["syndrome"][where], "the syndrome")
+        else:
+            make_block(code, **self.at(where), soft=soft, batch=True).check()
+
+    def check(self, code: Code, soft: Soft) -> None:
+        """Refuse now whatever one of the frames would be refused for."""
+        make_block(code, **self.at(slice(0, 1)), soft=soft, batch=True).check()
+        size = block_size(code)
+        for first in range(0, self.count, size):
+            try:
+                self._check_frames(code, soft, slice(first, first + size))
+            except InputError:
+                for index in range(first, min(first + size, self.count)):
+                    try:
+                        self._check_frames(code, soft, index)
+                    except InputError as error:
+                        raise InputError(f"row {index + 1}: {error}") from None
+                raise
 
     def at(self, where: int | slice) -> dict[str, Any]:
         """Return the arguments of one frame, or of a block."""

@@ -1,14 +1,18 @@
 """The distance of a circuit: the fewest errors of its model that flip an observable and no detector."""
 
+import functools
 import os
 import threading
+import time
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ldpc_bpc.algebra.sparse import Matrix, Ones, columns_of, packed_columns, product, stacked
-from ldpc_bpc.certificates.check.distance_checker import Bounded, DistanceVerdict, least_of, verify_subject
+from ldpc_bpc.budget import Budget, BudgetSpent, checked_limit
+from ldpc_bpc.certificates.check.distance_checker import verify_subject
+from ldpc_bpc.certificates.check.verdicts import Bounded, DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
 from ldpc_bpc.codes.code import Code
@@ -24,8 +28,10 @@ from ldpc_bpc.exact.shortest_paths import is_graph_like
 from ldpc_bpc.problem.problem import lightest_word, logical_rows
 from ldpc_bpc.problem.progress import ProgressCallback
 from ldpc_bpc.problem.status import Status
-from ldpc_bpc.quantum.error_model import ErrorModel, as_model, distinct_errors, effects_of
+from ldpc_bpc.quantum.error_model import ErrorModel, Stage, as_model, distinct_errors, effects_of
 from ldpc_bpc.quantum.smaller_models import bases, sum_over_time
+
+_QUICK_ONES = 500_000  # of a model that is set up in about half a second
 
 
 @dataclass(frozen=True)
@@ -66,20 +72,32 @@ def model_subject(model: ErrorModel) -> Subject:
 def _pose(subject: Subject, resources: Resources, notes: Notes) -> Posed:
     detectors, observables = subject.matrices
     budget = resources.budget
+    sides: list[Search] = []
+    labels = []
+
+    def pause() -> None:
+        """A small model is set up whatever the limit, and so always gets a word and a bound."""
+        if detectors.ones * (1 + len(sides)) > _QUICK_ONES:
+            budget.check()
 
     def directly(bounds: WordBounds, own: Notes) -> Search:
+        pause()
         problem = bounds.problem
         found = [] if is_graph_like(problem) else symmetries([problem.code], budget)
-        return Side(bounds, keeping(Code(stacked(problem.code, logical_rows(problem))), found, budget), resources, own)
+        kept = keeping(Code(stacked(problem.code, logical_rows(problem))), found, budget) if found else []
+        pause()
+        return Side(bounds, kept, resources, own)
 
     def over_time(bounds: WordBounds, own: Notes) -> Search:
+        pause()
         if not bounds.problem.logicals.any() or (sums := sum_over_time(bounds.problem)) is None:
             return directly(bounds, own)
         return ProjectedSide(bounds, sums, directly, directly, resources, own)
 
-    sides = []
-    groups = bases(detectors, observables)
-    for index, (group, selection) in enumerate(groups):
+    pause()
+    for index, (group, selection) in enumerate(bases(detectors, observables, pause)):
+        pause()
+        labels.append({"observables": group.tolist()})
         own = notes.setdefault(str(index), {})
         rows = Matrix(product(Matrix(Ones(len(group), observables.m, np.arange(len(group)), group)), observables))
         bounds = WordBounds(lightest_word(detectors, packed_columns(rows)), None, own)
@@ -87,7 +105,7 @@ def _pose(subject: Subject, resources: Resources, notes: Notes) -> Posed:
             sides.append(over_time(bounds, own))
         else:
             sides.append(ProjectedSide(bounds, selection, over_time, directly, resources, own))
-    return Posed(sides, only_least=True, labels=[{"observables": group.tolist()} for group, _ in groups])
+    return Posed(sides, only_least=True, labels=labels)
 
 
 def circuit_distance(
@@ -99,15 +117,40 @@ def circuit_distance(
     progress: ProgressCallback | None = None,
     certificate: str | os.PathLike[str] | None = None,
     certificate_limit: int = DEFAULT_LIMIT,
+    force: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
 ) -> CircuitDistance:
     """Return the distance, with a lightest set of errors. The settings are those of `minimum_distance`.
 
     `model` is an `ErrorModel`, or what that takes. An error counts once whatever its probability, unless that is 0.
+    Loading the model counts towards the time limit, and a stop within that leaves no certificate.
     """
-    settings = Settings(time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler)
-    model = as_model(model)
+    settings = Settings(
+        time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler, force, [model]
+    )
+    return search_model(*load_model(model, settings, lambda step: None), settings)
+
+
+def load_model(given: Any, settings: Settings, stage: Stage) -> tuple[ErrorModel | None, float]:
+    """Return the model, or None if a large one is not loaded in time, and the seconds that this took."""
+    loading = Budget(checked_limit("time_limit", settings.time_limit), stop=settings.stop)
+
+    def step(text: str) -> None:
+        loading.check()
+        stage(text)
+
+    try:
+        model = given if isinstance(given, ErrorModel) else ErrorModel(given, step)
+    except BudgetSpent:
+        model = None
+    return model, loading.elapsed()
+
+
+def search_model(model: ErrorModel | None, seconds: float, settings: Settings) -> CircuitDistance:
+    if model is None:
+        return CircuitDistance(None, 1, "failed", None, None, seconds, 0)
+    started = time.perf_counter() - seconds
     subject = model_subject(model)
 
     def as_result(sides: list[Distance]) -> CircuitDistance:
@@ -122,7 +165,8 @@ def circuit_distance(
             least.distance, least.lower_bound, least.status, errors, flipped, sides[0].seconds, nodes
         )
 
-    return find_distance(subject, 1, lambda resources, notes: _pose(subject, resources, notes), as_result, settings)
+    spent = time.perf_counter() - started
+    return find_distance(subject, 1, functools.partial(_pose, subject), as_result, settings, spent=spent)
 
 
 def verify_circuit_distance(

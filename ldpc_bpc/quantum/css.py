@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.certificates.check.distance_checker import DistanceVerdict, least_of, verify_subject
+from ldpc_bpc.certificates.check.distance_checker import verify_subject
+from ldpc_bpc.certificates.check.verdicts import DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
 from ldpc_bpc.codes.code import Code
@@ -140,6 +141,7 @@ def css_distance(
     count: int | None = None,
     certificate: str | os.PathLike[str] | None = None,
     certificate_limit: int = DEFAULT_LIMIT,
+    force: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
 ) -> CssDistance:
@@ -148,11 +150,21 @@ def css_distance(
     With `gauge`, the rows generate a subsystem code's gauge group, and the distances are the dressed ones. `count`
     counts every operator that is logical, so also the products of one with stabilisers.
     """
+    settings = Settings(
+        time_limit,
+        threads,
+        stop,
+        progress,
+        certificate,
+        certificate_limit,
+        checkpoint,
+        scheduler,
+        force,
+        [Hx, Hz],
+        count,
+    )
     subject = css_subject(Hx, Hz, gauge)
     Hx, Hz = subject.matrices
-    settings = Settings(
-        time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler, count
-    )
     k = None
 
     def pose(resources: Resources, notes: Notes) -> Posed:

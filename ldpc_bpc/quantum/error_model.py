@@ -1,30 +1,35 @@
 """Stim's detector error models, as a parity-check matrix with priors."""
 
+import functools
 import os
-import re
 from collections.abc import Callable
+from contextlib import closing, nullcontext
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpc_bpc.algebra.sparse import Matrix, Ones, bits_of, first_equal_column, odd_ones, stacked, syndrome_of_error
+from ldpc_bpc.algebra.sparse import Matrix, Ones, bits_of, first_equal_column, stacked, syndrome_of_error
 from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.codes.code import Code, as_bits
-from ldpc_bpc.errors import InputError, notify
+from ldpc_bpc.compiled.jit import kernel
+from ldpc_bpc.errors import InputError, LimitError, SolverError, notify
 from ldpc_bpc.formats.files import Input, naming
 from ldpc_bpc.formats.plain.text import decode_text
-from ldpc_bpc.limits import check_size
+from ldpc_bpc.limits import MAX_ONES, check_size
 from ldpc_bpc.problem.soft_values import llrs_of_probabilities
-
-_ERROR = re.compile(r"^error\((.*)\)(.*)", re.MULTILINE)
-_BLOCK = 2**16  # instructions, whose text is held at once
+from ldpc_bpc.processes import Child, ChildFailed
+from ldpc_bpc.quantum.flattening import Errors, Folded, flattened, folded
 
 Stage = Callable[[str], object]
 """Is told what the loading of a large model does next."""
 _MANY_DETECTORS = 5000  # a circuit with fewer, or a model with fewer errors, loads in about a second
+_MANY_TARGETS = 1_000_000  # of a circuit's operations, with their repeats. Stim may take seconds for more
 _MANY_ERRORS = 200_000
+_MAX_TARGETS = 100 * MAX_ONES
+_NO_ONES = Ones(0, 1, np.zeros(0, np.int32), np.zeros(0, np.int32))
+_NO_ERROR = Errors(_NO_ONES, _NO_ONES, np.zeros(1))  # H needs a column
 
 
 def import_stim() -> ModuleType:
@@ -40,10 +45,9 @@ def first_line(error: Exception) -> str:
     return str(error).strip().partition("\n")[0]
 
 
-def _read(path: str | os.PathLike[str]) -> Any:
+def _parsed(text: str) -> Any:
     """Return a model or a circuit, whichever the text is."""
     stim = import_stim()
-    text = decode_text(Input(path).whole())
     faults = []
     for kind in stim.DetectorErrorModel, stim.Circuit:
         try:
@@ -51,6 +55,21 @@ def _read(path: str | os.PathLike[str]) -> Any:
         except (ValueError, IndexError) as error:
             faults.append(first_line(error).rstrip("."))
     raise InputError(f"Stim reads it neither as an error model ({faults[0]}) nor as a circuit ({faults[1]})")
+
+
+def _targets_of(circuit: Any) -> int:
+    """Count those of all its operations as they are run, and one for each operation. Stim's own counts overflow."""
+    total = 0
+    repeats = [1]
+    for line in str(circuit.without_tags()).splitlines():
+        words = line.split()
+        if words[:1] == ["REPEAT"]:
+            repeats.append(min(repeats[-1] * int(words[1]), _MAX_TARGETS + 1))
+        elif words == ["}"]:
+            total += repeats.pop()
+        else:
+            total += repeats[-1] * len(words)
+    return total
 
 
 def _model_of(circuit: Any) -> tuple[Any, bool]:
@@ -65,53 +84,47 @@ def _model_of(circuit: Any) -> tuple[Any, bool]:
         raise InputError(f"Stim finds no error model for the circuit: {first_line(error)}") from None
 
 
-def _as_model(given: Any, progress: Stage) -> tuple[Any, bool]:
+def _folded(given: Any, progress: Stage) -> tuple[Folded, bool]:
+    """Take Stim's model or circuit. Also return whether it has gauge detectors."""
     stim = import_stim()
-    has_gauge = False
-    if isinstance(given, stim.Circuit):
-        check_size(given.num_detectors, given.num_measurements)
-        if given.num_detectors >= _MANY_DETECTORS:
-            progress(f"finding the errors of a circuit with {given.num_detectors:,} detectors")
-        given, has_gauge = _model_of(given)
-    if not isinstance(given, stim.DetectorErrorModel):
+    model, has_gauge = _model_of(given) if isinstance(given, stim.Circuit) else (given, False)
+    if not isinstance(model, stim.DetectorErrorModel):
         raise InputError(f"the model must be a path, or Stim's error model or circuit, not {type(given).__name__}")
-    check_size(max(given.num_detectors, given.num_observables), given.num_errors)
-    return given, has_gauge
+    return folded(model, lambda share: progress(f"reading its errors: {share:.0%}")), has_gauge
 
 
-def _flipped(targets: list[str], letter: str, m: int) -> Ones:
-    """Return the detectors (D) or the observables (L) that each error flips.
-
-    The parts between `^` happen together, so what two of them flip is not flipped.
-    """
-    rows = np.array(list(map(int, re.findall(letter + r"(\d+)", "".join(targets)))), np.int64)
-    columns = np.repeat(np.arange(len(targets)), [own.count(letter) for own in targets])
-    return odd_ones(m, len(targets), rows, columns)
+def _folded_text(text: str) -> tuple[Folded, bool]:
+    return _folded(_parsed(text), lambda step: None)
 
 
-def _side_by_side(blocks: list[Ones]) -> Code:
-    starts = np.cumsum([0, *(block.n for block in blocks)])
-    columns = np.concatenate([block.columns + start for block, start in zip(blocks, starts[:-1], strict=True)])
-    return Code(Ones(blocks[0].m, starts[-1], np.concatenate([block.rows for block in blocks]), columns))
+def _loaded(source: Any, progress: Stage) -> tuple[Folded, bool]:
+    stim = import_stim()
+    text = decode_text(Input(source).whole()) if isinstance(source, str | os.PathLike) else None
+    given = source if text is None else _parsed(text)
+    if not isinstance(given, stim.Circuit):
+        return _folded(given, progress)
+    if (targets := _targets_of(given)) > _MAX_TARGETS:
+        raise LimitError(f"the circuit is past the limit of {_MAX_TARGETS:,} operations, with its repeats")
+    check_size(given.num_detectors, given.num_measurements)
+    step = f"finding the errors of a circuit with {given.num_detectors:,} detectors"
+    if given.num_detectors >= _MANY_DETECTORS:
+        progress(step)
+    if text is None or targets < _MANY_TARGETS:  # a circuit in memory would lose digits on its way to a child
+        return _folded(given, progress)
+    try:
+        with closing(Child()) as child:  # Stim hears no signal
+            return child.call(functools.partial(_folded_text, text), on_report=lambda _: progress(step))
+    except ChildFailed as failure:
+        raise SolverError(f"the process in which Stim found the circuit's errors {failure}") from None
 
 
-def _errors_of(model: Any, progress: Stage) -> tuple[Code, Code, FloatArray]:
-    """Return the detectors and the observables that the errors flip, as matrices, and the errors' probabilities."""
-    flat = model.flattened() if model.num_errors else type(model)("error(0)")  # H needs a column
-    detectors = []
-    observables = []
-    rates = []
-    for first in range(0, len(flat), _BLOCK):
-        if model.num_errors >= _MANY_ERRORS:
-            progress(f"reading {model.num_errors:,} errors: {first / len(flat):.0%}")
-        # Its text has every digit, and is read ten times as fast as its instructions.
-        if errors := _ERROR.findall(str(flat[first : first + _BLOCK].without_tags())):
-            targets = [own for _, own in errors]
-            detectors.append(_flipped(targets, "D", model.num_detectors))
-            observables.append(_flipped(targets, "L", model.num_observables))
-            rates.append(np.array([float(rate) for rate, _ in errors]))
-    del flat
-    return _side_by_side(detectors), _side_by_side(observables), np.concatenate(rates)
+@kernel
+def _merge(first_equal: IntArray, rates: FloatArray) -> None:
+    """Let the first error with each symptom stand for an odd number of them."""
+    for later, first in enumerate(first_equal):
+        if later != first:
+            rates[first] = min(1.0, rates[first] * (1 - rates[later]) + rates[later] * (1 - rates[first]))
+            rates[later] = 0
 
 
 class ErrorModel:
@@ -130,21 +143,26 @@ class ErrorModel:
     _has_gauge = False  # also in a pickle of release 0.2.0
 
     def __init__(self, model: Any, progress: Stage = lambda step: None) -> None:
-        if isinstance(model, str | os.PathLike):
-            with naming(model):
-                model, self._has_gauge = _as_model(_read(model), progress)
-        else:
-            model, self._has_gauge = _as_model(model, progress)
+        with naming(model) if isinstance(model, str | os.PathLike) else nullcontext():
+            (block, detectors, self.observables), self._has_gauge = _loaded(model, progress)
         if self._has_gauge:
             notify("some detectors are random even without noise; each such gauge is an error of probability 1/2")
-        self.observables = int(model.num_observables)
-        self.code, self._effects, self._rates = _errors_of(model, progress)
+
+        def step(done: int) -> None:
+            if block.errors >= _MANY_ERRORS:
+                progress(f"writing out {block.errors:,} errors: {done / 4:.0%}")
+
+        step(0)
+        errors = flattened(block) if block.errors else _NO_ERROR
+        self.code = Code(errors.detectors._replace(m=detectors))
+        step(1)
+        self._effects = Code(errors.observables._replace(m=self.observables))
+        self._rates = errors.rates
+        step(2)
         self._first = first_equal_column(Matrix(stacked(self.code, self._effects)))
+        step(3)
         rates = self._rates.copy()
-        for later in np.flatnonzero(self._first != np.arange(len(rates))).tolist():
-            first = self._first[later]
-            rates[first] = min(1.0, rates[first] * (1 - rates[later]) + rates[later] * (1 - rates[first]))
-            rates[later] = 0
+        _merge(self._first, rates)
         self.llr = llrs_of_probabilities(rates, "an error's probability")
 
     def __repr__(self) -> str:

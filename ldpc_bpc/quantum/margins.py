@@ -18,8 +18,8 @@ from ldpc_bpc.decoders.prepared import Prepared, builtin_method
 from ldpc_bpc.problem.progress import ProgressCallback
 from ldpc_bpc.quantum.error_model import ErrorModel, effects_of
 
-_FIRST_SECONDS = 0.05  # for each of several observables
-_GROWTH = 3  # of an observable's time from one try to the next
+_FIRST_WORK = 5e7  # for each of several observables
+_GROWTH = 3  # of an observable's work from one try to the next
 
 
 @dataclass
@@ -28,9 +28,9 @@ class _Flip:
 
     observable: int
     lower_bound: float
-    seconds: float  # for the next try
+    work: float  # for the next try
     objective: float | None = None  # once it is proven; inf if there is no such error
-    is_stuck: bool = False  # more time would not help
+    is_stuck: bool = False  # more work would not help
 
 
 class Margins:
@@ -46,10 +46,10 @@ class Margins:
         llr = np.append(self._model.llr, np.zeros(self._model.observables))
         llr[self._model.code.n + flip.observable] = math.inf
         started = self._prepared.start_block(llr=llr, syndrome=syndrome)
-        limits = Budget(min(flip.seconds, budget.seconds_left()), budget.node_limit, budget.stop)
+        limits = Budget(budget.seconds_left(), budget.node_limit, budget.stop, work_limit=flip.work)
         result = self._prepared.finish_frame(started, 0, 0, progress=progress, budget=limits)
         flip.lower_bound = max(flip.lower_bound, result.lower_bound)
-        flip.seconds *= _GROWTH
+        flip.work *= _GROWTH
         flip.is_stuck = not limits.spent()
         if result.status in ("optimal", "infeasible"):
             flip.objective = result.objective
@@ -62,10 +62,10 @@ class Margins:
         The observable with the least bound always goes next, so one that is hard to flip is not solved to its end.
         """
         count = self._model.observables
-        seconds = math.inf
-        if count > 1 and budget.node_limit == math.inf:  # a run that nodes bound must not depend on the clock
-            seconds = min(_FIRST_SECONDS, budget.seconds_left() / (count * (1 + _GROWTH)))  # each gets two tries
-        problems = [_Flip(number, objective, seconds) for number in range(count)]
+        work = math.inf
+        if count > 1:  # each gets two tries within a time limit, at a nanosecond for a unit of work
+            work = min(_FIRST_WORK, 1e9 * budget.time_limit / (count * (1 + _GROWTH)))
+        problems = [_Flip(number, objective, work) for number in range(count)]
         while problems:
             least = min(problems, key=lambda flip: (flip.lower_bound, flip.objective is None))
             if least.objective is not None:

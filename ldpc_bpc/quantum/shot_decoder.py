@@ -125,7 +125,7 @@ class ShotDecoder:
         progress: ProgressCallback | None = None,
     ) -> Iterator[Shot]:
         """Decode an array with a row for each shot and a column for each detector, as Stim's sampler returns it."""
-        rows = as_numbers(shots, "shots")
+        rows = as_numbers(shots, "shots").copy()
         if rows.ndim != 2 or rows.shape[1] != self.model.code.m:
             raise InputError(f"the shots have shape {rows.shape}, but the model has {self.model.code.m} detectors")
         settings: dict[str, Any] = {"seed": seed, "certificate": certificate, "progress": progress}

@@ -1,5 +1,6 @@
 """Maps of a model's detectors that keep much of its distance. They need no coordinates, and any guess is sound."""
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from ldpc_bpc.exact.shortest_paths import is_graph_like
 from ldpc_bpc.problem.problem import Problem
 
 _MAX_TRIED = 300  # parts of one error
+_SLICE = 50_000  # errors
+
+Pause = Callable[[], None]
 
 
 class _Symptoms(NamedTuple):
@@ -36,8 +40,8 @@ def _exists(symptoms: _Symptoms, wanted: np.uint64, size: int) -> bool:
 
 
 @kernel
-def _mark_composite(symptoms: _Symptoms, is_composite: BitArray) -> None:
-    for whole in range(len(is_composite)):
+def _mark_composite(symptoms: _Symptoms, is_composite: BitArray, first: int, end: int) -> None:
+    for whole in range(first, end):
         for part in range(symptoms.first[whole], min(whole, symptoms.first[whole] + _MAX_TRIED)):
             if not symptoms.folded[part] & ~symptoms.folded[whole]:
                 rest = symptoms.hash[whole] ^ symptoms.hash[part]
@@ -46,7 +50,7 @@ def _mark_composite(symptoms: _Symptoms, is_composite: BitArray) -> None:
                     break
 
 
-def _simple_errors(errors: Sparse, m: int) -> Sparse:
+def _simple_errors(errors: Sparse, m: int, pause: Pause) -> Sparse:
     """Return those that are not two other errors side by side, as a Y is an X and a Z. None may be empty."""
     keys = np.random.default_rng(0).integers(2**64, size=m, dtype=np.uint64)
     starts = errors.start[:-1]
@@ -56,7 +60,9 @@ def _simple_errors(errors: Sparse, m: int) -> Sparse:
     hashes = np.bitwise_xor.reduceat(keys[errors.members], starts)[order]
     symptoms = _Symptoms(np.searchsorted(lowest, lowest), errors.degrees()[order], folded, hashes, np.argsort(hashes))
     is_composite = np.zeros(len(order), np.uint8)
-    _mark_composite(symptoms, is_composite)
+    for first in range(0, len(order), _SLICE):
+        pause()
+        _mark_composite(symptoms, is_composite, first, min(first + _SLICE, len(order)))
     return rows_of(errors, is_composite[np.argsort(order)] == 0)
 
 
@@ -69,7 +75,7 @@ def _components(sets: Sparse, m: int) -> IntArray:
     return np.asarray(connected_components(coo_array((np.ones(len(firsts)), (firsts, sets.members)), (m, m)))[1])
 
 
-def bases(detectors: Matrix, observables: Matrix) -> list[tuple[IntArray, Matrix | None]]:
+def bases(detectors: Matrix, observables: Matrix, pause: Pause) -> Iterator[tuple[IntArray, Matrix | None]]:
     """Split the observables into groups, each with the map that keeps the detectors of its basis, or None if all are.
 
     In a CSS circuit, a simple error flips the detectors and the observables of one basis.
@@ -77,16 +83,15 @@ def bases(detectors: Matrix, observables: Matrix) -> list[tuple[IntArray, Matrix
     m = detectors.m
     both = Matrix(stacked(detectors, observables))
     if not observables.ones:
-        return [(np.arange(observables.m), None)]
-    basis = _components(_simple_errors(bits_of(both), both.m), both.m)
+        yield np.arange(observables.m), None
+        return
+    basis = _components(_simple_errors(bits_of(both), both.m, pause), both.m)
     is_flipped = checks_of(observables).degrees() > 0
     of_observable = np.where(is_flipped, basis[m:], basis[m:][is_flipped][0])
-    groups: list[tuple[IntArray, Matrix | None]] = []
     for own in np.unique(of_observable):
         kept = np.flatnonzero(basis[:m] == own)
         selection = Matrix(Ones(len(kept), m, np.arange(len(kept)), kept)) if len(kept) < m else None
-        groups.append((np.flatnonzero(of_observable == own), selection))
-    return groups
+        yield np.flatnonzero(of_observable == own), selection
 
 
 def sum_over_time(problem: Problem) -> Matrix | None:

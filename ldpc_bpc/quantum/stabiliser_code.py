@@ -13,7 +13,8 @@ import numpy as np
 
 from ldpc_bpc.algebra.sparse import Matrix, checks_of, matrix_of
 from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.certificates.check.distance_checker import Bounded, DistanceVerdict, least_of, verify_subject
+from ldpc_bpc.certificates.check.distance_checker import verify_subject
+from ldpc_bpc.certificates.check.verdicts import Bounded, DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
 from ldpc_bpc.codes.code import Code
@@ -113,6 +114,7 @@ def stabiliser_distance(
     progress: ProgressCallback | None = None,
     certificate: str | os.PathLike[str] | None = None,
     certificate_limit: int = DEFAULT_LIMIT,
+    force: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
 ) -> StabiliserDistance:
@@ -122,7 +124,9 @@ def stabiliser_distance(
     `gauge` they generate a subsystem code's gauge group, and the distance is the dressed one.
     """
     subject = stabiliser_subject(stabilisers, gauge)
-    settings = Settings(time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler)
+    settings = Settings(
+        time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler, force, [stabilisers]
+    )
     (operators,) = subject.matrices
     n = operators.n // 2
     parts = css_parts(operators)

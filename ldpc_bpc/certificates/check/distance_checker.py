@@ -1,10 +1,7 @@
 """Checks the certificate of a distance: which sides its subject has, and that each is proven."""
 
-import math
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -12,44 +9,21 @@ from ldpc_bpc.algebra.sparse import Matrix, checks_of, matrix_of
 from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.certificates.check.distance import questions
 from ldpc_bpc.certificates.check.distance.rows import Rows
+from ldpc_bpc.certificates.check.distance.sent_proof import check_sent
 from ldpc_bpc.certificates.check.distance.side_checker import SideChecker
 from ldpc_bpc.certificates.check.distance.side_claim import SideClaim
 from ldpc_bpc.certificates.check.reader import AtPause, Reader
-from ldpc_bpc.certificates.format import DISTANCE_MAGIC, DISTANCE_VERSION, Subject, about, require
+from ldpc_bpc.certificates.check.verdicts import AllBitsDistanceVerdict, DistanceVerdict, verdict_on
+from ldpc_bpc.certificates.format import DISTANCE_MAGIC, DISTANCE_VERSION, Subject, about, code_subject, require
+from ldpc_bpc.codes.code import times_sent
 from ldpc_bpc.codes.operators import css_parts
 from ldpc_bpc.formats.matrices import as_code
-from ldpc_bpc.problem.status import Status, status_of
 from ldpc_bpc.shards import Threads, Workers, check_workers, workers_at
-
-
-@dataclass(frozen=True)
-class DistanceVerdict:
-    """What a certificate proves about a distance. The fields mean what those of `Distance` do."""
-
-    status: Status
-    distance: int | None
-    lower_bound: int | None
-
-
-class Bounded(Protocol):
-    @property
-    def distance(self) -> int | None: ...
-
-    @property
-    def lower_bound(self) -> int | None: ...
-
-
-def least_of(sides: Sequence[Bounded]) -> DistanceVerdict:
-    """Return what is known of the least of these distances."""
-    distance = min((side.distance for side in sides if side.distance), default=None)
-    bound = min((side.lower_bound for side in sides if side.lower_bound), default=None)
-    return DistanceVerdict(status_of(distance or math.inf, bound or math.inf), distance, bound)
 
 
 def _verdict(claim: SideClaim, n: int) -> DistanceVerdict:
     distance = None if claim.word is None else int(np.count_nonzero(claim.word))
-    bound = None if claim.lower_bound > n else claim.lower_bound
-    return DistanceVerdict(status_of(distance or math.inf, bound or math.inf), distance, bound)
+    return verdict_on(distance, None if claim.lower_bound > n else claim.lower_bound)
 
 
 def _check_alone(checker: SideChecker, claim: SideClaim, question: questions.Question) -> DistanceVerdict:
@@ -96,12 +70,15 @@ def _check_sides(checker: SideChecker, subject: Subject) -> list[DistanceVerdict
         return _check_model(checker, first, subject.matrices[1])
     if subject.kind == "css":
         return _check_css(checker, first, subject.matrices[1], subject.gauge)
+    if subject.kind == "sent":
+        distance, bound = check_sent(checker, first, times_sent(first))
+        return [verdict_on(distance, None if bound > first.transmitted else bound)]
     if subject.kind == "code":
-        question = questions.of_code(first, checker.reader)
-    elif parts := css_parts(first):
+        verdict = _check_alone(checker, checker.claim(first.n), questions.of_code(first, checker.reader))
+        return [AllBitsDistanceVerdict(**vars(verdict)) if code_subject(first).kind == "sent" else verdict]
+    if parts := css_parts(first):
         return _check_css(checker, parts[0], parts[1], subject.gauge)
-    else:
-        question = questions.of_operators(first, subject.gauge, checker.reader)
+    question = questions.of_operators(first, subject.gauge, checker.reader)
     return [_check_alone(checker, checker.claim(question.n), question)]
 
 
@@ -114,9 +91,10 @@ def check_distance(
 ) -> list[DistanceVerdict]:
     """Return the verdict on each side. Stabilisers must commute, unless they are gauge operators."""
     with Reader(path, budget, report) as reader:
-        version = reader.header(DISTANCE_MAGIC, DISTANCE_VERSION, subject.digest)
+        subjects = {own.digest: own for own in (subject, subject.with_all_bits)}
+        version, digest = reader.header(DISTANCE_MAGIC, DISTANCE_VERSION, *subjects)
         checker = SideChecker(reader, version, workers or Threads(), max(matrix.m for matrix in subject.matrices))
-        verdicts = _check_sides(checker, subject)
+        verdicts = _check_sides(checker, subjects[digest])
         require(reader.at_end(), "the certificate goes on after its last case")
     return verdicts
 
@@ -134,12 +112,14 @@ def verify_distance(
     path: str | os.PathLike[str],
     code: Any,
     *,
+    all_bits: bool = False,
     time_limit: float | None = None,
     threads: int = 1,
     scheduler: str | None = None,
 ) -> DistanceVerdict:
     """Check a certificate that `minimum_distance` wrote for this code, on `threads` or on a Dask cluster's workers.
 
+    The verdict says whether it weighs all bits of a punctured code; with `all_bits` no other is accepted.
     Raises CertificateError if it is invalid, and TimeLimitError if checking it takes over `time_limit` seconds.
     """
-    return verify_subject(path, Subject("code", [as_code(code)]), time_limit, threads, scheduler)[0]
+    return verify_subject(path, code_subject(as_code(code), all_bits), time_limit, threads, scheduler)[0]

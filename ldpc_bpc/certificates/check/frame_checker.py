@@ -4,10 +4,11 @@ Everything read from the file is untrusted. Bounds are computed in 64-bit intege
 no sum can overflow. This package uses H, the frame, and nothing of the decoders.
 """
 
+import functools
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -23,23 +24,14 @@ from ldpc_bpc.certificates.check.claims import Claim, Proof, read_claim
 from ldpc_bpc.certificates.check.enumeration_proof import enumeration_bound
 from ldpc_bpc.certificates.check.reader import AtPause, Reader
 from ldpc_bpc.certificates.check.tree_proof import tree_bound
+from ldpc_bpc.certificates.check.verdicts import AllBitsVerdict, Verdict
 from ldpc_bpc.certificates.format import INFINITE, about, require
-from ldpc_bpc.codes.code import Code, fingerprint
-from ldpc_bpc.errors import CertificateError
+from ldpc_bpc.codes.code import Code, fingerprint, ones_of
+from ldpc_bpc.errors import CertificateError, InputError
 from ldpc_bpc.formats.matrices import as_code
 from ldpc_bpc.problem.problem import Problem
 from ldpc_bpc.problem.received import Rows, make_problem
 from ldpc_bpc.problem.soft_values import Soft
-from ldpc_bpc.problem.status import Status
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """What a certificate proves about one frame. `objective` is inf without a word, `lower_bound` if there is none."""
-
-    status: Status
-    objective: float
-    lower_bound: float
 
 
 def redundant_check(code: Code, rows: IntArray) -> BitArray:
@@ -127,7 +119,8 @@ def check_next_frame(reader: Reader, code: Code, version: int, candidates: Itera
     claim = read_claim(reader, code, version)
     for problem in candidates:
         if claim.frame == fmt.frame_digest(problem):
-            return _check_frame(problem, claim, reader.steps(), reader.pause)
+            verdict = _check_frame(problem, claim, reader.steps(), reader.pause)
+            return AllBitsVerdict(**vars(verdict)) if problem.cost[code.punctured].any() else verdict
     raise CertificateError("it was written for another frame")
 
 
@@ -136,6 +129,19 @@ def _candidates(code: Code, arguments: dict[str, Any], version: int) -> Iterable
     if version == 1 and arguments.get("error_rate") is not None:
         return version_1.possible_frames(code, arguments["syndrome"], arguments["error_rate"])
     return [problem]
+
+
+@functools.lru_cache(1)
+def _unpunctured(code: Code) -> Code:
+    return Code(ones_of(code))
+
+
+def _meant(code: Code, arguments: dict[str, Any], version: int) -> Iterator[Problem]:
+    """Up to release 0.3.0, a frame of the full length kept the values of its punctured bits."""
+    yield from _candidates(code, arguments, version)
+    if len(code.punctured):
+        with suppress(InputError):  # it has only the sent bits
+            yield from _candidates(_unpunctured(code), arguments, version)
 
 
 def check_frames(
@@ -148,12 +154,12 @@ def check_frames(
     """Yield a verdict for each frame, given as the arguments of `make_problem`, or raise at the first fault."""
     number = 0
     with Reader(path, budget, report) as reader:
-        version = reader.header(fmt.MAGIC, fmt.VERSION, fingerprint(code))
+        version, _ = reader.header(fmt.MAGIC, fmt.VERSION, fingerprint(code))
         for number, arguments in enumerate(frames, 1):
             require(not reader.at_end(), f"the certificate ends after {number - 1} frames, but more were given")
             reader.place = f"frame {number}"
             with about(reader.place):
-                verdict = check_next_frame(reader, code, version, _candidates(code, arguments, version))
+                verdict = check_next_frame(reader, code, version, _meant(code, arguments, version))
             yield verdict
         require(reader.at_end(), f"the certificate goes on after the {number} frames given")
 

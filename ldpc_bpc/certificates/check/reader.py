@@ -17,7 +17,7 @@ AtPause = Callable[[str, int, float | None], object]
 """After each slice of work, it gets what is being checked, the bytes read, and the seconds left in a search."""
 
 _READ_BYTES = 2**22
-_OTHER_SUBJECT = " or model, or with another choice of --gauge"
+_OTHER_SUBJECT = " or model, or with other punctured bits or another choice of --gauge or --all-bits"
 _SUBJECTS = {fmt.MAGIC: "decoded frames", fmt.DISTANCE_MAGIC: "a distance"}
 
 
@@ -49,18 +49,18 @@ class Reader:
     def at_end(self) -> bool:
         return not self._stream.peek(1)
 
-    def header(self, magic: bytes, newest: int, digest: bytes) -> int:
-        """Check the header, and return the format's version."""
+    def header(self, magic: bytes, newest: int, *digests: bytes) -> tuple[int, bytes]:
+        """Check the header, and return the format's version and the one of these digests that it has."""
         header = self._stream.read(fmt.HEADER.size)
         require(len(header) == fmt.HEADER.size and header[: len(magic)] in _SUBJECTS, "the file is not a certificate")
         own, version, matrix = fmt.HEADER.unpack(header)
         require(own == magic, f"the certificate is about {_SUBJECTS[own]}, not {_SUBJECTS[magic]}")
         require(1 <= version <= newest, f"it has format version {version}, and this release reads 1 to {newest}")
         require(
-            matrix == digest,
+            matrix in digests,
             "the certificate was written for another H" + (_OTHER_SUBJECT if magic == fmt.DISTANCE_MAGIC else ""),
         )
-        return int(version)
+        return version, matrix
 
     def _read(self, size: int) -> bytearray:
         """Read in pieces, so that a false length costs no memory."""

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable
+from contextlib import closing
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.certificates.format import CHUNK, CLAIM, END, STEPS, frame_digest
 from ldpc_bpc.certificates.write.proof import Proof
 from ldpc_bpc.errors import StorageError
+from ldpc_bpc.formats.outputs import Draft, is_failure
 from ldpc_bpc.problem.problem import Problem
 from ldpc_bpc.problem.status import Status
 
@@ -25,31 +27,32 @@ def hex_of(word: BitArray | None) -> str | None:
 class ChunkFile:
     """Use it in a `with` block. A fault in writing stops no search: it is raised as StorageError at the block's end."""
 
-    def __init__(self, path: str | os.PathLike[str], header: bytes, limit: int) -> None:
+    def __init__(self, path: str | os.PathLike[str], limit: int, force: bool) -> None:
         self.path = os.fspath(path)
         self.limit = limit
+        self._draft = Draft(path, force, "the certificate ")
+        self._file = self._draft.stream
         self._frames = 0
-        self._fault = ""
-        self._broken = False
-        try:
-            self._file = open(self.path, "wb")  # noqa: SIM115 - closed by __exit__
-            self._file.write(header)
-        except OSError as error:
-            raise StorageError(f"cannot write the certificate {self.path}: {error.strerror}") from None
+        self._weakness = ""  # why a proof is weaker than the search's
+        self._fault = ""  # why the file is not whole
+        self._size = 0
+        self._whole_size = 0  # up to the end of the last proof. A file with none is not kept
+
+    def _add_header(self, header: bytes) -> None:
+        self._file.write(header)
         self._size = len(header)
 
     def _fail(self, error: OSError) -> None:
         place = f" at frame {self._frames}" if self._frames else ""
-        self._fault = f"writing failed{place} ({error.strerror})"
-        self._broken = True
+        self._fault = f"cannot write {self.path}{place}: {error.strerror}"
 
     def _add(self, kind: bytes, payloads: Iterable[bytes | bytearray]) -> None:
-        if self._broken:
+        if self._fault:
             return
         try:
             for payload in payloads:
-                self._file.writelines([CHUNK.pack(kind, len(payload)), payload])
                 self._size += CHUNK.size + len(payload)
+                self._file.writelines([CHUNK.pack(kind, len(payload)), payload])
         except OSError as error:
             self._fail(error)
 
@@ -83,9 +86,13 @@ class ChunkFile:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        try:
-            self._file.close()
-        except OSError as failure:
-            self._fault = self._fault or f"writing failed ({failure.strerror})"
-        if self._fault and error is None:
-            raise StorageError(f"{self.path}: {self._fault}; the limit is {self.limit / 1e6:g} MB")
+        with closing(self._draft):
+            if self._fault:
+                raise StorageError(self._fault)
+            if self._whole_size:
+                if self._size > self._whole_size and not self._draft.is_stream:  # interrupted within a proof
+                    with self._draft.writing():
+                        self._file.truncate(self._whole_size)
+                self._draft.commit(failed=is_failure(error) or bool(self._weakness))
+        if self._weakness and error is None:
+            raise StorageError(f"{self.path}: {self._weakness}; the limit is {self.limit / 1e6:g} MB")

@@ -8,7 +8,9 @@ from ldpc_bpc.certificates.format import HEADER, MAGIC, USUAL_VERSION, VERSION
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT, ChunkFile
 from ldpc_bpc.certificates.write.proof import Proof
 from ldpc_bpc.codes.code import fingerprint
+from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats.matrices import as_code
+from ldpc_bpc.formats.outputs import check_output
 from ldpc_bpc.problem.problem import Problem
 from ldpc_bpc.problem.status import Status
 
@@ -16,15 +18,19 @@ from ldpc_bpc.problem.status import Status
 class CertificateWriter(ChunkFile):
     """A certificate file, to pass to `Decoder.decode`. Use it in a `with` block.
 
-    Once the proofs fill `limit` bytes, decoding goes on, a frame gets the best weaker proof that fits, and leaving
-    the block raises StorageError.
+    The file takes its place at the block's end. One that is there is replaced only with `force`, and never after an
+    error. Once the proofs fill `limit` bytes, decoding goes on, a frame gets the best weaker proof that fits, and
+    leaving the block raises StorageError.
     """
 
-    def __init__(self, path: str | os.PathLike[str], code: Any, limit: int = DEFAULT_LIMIT) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], code: Any, limit: int = DEFAULT_LIMIT, *, force: bool = False
+    ) -> None:
+        check_output(path, force, [code])
         self.code = as_code(code)
-        is_pipe = os.path.exists(path) and not os.path.isfile(path)  # its header cannot be changed later
-        self._version = VERSION if is_pipe else USUAL_VERSION
-        super().__init__(path, self._header(), limit)
+        super().__init__(path, limit, force)
+        self._version = VERSION if self._draft.is_stream else USUAL_VERSION  # a pipe's header cannot be changed later
+        self._add_header(self._header())
 
     def _header(self) -> bytes:
         return HEADER.pack(MAGIC, self._version, fingerprint(self.code))
@@ -33,16 +39,19 @@ class CertificateWriter(ChunkFile):
         return f"CertificateWriter({self.path!r}, {self.code!r}, frames={self._frames})"
 
     def _new_proof(self) -> Proof:
+        if self._file.closed:
+            raise InputError(f"{self.path} is closed: take the results of `decode_batch` inside its `with` block")
         return Proof(self.limit - self._size)
 
     def _write(self, problem: Problem, word: BitArray | None, objective: float, status: Status, proof: Proof) -> None:
         if proof.fault:
             status = "failed" if word is None else "feasible"
-            self._fault = self._fault or f"{proof.fault} at frame {self._frames + 1}, which has a weaker proof"
+            self._weakness = self._weakness or f"{proof.fault} at frame {self._frames + 1}, which has a weaker proof"
         if "rounded_up" in proof.claim and self._version < VERSION:
             self._version = VERSION
             self._replace_header(self._header())
         try:
             self._add_frame(problem, word, objective, status, proof)
+            self._whole_size = self._size
         finally:
             proof.close()

@@ -11,10 +11,13 @@ from ldpc_bpc.cli.console import note
 @click.option(
     "--out", required=True, metavar="FILE", help="Ends in .alist, .txt, .csv, .mtx, .npy, .npz, .mat or .pchk."
 )
-def command(source: inputs.CodeSource, out: str) -> None:
+@inputs.force_option
+def command(source: inputs.CodeSource, out: str, force: bool) -> None:
     """Write H in another format. Add .gz to the name to compress it."""
     from ldpc_bpc import save_code
+    from ldpc_bpc.formats.outputs import check_output
 
+    check_output(out, force, [source.name])
     code = source.load()
-    save_code(code, out)
+    save_code(code, out, force=force)
     note(f"wrote {out}: {code.m} rows, {code.n} columns")

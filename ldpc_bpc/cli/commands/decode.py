@@ -44,13 +44,15 @@ def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
     return options
 
 
-def _check_outputs(certificate: str | None, predictions: str | None, given: list[str | None]) -> None:
+def _check_outputs(certificate: str | None, predictions: str | None, force: bool, given: list[str | None]) -> None:
+    from ldpc_bpc.formats.outputs import check_output
+
     if predictions == "-":
         raise click.UsageError("--predictions needs a file. Standard output has them already, between the comments.")
     if predictions and certificate and os.path.realpath(predictions) == os.path.realpath(certificate):
         raise click.UsageError("--predictions and --certificate need a file each.")
-    inputs.refuse_to_overwrite(certificate, given)
-    inputs.refuse_to_overwrite(predictions, given)
+    for output in certificate, predictions:
+        check_output(output, force, given)
 
 
 def _decode_all(
@@ -95,6 +97,7 @@ def _decode_all(
     "--margin", is_flag=True, help="With --dem: how much more the likeliest error with other observables costs."
 )
 @click.option("--predictions", metavar="FILE", help="With --dem: write the observables, in the format of the suffix.")
+@inputs.force_option
 @inputs.json_option
 def command(
     source: inputs.CodeSource,
@@ -109,6 +112,7 @@ def command(
     message: bool,
     margin: bool,
     predictions: str | None,
+    force: bool,
     as_json: bool,
 ) -> int:
     """Find the nearest codeword to each frame.
@@ -129,7 +133,7 @@ def command(
         raise click.UsageError("An error pattern has no message, so --message does not go with --syndrome.")
     if words.dem is None and (margin or predictions):
         raise click.UsageError("--margin and --predictions are for the shots of --dem.")
-    _check_outputs(certificate.path, predictions, words.files(source))
+    _check_outputs(certificate.path, predictions, force, words.files(source))
     options = _parse_options(pairs) | ({"threads": threads} if threads else {})
     stop = threading.Event()
     settings: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit, "options": options, "stop": stop}
@@ -138,7 +142,7 @@ def command(
     def writer_for(code: "Code") -> CertificateWriter | None:
         if certificate.path is None:
             return None
-        return stack.enter_context(CertificateWriter(certificate.path, code, certificate.limit))
+        return stack.enter_context(CertificateWriter(certificate.path, code, certificate.limit, force=force))
 
     with stack:
         if words.dem is not None:
@@ -149,11 +153,13 @@ def command(
             shot_decoder = ShotDecoder(model, method, margin=margin, **settings)
             file = None
             if predictions:
-                file = stack.enter_context(PredictionFile(predictions, model.observables, shots.count))
+                file = stack.enter_context(PredictionFile(predictions, model.observables, shots.count, force))
             decode = functools.partial(shot_decoder.decode_batch, seed=seed, certificate=writer_for(model.code))
             printer = ShotPrinter(as_json, model.observables, file)
             status = _decode_all(shots.blocks(), shots.count, decode, printer, stop)
             printer.sum_up()
+            if file:
+                file.finish()  # if this fails, the certificate must replace nothing either
             return status
         code, frames, total = words.load(source)
         decoder = Decoder(code, method, **settings)
@@ -162,6 +168,6 @@ def command(
             stacked(frames, block_size(code) if total else 1),  # what comes through a pipe is decoded as it arrives
             total,
             lambda batch, progress: decoder.decode_batch(**batch, seed=seed, certificate=writer, progress=progress),
-            functools.partial(print_frame, as_json, code if message else None),
+            functools.partial(print_frame, as_json, code, message),
             stop,
         )

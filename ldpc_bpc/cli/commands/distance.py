@@ -42,66 +42,95 @@ def _word_lines(result: "Distance | CssDistance", count: int | None) -> list[str
     return lines
 
 
-def _error_lines(model: "ErrorModel", result: "CircuitDistance") -> list[str]:
-    from ldpc_bpc.quantum.error_model import error_line
+class _CircuitSearch:
+    """It loads the model itself, since that may take longer than the time limit."""
 
-    return [f"{error_line(model, error)}  # error {error}" for error in result.errors or []]
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._model: ErrorModel | None = None
+
+    def __call__(self, **given: Any) -> "CircuitDistance":
+        from ldpc_bpc.distance.distance_search import Settings
+        from ldpc_bpc.quantum.circuit import load_model, search_model
+
+        settings = Settings(**given, inputs=[self._path])
+        with StatusLine(at_once=True) as line:
+            self._model, seconds = load_model(
+                self._path, settings, lambda step: line.update(lambda: f"{self._path}: {step}")
+            )
+        return search_model(self._model, seconds, settings)
+
+    def error_lines(self, result: "CircuitDistance") -> list[str]:
+        from ldpc_bpc.quantum.error_model import error_line
+
+        model = self._model
+        return [f"{error_line(model, error)}  # error {error}" for error in result.errors or []] if model else []
 
 
 def _load(
-    source: inputs.CodeSource, quantum: inputs.QuantumSource, dem: str | None, count: int | None
+    source: inputs.CodeSource, quantum: inputs.QuantumSource, dem: str | None, count: int | None, all_bits: bool
 ) -> tuple[Callable[..., Any], Callable[[Any], list[str]]]:
     """Return the search, and what gives the lines of its result's witness."""
     from ldpc_bpc import minimum_distance
-    from ldpc_bpc.quantum import circuit_distance, css_distance, stabiliser_distance
+    from ldpc_bpc.certificates.format import code_subject
+    from ldpc_bpc.quantum import css_distance, stabiliser_distance
 
-    quantum.check_usage(source, dem)
+    quantum.check_usage(source, dem, all_bits)
     if count and (dem is not None or quantum.stabilisers is not None):
         raise click.UsageError("--count goes with --H, --G, or --Hx and --Hz.")
     if dem is not None:
-        model = inputs.load_model(dem)
-        return functools.partial(circuit_distance, model), functools.partial(_error_lines, model)
+        circuit = _CircuitSearch(dem)
+        return circuit, circuit.error_lines
     if quantum.stabilisers is not None:
         search = functools.partial(stabiliser_distance, *quantum.load(source), gauge=quantum.gauge)
         return search, lambda result: [result.pauli] if result.pauli else []
     word_lines = functools.partial(_word_lines, count=count)
     if quantum.is_given:
         return functools.partial(css_distance, *quantum.load(source), gauge=quantum.gauge, count=count), word_lines
-    return functools.partial(minimum_distance, source.load(), count=count), word_lines
+    code = source.load()
+    lengths = f"# weights count the {code.transmitted} bits that are sent, and a codeword has all {code.n}"
+    first = [lengths] if code_subject(code, all_bits).kind == "sent" else []
+    return functools.partial(minimum_distance, code, all_bits=all_bits, count=count), lambda d: first + word_lines(d)
 
 
 @click.command("distance")
 @inputs.code_options
 @inputs.quantum_options
 @click.option("--dem", metavar="MODEL", help="A Stim error model or circuit, in place of --H.")
+@inputs.all_bits_option
 @inputs.time_limit_option
 @inputs.threads_option
 @inputs.scheduler_option
 @click.option("--checkpoint", metavar="FILE", help="Save progress there, and resume from it.")
 @click.option("--count", type=click.IntRange(1), metavar="W", help="Count the words of each weight up to W.")
 @inputs.certificate_options
+@inputs.force_option
 @inputs.json_option
 def command(
     source: inputs.CodeSource,
     quantum: inputs.QuantumSource,
     dem: str | None,
+    all_bits: bool,
     time_limit: float | None,
     threads: int | None,
     scheduler: str | None,
     checkpoint: str | None,
     count: int | None,
     certificate: inputs.CertificateTarget,
+    force: bool,
     as_json: bool,
 ) -> int:
     """Find the minimum distance with a witness, or both bounds at the time limit.
 
-    For a quantum code, find a lightest logical operator, of each kind if it is CSS. For a circuit, find the fewest
-    errors that flip an observable and no detector.
+    A bit weighs as often as it is sent. For a quantum code, find a lightest logical operator, of each kind if it is
+    CSS. For a circuit, find the fewest errors that flip an observable and no detector.
     """
     from ldpc_bpc.codes.symmetry import can_search_graphs
+    from ldpc_bpc.formats.outputs import check_output
 
-    search, witness_lines = _load(source, quantum, dem, count)
-    inputs.refuse_to_overwrite(certificate.path, [source.name, *quantum.files, dem])
+    for output in certificate.path, checkpoint:
+        check_output(output, force or checkpoint is not None, [source.name, *quantum.files, dem])
+    search, witness_lines = _load(source, quantum, dem, count, all_bits)
 
     def show(result: Any) -> None:
         """All but the witnesses is a comment, so the plain output is itself a file of words, operators or errors."""
@@ -110,7 +139,8 @@ def command(
 
     stop = threading.Event()
     settings: dict[str, Any] = {"time_limit": time_limit, "threads": threads or 1, "scheduler": scheduler, "stop": stop}
-    settings |= {"certificate": certificate.path, "certificate_limit": certificate.limit, "checkpoint": checkpoint}
+    settings |= {"certificate": certificate.path, "certificate_limit": certificate.limit, "force": force}
+    settings |= {"checkpoint": checkpoint}
     task = f"counting up to weight {count}: " if count else ""  # the line stays long after the bounds have met
     try:
         with stopping_on_interrupt(stop), StatusLine() as line:

@@ -1,6 +1,7 @@
 """ldpc-bpc generate"""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,7 +9,7 @@ import click
 
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import note
-from ldpc_bpc.errors import InputError, LimitError
+from ldpc_bpc.errors import LimitError
 from ldpc_bpc.limits import MAX_FILE_BYTES
 
 if TYPE_CHECKING:
@@ -17,12 +18,14 @@ if TYPE_CHECKING:
     from ldpc_bpc.codes.code import Code
 
 
-def export(folder: Path, code: "Code", point: "OperatingPoint", seed: int, frames: range, force: bool) -> None:
-    """Write a code, and the sent and received words of these frames."""
+def export(
+    folder: Path, code: "Code", point: "OperatingPoint", seed: int, frames: range, force: bool, given: Sequence[object]
+) -> None:
+    """Write a code, and the sent and received words of these frames. `given` has the files that were read."""
     from ldpc_bpc.channels.transmitter import make_frames
     from ldpc_bpc.codes.code import is_sent_as_it_is
-    from ldpc_bpc.formats.files import make_folder, replacing, write_text
     from ldpc_bpc.formats.matrices.alist import write_alist
+    from ldpc_bpc.formats.outputs import check_output, make_folder, replacing
     from ldpc_bpc.formats.words.word_files import write_words
     from ldpc_bpc.problem.received import llrs_of_the_codeword
 
@@ -32,11 +35,12 @@ def export(folder: Path, code: "Code", point: "OperatingPoint", seed: int, frame
     paths = [folder / name for name in ("h.alist", "sent.txt", "llr.txt" if soft else "r.txt")]
     if len(frames) * code.n * (25 if soft else 2) > MAX_FILE_BYTES:
         raise LimitError(f"{len(frames)} frames of {code.n} bits are past the limit of {MAX_FILE_BYTES:,} bytes a file")
-    if not force and (present := [str(path) for path in paths if path.exists()]):
-        raise InputError(f"{present[0]} exists; choose another folder, or give --force to replace it")
+    for path in paths:
+        check_output(path, force, given)
     make_folder(folder)
     stride = max(1, 2**20 // max(code.n, code.transmitted))
-    with replacing(paths[1]) as sent, replacing(paths[2]) as received:
+    with replacing(*paths, force=force) as (checks, sent, received):
+        checks.write(write_alist(code).encode())
         for first in frames[::stride]:
             batch = make_frames(code, point, seed, first, min(stride, frames.stop - first))
             words = batch.received
@@ -44,7 +48,6 @@ def export(folder: Path, code: "Code", point: "OperatingPoint", seed: int, frame
                 words = llrs_of_the_codeword(code, 1.0 - 2.0 * words if is_hard else words.astype(float))
             sent.write(write_words(batch.sent).encode())
             received.write(write_words(words).encode())
-    write_text(paths[0], write_alist(code))
     note(f"wrote {', '.join(map(str, paths))}")
 
 
@@ -92,9 +95,10 @@ def command(
     if math.isnan(value):
         raise click.UsageError("--p, --ebn0-db and --esn0-db must be numbers.")
     point = OperatingPoint(axis, value, channel_name(axis, channel))
+    point.check()
     if n is None:
         code = source.load()
     else:
         code = permutation_code(n, column_weight, row_weight, code_seed(seed, n))
-        code = punctured_at(code, source.punctured, "the code")
-    export(out, code, point, seed, range(frames), force)
+        code = punctured_at(code, source.punctured or None, "the code")
+    export(out, code, point, seed, range(frames), force, [source.name])

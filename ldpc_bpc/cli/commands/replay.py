@@ -1,7 +1,9 @@
 """ldpc-bpc replay"""
 
+import functools
 import json
 import threading
+from contextlib import closing
 from pathlib import Path
 
 import click
@@ -9,7 +11,7 @@ import click
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.commands.generate import export
 from ldpc_bpc.cli.console import INTERRUPTED, stopping_on_interrupt
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.errors import InputError, SolverError
 
 
 @click.command("replay")
@@ -38,9 +40,9 @@ def command(
     as_json: bool,
 ) -> int:
     """Decode one frame of an experiment again, or export it with its code."""
-    from ldpc_bpc.channels.transmitter import make_frames
     from ldpc_bpc.experiments.config.plan import load_plan
-    from ldpc_bpc.experiments.run.worker import bit_errors, finish_frame, prepare, sent_distance, start_block
+    from ldpc_bpc.experiments.run.worker import replay_frame
+    from ldpc_bpc.processes import Child, ChildFailed
 
     plan = load_plan(config, profile, plugins)
     stop = threading.Event()
@@ -55,17 +57,19 @@ def command(
     work = plan.works[chosen[0].key]
     code = plan.codes[work.code]
     if folder:
-        export(folder, code, work.channel, work.seed, range(frame, frame + 1), force)
+        export(folder, code, work.channel, work.seed, range(frame, frame + 1), force, plan.inputs)
         return 0
-    frames = make_frames(code, work.channel, work.seed, frame, 1)
     for series in chosen:
         work = plan.works[series.key]
-        decoder = prepare(code, work, plan.plugin_for(work), stop)
-        started = start_block(decoder, frames)
-        sent = sent_distance(started, frames, 0)
-        with stopping_on_interrupt(stop):
-            result = finish_frame(decoder, started, frames, 0)
-        errors = bit_errors(result, frames.sent[0])
+        if plugin := plan.plugin_for(work):
+            try:
+                with closing(Child()) as child:
+                    result, sent, errors = child.call(functools.partial(replay_frame, code, work, plugin, frame))
+            except ChildFailed as failure:
+                raise SolverError(f"{plugin.path.name}: its process {failure}") from None
+        else:
+            with stopping_on_interrupt(stop):
+                result, sent, errors = replay_frame(code, work, None, frame, stop)
         fields = {"method": series.name, **result.as_dict(), "sent_distance": sent, "bit_errors": errors}
         line = f"{series.name}: {result.summary()}; {errors} bit errors, sent word at {sent:.10g}"
         click.echo(json.dumps(fields) if as_json else line)

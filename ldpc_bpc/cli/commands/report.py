@@ -15,15 +15,15 @@ plots_option = click.option("--plots/--no-plots", default=True, help="Draw the p
 _FAULTS_SHOWN = 3  # for each method
 
 
-def show_report(store: "Store", plots: bool) -> int:
+def show_report(store: "Store", plots: bool, earlier: bool) -> int:
     """Write a store's files and print its table. Return 1 if some frame ended in an error."""
     from ldpc_bpc.experiments.report.outputs import write_report
 
-    report = write_report(store, plots)
+    report = write_report(store, plots, earlier)
     click.echo(report.table)
-    if report.other_releases:
-        releases = " and ".join(report.other_releases)
-        note(f"warning: this table holds frames that release {releases} decoded; a new --out decodes them afresh")
+    if report.left_out:
+        methods = ", ".join(report.left_out)
+        note(f"the store also has frames of another revision of {methods}; `ldpc-bpc report` gives them their own rows")
     if report.rows_missing:
         note("warning: some frames were decoded with `keep: errors`, so the table counts them but they have no row")
     if report.stale_plots:
@@ -32,7 +32,7 @@ def show_report(store: "Store", plots: bool) -> int:
         for fault in faults[:_FAULTS_SHOWN]:
             note(f"error: {fault}")
     if lost := sum(map(len, report.faults.values())):
-        note(f"{lost} frames ended in an error; `run --retry-errors` decodes them again")
+        note(f"{lost} frames were lost, and count as errors; `run --retry-errors` decodes them again")
     written = [store.path.with_suffix(".csv"), *(plot for plot in report.plots if plot.suffix == ".pdf")]
     note(f"wrote {', '.join(map(str, written))}, and other formats beside them")
     return int(bool(lost))
@@ -41,7 +41,10 @@ def show_report(store: "Store", plots: bool) -> int:
 @click.command("report")
 @click.argument("folder", metavar="DIR", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @plots_option
-def command(folder: Path, plots: bool) -> int:
+@click.option(
+    "--earlier/--no-earlier", default=True, help="Add rows for a method's earlier revisions.  [default: earlier]"
+)
+def command(folder: Path, plots: bool, earlier: bool) -> int:
     """Rebuild the tables and plots in DIR from its stores. A run may still be going on."""
     from ldpc_bpc.experiments.store.database import SUFFIX, open_store
 
@@ -51,5 +54,5 @@ def command(folder: Path, plots: bool) -> int:
         raise InputError(f"{folder} holds no result store (*{SUFFIX}); `ldpc-bpc run --out DIR` makes one")
     for path in paths:
         with open_store(path) as store:
-            status |= show_report(store, plots)
+            status |= show_report(store, plots, earlier)
     return status

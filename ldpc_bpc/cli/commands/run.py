@@ -84,13 +84,14 @@ def command(
     The same command resumes a run that was stopped. A higher limit redoes only the frames that hit the old one.
     """
     from ldpc_bpc.experiments.config.plan import load_plan
-    from ldpc_bpc.experiments.report.outputs import set_aside_report
+    from ldpc_bpc.experiments.report.files import all_paths, set_aside_report
     from ldpc_bpc.experiments.report.union_bound import spectra_of
     from ldpc_bpc.experiments.run import executors, runner
     from ldpc_bpc.experiments.run.cores import all_cores
     from ldpc_bpc.experiments.run.provenance import provenance
     from ldpc_bpc.experiments.store.database import SUFFIX, open_store
     from ldpc_bpc.experiments.store.reuse import reuse_frames
+    from ldpc_bpc.formats.outputs import check_output
 
     if scheduler and jobs:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
@@ -99,7 +100,10 @@ def command(
     if dry_run:
         click.echo(f"{_describe_grid(plan)}\n{_describe_cost(plan, jobs)}")
         return 0
-    with open_store(out / f"{plan.name}{SUFFIX}", write=True) as store:
+    path = out / f"{plan.name}{SUFFIX}"
+    for output in all_paths(path):
+        check_output(output, True, plan.inputs)
+    with open_store(path, write=True) as store:
         if retry_errors:
             for key in plan.works:
                 store.forget_faults(key)
@@ -111,7 +115,7 @@ def command(
         backlogs = runner.backlogs_of(plan, store)
         if all(backlog.finished for backlog in backlogs):
             note(f"Every frame is in {store.path} already.")
-            return show_report(store, plots)
+            return show_report(store, plots, earlier=False)
         if (plan.worst_case_seconds() or 0) > _LONG_RUN:
             note(_describe_cost(plan, jobs))
         if (size := plan.worst_case_bytes()) > _LARGE_RUN:
@@ -128,4 +132,4 @@ def command(
             return INTERRUPTED
         for label, points in Counter(labels[backlog.key] for backlog in backlogs if backlog.given_up).items():
             note(f"error: {label} failed on frame after frame, and was given up at {points} of its points")
-        return show_report(store, plots)
+        return show_report(store, plots, earlier=False)

@@ -25,6 +25,7 @@ _NR_LIFTINGS = dict(
 )
 _NR_MESSAGE_COLUMNS = {1: 22, 2: 10}
 _NR_SHORT_MESSAGES = (192, 6), (560, 8), (640, 9)  # up to this many bits use only this many columns of base graph 2
+_NR_SHORT_CRC = 16  # bits. Only a block of graph 2's size has it, and only there is the graph in doubt
 _NR_PUNCTURED_COLUMNS = 2
 _NR_CORE_ROWS = 4  # each later row has a parity bit of its own
 _NR_BITS_PER_SYMBOL = 1, 2, 4, 6, 8, 10
@@ -85,10 +86,25 @@ def wimax_code(n: int, k: int, letter: str = "") -> Code:
     return with_message_first(Code(_lifted(blocks, size, shifts)))
 
 
+def _nr_graph(n: int, k: int) -> int:
+    """The standard's rule (TS 38.212, 7.2.2) takes the size without the CRC, which a name does not give."""
+
+    def rule(payload: int) -> int:
+        return 2 if payload <= 292 or (payload <= 3824 and 100 * payload <= 67 * n) or 4 * payload <= n else 1
+
+    fits_graph_2 = k <= _NR_MESSAGE_COLUMNS[2] * max(_NR_LIFTINGS)
+    if fits_graph_2 and rule(k) != rule(k - _NR_SHORT_CRC):
+        raise InputError(
+            f"nr-{n}-{k}: the CRC decides the base graph, so the name must give it: nr-{n}-{k}-bg2 if these are "
+            f"{k - _NR_SHORT_CRC} bits and their CRC of {_NR_SHORT_CRC}, and nr-{n}-{k}-bg1 if they hold no CRC"
+        )
+    return rule(k)
+
+
 def nr_graph_and_lifting(n: int, k: int, graph: int | None = None) -> tuple[int, int]:
-    """Return the base graph (TS 38.212, 7.2.2), unless it is given, and the lifting size (5.2.2)."""
+    """Return the base graph, unless it is given, and the lifting size (5.2.2)."""
     if graph is None:
-        graph = 2 if k <= 292 or (k <= 3824 and 100 * k <= 67 * n) or 4 * k <= n else 1
+        graph = _nr_graph(n, k)
     if graph not in _NR_MESSAGE_COLUMNS:
         raise InputError(f"nr-{n}-{k}: the base graph is bg1 or bg2, not bg{graph}")
     columns = _NR_MESSAGE_COLUMNS[graph]

@@ -18,6 +18,7 @@ class Entry(NamedTuple):
     label: str  # in tables
     exact: bool
     summary: str
+    revision: int = 1  # it rises whenever the method's answers or its work can change, and stores keep each apart
     isolated: bool = False  # whether it needs a process of its own to end on time
     default_node_limit: float = math.inf  # if a frame has no limit at all
     default_time_limit: float = math.inf  # if a frame has no time limit
@@ -39,28 +40,43 @@ class Entry(NamedTuple):
 
 
 METHODS = {
-    "auto": Entry("auto:Auto", "Auto", True, "branch and bound, or enumeration: the fastest"),
-    "bpc": Entry("branch_and_price:Bpc", "BPC", True, "SCIP branch-price-and-cut", isolated=True),
-    "bprs": Entry("branch_and_price:Bprs", "BPRS", True, "the paper's branch-and-price with Random Sum", isolated=True),
+    "auto": Entry("auto:Auto", "Auto", True, "branch and bound, or enumeration: the fastest", revision=3),
+    "bpc": Entry("branch_and_price:Bpc", "BPC", True, "SCIP branch-price-and-cut", revision=3, isolated=True),
+    "bprs": Entry(
+        "branch_and_price:Bprs", "BPRS", True, "the paper's branch-and-price with Random Sum", revision=3, isolated=True
+    ),
     "bp": Entry(
-        "branch_and_price:Bp", "BP", True, "the paper's branch-and-price (not belief propagation)", isolated=True
+        "branch_and_price:Bp",
+        "BP",
+        True,
+        "the paper's branch-and-price (not belief propagation)",
+        revision=3,
+        isolated=True,
     ),
-    "emd": Entry("emd:Emd", "EMD", True, "the paper's Exact Model, on SCIP or HiGHS", isolated=True),
+    "emd": Entry("emd:Emd", "EMD", True, "the paper's Exact Model, on SCIP or HiGHS", revision=3, isolated=True),
     "near-ml": Entry(
-        "near_ml:NearMl", "Near-ML", False, "the nearest word that can be found, unproven", default_node_limit=100_000
+        "near_ml:NearMl",
+        "Near-ML",
+        False,
+        "the nearest word that can be found, unproven",
+        revision=3,
+        default_node_limit=100_000,
     ),
-    "rs": Entry("random_sum:RandomSum", "RS", False, "the paper's Random Sum"),
-    "gallager-a": Entry("gallager:GallagerA", "Gallager A", False, "the paper's bit flipping"),
-    "sum-product": Entry("iterative:BeliefPropagation", "Sum-product", False, "belief propagation"),
+    "rs": Entry("random_sum:RandomSum", "RS", False, "the paper's Random Sum", revision=3),
+    "gallager-a": Entry("gallager:GallagerA", "Gallager A", False, "the paper's bit flipping", revision=3),
+    "sum-product": Entry("iterative:BeliefPropagation", "Sum-product", False, "belief propagation", revision=3),
     "min-sum": Entry(
         "min_sum:MinSum",
         "Min-sum",
         False,
         "layered min-sum, with a scale and an offset",
+        revision=3,
         note="layered, with scale {scale:g}, offset {offset:g} and at most {iterations} iterations",
     ),
-    "osd": Entry("iterative:OrderedStatistics", "OSD", False, "belief propagation, then ordered statistics"),
-    "lp": Entry("lp:Lp", "LP", False, "LP decoding by ADMM"),
+    "osd": Entry(
+        "iterative:OrderedStatistics", "OSD", False, "belief propagation, then ordered statistics", revision=3
+    ),
+    "lp": Entry("lp:Lp", "LP", False, "LP decoding by ADMM", revision=3),
 }
 
 PLUGIN = "plugin"
@@ -70,6 +86,7 @@ _PLUGIN_ENTRY = Entry(
     label="",
     exact=False,
     summary="a user's own decoder",
+    revision=3,  # of what it is given. Its own code is among the options
     default_time_limit=30.0,  # or a hang would never end
     note="from the plugin whose SHA-256 starts with {sha256:.8}",
 )
@@ -120,12 +137,3 @@ def make_options(name: str, given: Mapping[str, Any]) -> Any:
         if key not in fields:
             raise InputError(f"method {name} has no option {shown(key)}; it has {', '.join(fields) or 'none'}")
     return options(**{key: _checked_option(name, fields[key], value) for key, value in given.items()})
-
-
-def identifying_options(options: Any) -> dict[str, Any]:
-    """Return the options by which stored frames are known.
-
-    One that was `added` after release 0.1.0 is left out at its default, so that older frames keep their identity.
-    """
-    values = {field: getattr(options, field.name) for field in dataclasses.fields(options)}
-    return {f.name: value for f, value in values.items() if not (f.metadata.get("added") and value == f.default)}

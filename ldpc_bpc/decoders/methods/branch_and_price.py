@@ -44,7 +44,7 @@ HEURISTICS = HeuristicParameters()
 class BpOptions:
     pricing: str = field(
         default="admm",
-        metadata={"choices": ("admm", "boxstep", "simplex"), "former_names": {"stabilised": "admm"}, "added": True},
+        metadata={"choices": ("admm", "boxstep", "simplex"), "former_names": {"stabilised": "admm"}},
     )
 
 

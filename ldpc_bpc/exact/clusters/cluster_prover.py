@@ -16,7 +16,7 @@ from ldpc_bpc.certificates.format import MAX_ELIMINATED, max_stabiliser_ones
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.cases import Cases
 from ldpc_bpc.exact.clusters.cover import MAX_DEPTH, Graph, graph_of
-from ldpc_bpc.exact.clusters.dominance import Dominance, dominance_of
+from ldpc_bpc.exact.clusters.dominance import Dominance, dominance_of, neighbours_of_heads
 from ldpc_bpc.exact.clusters.lane_search import LanePass
 from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
 from ldpc_bpc.exact.clusters.stabilisers import short_stabilisers
@@ -32,6 +32,7 @@ class ClusterParameters:
     overrun: float = 2.0  # see `Forecast`
     lane_checks: int = 3000  # with more, one set at a time is quicker than lanes, which go through all of H
     lane_ones: int = 1_000_000
+    lane_neighbours: int = 20_000_000  # of the heads. The lanes' cases are listed from them, with no look at a clock
     sums_per_check: float = 1.0  # the light redundant checks that are added
 
 
@@ -66,10 +67,14 @@ class ClusterProver(ShardedProver):
             if not (yield from self.prove(target, allowance)):
                 return
 
-    def suits_lanes(self, max_weight: int) -> bool:
+    @cached_property
+    def _fits_lanes(self) -> bool:
         code = self._cases.problem.code
         is_short = code.m <= CLUSTERS.lane_checks and max(code.n, code.ones) <= CLUSTERS.lane_ones
-        return is_short and 0 < max_weight <= MAX_DEPTH
+        return is_short and neighbours_of_heads(self._checks, self._cases) <= CLUSTERS.lane_neighbours
+
+    def suits_lanes(self, max_weight: int) -> bool:
+        return self._fits_lanes and 0 < max_weight <= MAX_DEPTH
 
     @cached_property
     def _checks(self) -> Matrix:

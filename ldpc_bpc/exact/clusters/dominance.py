@@ -47,12 +47,19 @@ class Dominance(NamedTuple):
 def _candidate_starts(matrix: Matrix, heads: IntArray, orbit: IntArray) -> IntArray:
     """Pair each head with the bits of its narrowest check. Bits of earlier orbits do not count."""
     checks, bits = checks_of(matrix), bits_of(matrix)
-    starts = []
+    starts = [np.zeros((0, 2), np.int64)]
     for head in heads.tolist():
         rows = (checks.of(check) for check in bits.of(head))
-        choices = [row[(orbit[row] >= orbit[head]) & (row != head)].tolist() for row in rows]
-        starts += [(head, second) for second in min(choices, key=len, default=[head])]
-    return np.array(starts, np.int64).reshape(-1, 2)
+        choices = (row[(orbit[row] >= orbit[head]) & (row != head)] for row in rows)
+        seconds = min(choices, key=len, default=np.array([head]))
+        starts.append(np.column_stack([np.full(len(seconds), head), seconds]))
+    return np.vstack(starts)
+
+
+def neighbours_of_heads(matrix: Matrix, cases: Cases) -> int:
+    """Return how many bits the starts are chosen from. With long rows it grows as the square of the length."""
+    checks = checks_of(matrix)
+    return int(np.bincount(checks.members, checks.degrees()[checks.owners()], matrix.n)[cases.heads].sum())
 
 
 def _keys(pairs: IntArray, n: int) -> IntArray:

@@ -118,6 +118,13 @@ class SparseSyndromes:
 
     def slices(self, budget: Budget) -> Iterator[None]:
         """Solve every group, unless room or nodes run out."""
+        counted = 0
+        for _ in self._solve(budget):
+            budget.work += self.work - counted
+            counted = self.work
+            yield
+
+    def _solve(self, budget: Budget) -> Iterator[None]:
         states = self._grouping.groups["state"][: self._grouping.scalars["events"]]
         first = 0
         while first < len(states):

@@ -17,7 +17,7 @@ from ldpc_bpc.channels.transmitter import code_seed
 from ldpc_bpc.codes.catalogue.builtin import builtin_code
 from ldpc_bpc.codes.catalogue.constructions import check_permutation_shape, permutation_code
 from ldpc_bpc.codes.code import Code, identity
-from ldpc_bpc.decoders.methods import METHODS, PLUGIN, Entry, entry_of, identifying_options, make_options
+from ldpc_bpc.decoders.methods import METHODS, PLUGIN, Entry, entry_of, make_options
 from ldpc_bpc.decoders.plugin_file import PluginDecoder, PluginFile, load_plugins
 from ldpc_bpc.errors import InputError, shown
 from ldpc_bpc.experiments.config.schema import CodeSpec, Config, MethodSpec, load_profiles
@@ -27,7 +27,7 @@ from ldpc_bpc.formats.matrices import read_code
 from ldpc_bpc.formats.matrices.positions import punctured_at
 from ldpc_bpc.limits import check_size
 
-_BYTES_PER_ROW = 142
+_BYTES_PER_ROW = 152
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,11 @@ class Work:
     channel: OperatingPoint
     seed: int
     method: str
-    options: dict[str, Any]  # of a plugin: the decoder's `name`, the file's `sha256`, and the factory's `options`
+    revision: int
+    options: dict[str, Any]  # of a plugin: the decoder's `name`, its code's `sha256`, and the factory's `options`
     time_limit: float | None
     node_limit: int | None
+    sampling: str = "plain"  # each frame is drawn from the channel itself, and has no weight
 
     def as_dict(self) -> dict[str, Any]:
         return vars(self) | {"channel": self.channel.as_dict()}
@@ -61,6 +63,11 @@ class Work:
         return dataclasses.replace(self, time_limit=None, node_limit=None)
 
 
+def work_from(fields: dict[str, Any]) -> Work:
+    """The inverse of `as_dict`."""
+    return dataclasses.replace(Work(**fields), channel=OperatingPoint(**fields["channel"]))
+
+
 @dataclass(frozen=True)
 class Series:
     """One method at one grid point: a row of the CSV."""
@@ -69,15 +76,27 @@ class Series:
     name: str  # the label if the config gives one, or else the method
     label: str  # for people
     algorithm: str  # the method, or PLUGIN
+    revision: int
     exact: bool
     n: int
     point: float
     t_max: int | None  # where it is an axis of the grid
+    frames: int = dataclasses.field(compare=False)  # it ends before the frame of this number
+    max_errors: int | None = dataclasses.field(compare=False)  # or with this many frame errors
+    has_gaps: bool = dataclasses.field(default=False, compare=False)  # whose frames another revision decoded
     # A store of format 1 has neither of these.
     code: str = dataclasses.field(default="", compare=False)  # its name
     sigma: float | None = dataclasses.field(default=None, compare=False)  # of the noise, unless the axis is p
     transmitted: int | None = dataclasses.field(default=None, compare=False)  # nor has one of format 2
     k: int | None = dataclasses.field(default=None, compare=False)  # if the report needs it
+
+    def has_enough(self, frames: int, errors: int) -> bool:
+        """Whether it is finished with these frames and frame errors."""
+        return bool(frames >= self.frames or errors >= (self.max_errors or math.inf))
+
+    def omits_last_frame(self, frames: int, errors: int) -> bool:
+        """One that ends at `max_errors` always ends on an error. Only without that frame are its rates unbiased."""
+        return bool(frames > 1 and errors == self.max_errors)
 
 
 @dataclass(frozen=True)
@@ -89,6 +108,7 @@ class Plan:
     codes: dict[str, Code]
     profiles: list[str]
     plugins: dict[str, PluginFile]  # by the name of each decoder that the config uses
+    inputs: list[Path]  # the files that it was made from
 
     def plugin_for(self, work: Work) -> PluginFile | None:
         return self.plugins[work.options["name"]] if work.method == PLUGIN else None
@@ -103,8 +123,12 @@ class Plan:
         return None if limit is None else limit * self.config.frames * len(self.works)
 
 
+def _path_of(spec: CodeSpec, folder: Path) -> Path:
+    return folder / os.path.expanduser(spec.path or "")
+
+
 def _named_code(spec: CodeSpec, folder: Path) -> Code:
-    beside = folder / os.path.expanduser(spec.path or "")
+    beside = _path_of(spec, folder)
     # A bare name that is no file beside the config is a built-in code, whatever the working directory holds.
     code = None if beside.exists() or spec.generator else builtin_code(spec.path or "")
     return code or read_code(beside, "G" if spec.generator else "H", spec.format, spec.transpose)
@@ -152,7 +176,7 @@ def _options(entry: MethodSpec, plugins: dict[str, PluginDecoder]) -> dict[str, 
     if entry.method not in METHODS:
         choices = f"choose from {', '.join([*METHODS, *plugins])}"
         raise InputError(f"unknown method {shown(entry.method)}; {choices}, or give its file to --plugin")
-    return identifying_options(make_options(entry.method, given))
+    return dataclasses.asdict(make_options(entry.method, given))
 
 
 def _variants(config: Config, plugins: dict[str, PluginDecoder]) -> list[tuple[MethodSpec, dict[str, Any], int | None]]:
@@ -178,16 +202,26 @@ def load_plan(path: Path, profile: str | None = None, plugin_paths: Sequence[Pat
         if profile not in configs:
             raise InputError(f"there is no profile {profile!r}; it has {', '.join(profiles) or 'none'}")
         config = configs[profile]
+        with naming(config.axis):  # a stored config need not pass this, so it is no part of the schema
+            for value in config.points:
+                OperatingPoint(config.axis, value, config.channel).check()
         variants = _variants(config, plugins)
         codes, names = _codes(config, path.parent)
-        if config.union_bound and all(len(code.punctured) for code in codes.values()):
-            raise InputError("union_bound: a word's weight counts its punctured bits, so a punctured code has none")
     series = []
     works = {}
     for value, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):
         point = OperatingPoint(config.axis, value, config.channel)
         method = PLUGIN if entry.method in plugins else entry.method
-        work = Work(code_key, point, config.seed, method, options, config.time_limit, config.node_limit)
+        work = Work(
+            code_key,
+            point,
+            config.seed,
+            method,
+            entry_of(method).revision,
+            options,
+            config.time_limit,
+            config.node_limit,
+        )
         works[work.key] = work
         rate = rate_for(config.axis, code)
         own = Series(
@@ -195,10 +229,13 @@ def load_plan(path: Path, profile: str | None = None, plugin_paths: Sequence[Pat
             name=entry.label or entry.method,
             label=entry.label or work.entry.label or entry.method,
             algorithm=work.method,
+            revision=work.revision,
             exact=work.entry.exact,
             n=code.n,
             point=value,
             t_max=t_max,
+            frames=config.frames,
+            max_errors=config.max_errors,
             code=names[code_key],
             sigma=math.sqrt(point.noise(rate)) if rate else None,
             transmitted=code.transmitted,
@@ -206,4 +243,6 @@ def load_plan(path: Path, profile: str | None = None, plugin_paths: Sequence[Pat
         )
         series.append(own)
     used = {entry.method: plugins[entry.method].file for entry in config.methods if entry.method in plugins}
-    return Plan(path.stem, config, series, works, codes, profiles, used)
+    inputs = [path, *plugin_paths, *(_path_of(spec, path.parent) for spec in config.code if spec.path)]
+    inputs += [Path(own) for file in used.values() for own, _ in file.local.files]
+    return Plan(path.stem, config, series, works, codes, profiles, used, inputs)

@@ -77,8 +77,8 @@ Length = Annotated[int, Field(ge=1, le=MAX_LENGTH), Number]
 Probability = Annotated[float, Field(ge=0, le=1), Number]
 Decibels = Annotated[float, Field(ge=-100, le=100), Number]
 Column = Literal[
-    "z_l", "z", "gap", "ber", "fer", "interval", "ml_low", "ml_high", "cpu", "geomean", "frames", "opt", "feasible",
-    "nodes", "cuts",
+    "z_l", "z", "gap", "ber", "message_ber", "fer", "interval", "ml_low", "ml_high", "cpu", "geomean", "frames", "opt",
+    "feasible", "nodes", "cuts",
 ]  # fmt: skip
 
 
@@ -192,10 +192,6 @@ class Config(_Strict):
     @property
     def points(self) -> list[float]:
         return getattr(self, self.axis)
-
-    def has_enough(self, frames: int, errors: int) -> bool:
-        """Whether a point with these frames and frame errors is finished."""
-        return bool(frames >= self.frames or errors >= (self.max_errors or math.inf))
 
     def worst_first(self, point: float) -> float:
         """Return a key that sorts the points from the worst channel to the best."""

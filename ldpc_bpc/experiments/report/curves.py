@@ -43,7 +43,7 @@ def normal_curve(config: Config, rows: pd.DataFrame) -> pd.Series:
 
 
 def _points(rows: pd.DataFrame) -> pd.DataFrame:
-    seen = rows["frame_errors"] > 0
+    seen = rows["fer"] > 0
     unproven = rows["ml_fer_max"] > rows["ml_fer_min"]
     return pd.DataFrame(
         {
@@ -56,6 +56,7 @@ def _points(rows: pd.DataFrame) -> pd.DataFrame:
             "mlmax": rows["ml_fer_max"].where(unproven.any() & (rows["frames"] > 0)),
         }
         | {name.replace("_", ""): rows[name] for name in _ML_COLUMNS}
+        | {"messageber": rows["message_ber"].where(seen)}
     )
 
 

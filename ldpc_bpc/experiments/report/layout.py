@@ -70,7 +70,7 @@ def _range(low: float, high: float) -> str:
 
 
 def _rate(name: str) -> Format:
-    return lambda rows: [_scientific(row[name], 2) for row in rows]
+    return lambda rows: ["-" if math.isnan(row[name]) else _scientific(row[name], 2) for row in rows]
 
 
 def _interval(row: Figures, name: str) -> str:
@@ -85,7 +85,7 @@ def _intervals(name: str) -> Format:
 
 def _fer_interval(row: Figures) -> str:
     """For an exact method, it is widened by the frames that have no proof."""
-    if row["ml_fer_max"] > row["ml_fer_min"] or row["faults"]:
+    if row["opt"] < row["frames"] and not math.isnan(row["ml_fer_max"]):
         return _range(row["fer_low"], row["fer_high"])
     return _interval(row, "ml_high")
 
@@ -110,6 +110,7 @@ _COLUMNS: dict[str, tuple[Heading, Format]] = {
     "z": (Heading("z", "$z$"), _number("z", ".1f")),
     "gap": (Heading("Gap", "Gap", "(%)", r"(\%)"), _number("gap", ".1f", 100)),
     "ber": (Heading("BER", "BER", "(%)", r"($\times 10^{-2}$)"), _number("ber", ".1f", 100)),
+    "message_ber": (Heading("Message BER", "Message BER"), _rate("message_ber")),
     "fer": (Heading("FER", "FER"), _rate("fer")),
     "interval": (_INTERVAL, lambda rows: list(map(_fer_interval, rows))),
     "ml_low": (Heading("ML low", "ML low"), _rate("ml_low")),
@@ -161,7 +162,7 @@ def _columns_for(config: Config, rows: pd.DataFrame) -> list[str]:
 
 
 def _pooled(rows: pd.DataFrame) -> Figures:
-    """Take the frames of all the grid points of one table cell together."""
+    """Take the mean over the grid points of one table cell."""
     return figures_of(rows["sums"], rows["n"].iloc[0], rows["exact"].iloc[0])
 
 
@@ -201,7 +202,7 @@ def lay_out(name: str, config: Config, summary: pd.DataFrame) -> Layout:
         notes.append(_BOUNDS_NOTE)
     if shown & {"fer", "ml_low", "ml_high"}:
         notes += ml_notes(config, summary)
-    if shown & {"fer", "ber", "ml_low", "ml_high"}:
+    if shown & {"fer", "ber", "message_ber", "ml_low", "ml_high"}:
         notes += stopping_note(config, summary)
     if "transmitted" in summary:
         notes.append(_LENGTHS_NOTE)

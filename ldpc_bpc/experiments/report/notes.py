@@ -19,6 +19,9 @@ def conditions(config: Config, summary: pd.DataFrame) -> list[str]:
         for method in map(entry_of, summary["algorithm"].unique()):
             if method.default_node_limit < math.inf:
                 notes.append(f"{method.label} stops at {method.default_node_limit:,.0f} nodes.")
+    is_superseded = summary["revision"] != summary["algorithm"].map(lambda method: entry_of(method).revision)
+    if labels := ", ".join(summary.loc[is_superseded, "group"].unique()):
+        notes.append(f"Decoded by an earlier revision of the method: {labels}.")
     return notes
 
 
@@ -67,21 +70,17 @@ def table_notes(config: Config, summary: pd.DataFrame) -> list[str]:
         notes.append(f"A curve ends at its first point below {config.min_fer:g}.")
     for row in summary[summary["note"] != ""].drop_duplicates("group").itertuples():
         notes.append(f"{row.group}: {row.note}.")
-    for label, own in summary[summary["pricing"] != ""].groupby("group", sort=False)["pricing"]:
-        pricings = sorted({pricing for used in own for pricing in used.split(" and ")})
-        notes.append(f"{label}: {' and '.join(pricings)} pricing.")
+    for row in summary[summary["pricing"] != ""].drop_duplicates("group").itertuples():
+        notes.append(f"{row.group}: {row.pricing} pricing.")
     return notes
 
 
 def stopping_note(config: Config, summary: pd.DataFrame) -> list[str]:
-    """The last frame of such a point is always an error."""
-    errors = config.max_errors
-    if not errors or not (summary["frame_errors"] >= errors).any():
+    if not config.max_errors or not (summary["frame_errors"] >= config.max_errors).any():
         return []
-    if errors == 1:
-        return ["A point ends at its first error, which makes a low rate several times too high on average."]
-    excess = float(f"{100 / (errors - 1):.2g}")
-    return [f"A point ends at {errors} errors, which makes a low rate about {excess:g} % too high on average."]
+    if config.max_errors == 1:
+        return ["A point ends at its first error, which gives an interval but no rate: the unbiased one is 0 or 1."]
+    return [f"A point ends at {config.max_errors} errors. Its rates leave out that last frame, and so are unbiased."]
 
 
 def punctured_bits_note(summary: pd.DataFrame) -> list[str]:

@@ -29,6 +29,11 @@ _DASHES = "-", "--", ":", "-.", (0, (8, 2, 1, 2, 1, 2)), (0, (1, 4))
 _MOST_LENGTHS = 4  # of a family, in one plot of error rates
 _ARROW = 0.45  # an upper limit's arrow points down to this fraction of it
 _BELOW_THE_DATA = 3.0  # a factor
+_RATES = {
+    "fer": "Frame error rate",
+    "ber": "Bit error rate, over the whole codeword",
+    "message-ber": "Bit error rate of the message",
+}
 
 
 def _plain(text: str) -> str:
@@ -99,7 +104,12 @@ def _draw_curves(axes: Any, curves: list[Curve], rate: str) -> None:
         if rate == "fer":
             _draw_frame_errors(axes, curve, style)
         else:
-            axes.plot(curve.points.index, curve.points[rate], label=_plain(curve.name), **style)
+            axes.plot(
+                curve.points.index,
+                curve.points[rate.replace("-", "")].replace(0.0, np.nan),
+                label=_plain(curve.name),
+                **style,
+            )
         limits = curve.points["limit"].dropna()
         if len(limits):
             arrows = {"yerr": limits * (1 - _ARROW), "uplims": True, "capsize": 2.5}
@@ -125,7 +135,7 @@ def _error_rates(title: str, config: Config, summary: pd.DataFrame, rate: str) -
     published = config.published if rate == "fer" else None
     if rate == "fer":
         notes.append("Bars are 95 % intervals.")
-    else:
+    elif rate == "ber":
         notes += punctured_bits_note(summary)
     if published:
         notes.append(f"Published: {published.credit}.")
@@ -135,8 +145,7 @@ def _error_rates(title: str, config: Config, summary: pd.DataFrame, rate: str) -
         x_label = f"{AXES[config.axis].latex} (dB)"
         if config.channel_name != "awgn":
             notes += channel_note(config)
-    y_label = "Frame error rate" if rate == "fer" else "Bit error rate, over the whole codeword"
-    figure, axes = _figure(title, x_label, y_label, notes)
+    figure, axes = _figure(title, x_label, _RATES[rate], notes)
     axes.set_yscale("log")
     if published:
         points = {x: fer for x, fer in published.fer.items() if min(config.points) <= x <= max(config.points)}
@@ -180,7 +189,8 @@ def plots_of(title: str, config: Config, summary: pd.DataFrame) -> dict[str, Fig
     notes = conditions(config, summary)
     exact = summary[summary["exact"] & (summary["frames"] > 0)]
     if len(config.points) > 1 and len(config.n or []) <= _MOST_LENGTHS and summary["frames"].any():
-        plots |= {rate: _error_rates(title, config, summary, rate) for rate in ("fer", "ber")}
+        rates = [rate for rate in _RATES if rate != "message-ber" or (summary["message_ber"] > 0).any()]
+        plots |= {rate: _error_rates(title, config, summary, rate) for rate in rates}
     if exact["opt"].any() and not exact["counted"].any():
         plots["proven"] = _proof_times(title, notes, exact)
     if len(config.code) == 1 and exact["n"].nunique() > 1:

@@ -41,9 +41,6 @@ def spectra_of(plan: Plan, store: Store) -> list[dict[str, Any]]:
     spectra = []
     for key, (name, n) in _names_of_codes(plan, plan.works).items():
         code = plan.codes[key]
-        if len(code.punctured):
-            notify(f"{name} gets no union bound: a word's weight counts its punctured bits, which are not sent")
-            continue
         counted = stored.get(key) or minimum_distance(code, count=weight, time_limit=_SECONDS).as_dict()
         up_to = min(counted["spectrum_up_to"], weight)
         spectrum = {own: count for own, count in counted["spectrum"].items() if int(own) <= up_to}

@@ -7,12 +7,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
+from ldpc_bpc.cluster import connect, submit
+from ldpc_bpc.decoders.plugin_file import PluginFile
 from ldpc_bpc.errors import SolverError
 from ldpc_bpc.experiments.run.supervisor import run_task
 from ldpc_bpc.experiments.run.worker import Task
 from ldpc_bpc.experiments.store.records import Batch
 from ldpc_bpc.processes import Child
-from ldpc_bpc.shards import connect
 
 
 class Executor(NamedTuple):
@@ -21,10 +22,13 @@ class Executor(NamedTuple):
 
 
 class _Team:
-    """The child processes that one run has on one machine: one for each thread that runs tasks."""
+    """The child processes that one run has on one machine: one for each thread that runs tasks.
+
+    A plugin gets its own, so that it shares no module with another.
+    """
 
     def __init__(self) -> None:
-        self._children: dict[int, Child] = {}
+        self._children: dict[tuple[int, PluginFile | None], Child] = {}
         self._closed = False
         self._lock = threading.Lock()
 
@@ -32,7 +36,7 @@ class _Team:
         with self._lock:
             if self._closed:
                 raise SolverError("the run was stopped")
-            child = self._children.setdefault(threading.get_ident(), Child())
+            child = self._children.setdefault((threading.get_ident(), task.plugin), Child())
         return run_task(child, task)
 
     def close(self) -> None:
@@ -71,10 +75,9 @@ def dask_executor(address: str) -> Iterator[Executor]:
     client = connect(address)
     run = uuid.uuid4().hex
     with client:
-        executor = client.get_executor(pure=False)
         try:
             yield Executor(
-                lambda task: executor.submit(_run_on_dask_worker, run, task),
+                lambda task: submit(client, _run_on_dask_worker, run, task),
                 lambda: 2 * max(1, sum(client.nthreads().values())),
             )
         finally:

@@ -148,14 +148,14 @@ def backlogs_of(plan: Plan, store: Store) -> list[Backlog]:
 def _work_off(
     plan: Plan, store: Store, backlogs: list[Backlog], executor: Executor, report: Callable[[], None]
 ) -> None:
-    codes = {key: pickle.dumps(code) for key, code in plan.codes.items()}
+    codes = {key: (pickle.dumps(code), code.n) for key, code in plan.codes.items()}
     flying: dict[Future[Batch], tuple[Backlog, Task]] = {}
     while backlogs := [backlog for backlog in backlogs if not backlog.finished]:
         capacity = executor.capacity()
         for backlog in backlogs:
             while len(flying) < capacity and (span := backlog.take()):
                 work = plan.works[backlog.key]
-                task = Task(work, codes[work.code], *span, plan.config.keep == "all", plan.plugin_for(work))
+                task = Task(work, *codes[work.code], *span, plan.config.keep == "all", plan.plugin_for(work))
                 flying[executor.submit(task)] = backlog, task
             if len(flying) >= capacity:
                 break

@@ -1,6 +1,6 @@
 """Runs tasks in a child process, so that a crash or an overrun costs one frame and nothing else.
 
-Each local job, and each thread of a Dask worker, keeps one child.
+Each local job, and each thread of a Dask worker, keeps one child, and one more for each plugin.
 """
 
 import dataclasses
@@ -12,7 +12,7 @@ import numpy as np
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.errors import SolverError
 from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, Task, decode_task, prepare_task, start_plugin
-from ldpc_bpc.experiments.store.records import Batch, error_record
+from ldpc_bpc.experiments.store.records import Batch, lost_record
 from ldpc_bpc.processes import Child, ChildFailed
 
 OVERRUN_SECONDS = 20.0
@@ -51,7 +51,7 @@ def run_task(child: Child, task: Task) -> Batch:
     if task.plugin:
         fault = f"{task.plugin.path.name}: {fault}"
     if task.count == 1:
-        return Batch(task.first, error_record(), fault, seconds=time.monotonic() - started)
+        return Batch(task.first, lost_record(task.n), fault, seconds=time.monotonic() - started)
     # Go through the frames singly, to find the one to blame.
     parts = []
     deadline = time.monotonic() + _BLAMING_SECONDS

@@ -11,13 +11,13 @@ import scipy.special  # noqa: F401 - AWGN may need it, and on Windows it must be
 
 from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.channels.transmitter import Frames, Transmitter, make_frames
-from ldpc_bpc.codes.code import Code
+from ldpc_bpc.codes.code import Code, message_bits
 from ldpc_bpc.decoders.plugin import Plugin, PluginOptions
 from ldpc_bpc.decoders.plugin_file import PluginFile
 from ldpc_bpc.decoders.prepared import Prepared, StartedBlock, builtin_method
 from ldpc_bpc.errors import SolverError
 from ldpc_bpc.experiments.config.plan import Work
-from ldpc_bpc.experiments.store.records import RECORD, Batch, error_record
+from ldpc_bpc.experiments.store.records import RECORD, Batch, lost_record
 from ldpc_bpc.problem.block import OPEN, block_size
 from ldpc_bpc.problem.result import Result
 from ldpc_bpc.problem.status import OPTIMAL, STATUSES
@@ -31,6 +31,7 @@ _KEPT = 4  # codes and decoders
 class Task:
     work: Work
     code: bytes  # pickled once by the runner, and unpickled once by each worker
+    n: int  # its length
     first: int
     count: int
     keep_all: bool = True
@@ -41,8 +42,11 @@ class Task:
 
 
 def prepare(code: Code, work: Work, plugin: PluginFile | None, stop: threading.Event | None = None) -> Prepared:
+    if work.revision != work.entry.revision:
+        raise SolverError("ldpc-bpc was replaced by another release during the run; start it again")
     if plugin is None:
         return Prepared(code, builtin_method(code, work.method, work.options), work.limits, stop)
+    plugin.check_files()
     llr_of_a_bit = work.channel.channel_for(code).llr_of_a_bit()
     options = PluginOptions(plugin, work.options["name"], work.options["options"], llr_of_a_bit)
     return Prepared(code, Plugin(code, options), work.limits, stop)
@@ -69,13 +73,22 @@ def bit_errors(result: Result, sent: BitArray) -> int:
     return len(sent) if result.codeword is None else int(np.count_nonzero(result.codeword != sent))
 
 
+def _message_ber(code: Code, result: Result, sent: BitArray) -> float:
+    """Encoding is linear, so the message of the errors has the message's errors."""
+    if result.codeword is None:
+        return 1.0
+    return np.count_nonzero(message_bits(code, (result.codeword ^ sent)[None])) / max(1, code.k)
+
+
 def _record(decoder: Prepared, started: StartedBlock, frames: Frames, index: int) -> tuple[object, ...]:
     r = finish_frame(decoder, started, frames, index)
     distance = sent_distance(started, frames, index)
     if r.lower_bound > distance * (1 + 1e-10):
         raise AssertionError(f"false bound: {r.lower_bound!r} is above the sent word's distance, {distance!r}")
     errors = bit_errors(r, frames.sent[index])
-    return STATUSES.index(r.status), r.objective, r.lower_bound, r.seconds, r.nodes, r.cuts, r.columns, distance, errors
+    message_ber = _message_ber(decoder.code, r, frames.sent[index]) if errors else 0.0
+    work = r.seconds, r.nodes, r.cuts, r.columns
+    return STATUSES.index(r.status), r.objective, r.lower_bound, *work, distance, errors, message_ber
 
 
 def _cause(error: Exception) -> str:
@@ -98,10 +111,21 @@ def _decode_block(decoder: Prepared, frames: Frames, deadline: float) -> tuple[n
         try:
             records[index] = _record(decoder, started, frames, index)
         except Exception as error:
-            return np.concatenate([records[:index], error_record()]), _cause(error)
+            return np.concatenate([records[:index], lost_record(decoder.code.n)]), _cause(error)
         if time.perf_counter() > deadline:
             return records[: index + 1], ""
     return records, ""
+
+
+def replay_frame(
+    code: Code, work: Work, plugin: PluginFile | None, frame: int, stop: threading.Event | None = None
+) -> tuple[Result, float, int]:
+    """Return one frame's result, the sent word's distance, and the bit errors."""
+    decoder = prepare(code, work, plugin, stop)
+    frames = make_frames(code, work.channel, work.seed, frame, 1)
+    started = start_block(decoder, frames)
+    result = finish_frame(decoder, started, frames, 0)
+    return result, sent_distance(started, frames, 0), bit_errors(result, frames.sent[0])
 
 
 _unpickled_code = functools.lru_cache(_KEPT)(pickle.loads)
@@ -109,13 +133,14 @@ _decoders: dict[str, Prepared] = {}
 
 
 def prepare_task(task: Task) -> None:
-    """Do what is no part of a frame's time. Drawing the first frame finds the generator, which may take long."""
+    """Do what is no part of a frame's time. A first frame finds the generator and its inverse, which may take long."""
     work = task.work
     if work.key not in _decoders:
         if len(_decoders) == _KEPT:
             del _decoders[next(iter(_decoders))]
-        _decoders[work.key] = prepare(_unpickled_code(task.code), work, task.plugin)
-        make_frames(_decoders[work.key].code, work.channel, work.seed, 0, 1)
+        code = _unpickled_code(task.code)
+        _decoders[work.key] = prepare(code, work, task.plugin)
+        message_bits(code, make_frames(code, work.channel, work.seed, 0, 1).sent)
 
 
 def start_plugin(task: Task) -> None:

@@ -7,13 +7,13 @@ from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.store.database import Store
 
 
-def _is_finished_below(store: Store, config: Config, series: Series, rate: float) -> bool:
+def _is_finished_below(store: Store, series: Series, rate: float) -> bool:
     frames = errors = 0
-    for batch in store.batches(series.key, config.frames, config.max_errors):
+    for batch in store.batches(series):
         frames += batch.count
         errors += batch.errors
-    faults = sum(frame < frames for frame, _ in store.faults(series.key))
-    return config.has_enough(frames, errors) and errors + faults < rate * frames
+    omitted = series.omits_last_frame(frames, errors)
+    return series.has_enough(frames, errors) and errors - omitted < rate * (frames - omitted)
 
 
 def past_the_end(store: Store, config: Config, all_series: Iterable[Series]) -> set[str]:
@@ -26,6 +26,6 @@ def past_the_end(store: Store, config: Config, all_series: Iterable[Series]) -> 
         curve = series.code, series.n, series.name, series.t_max
         if curve in ended:
             past.add(series.key)
-        elif _is_finished_below(store, config, series, config.min_fer):
+        elif _is_finished_below(store, series, config.min_fer):
             ended.add(curve)
     return past

@@ -7,38 +7,35 @@ import sqlite3
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.channels.operating_point import OperatingPoint
 from ldpc_bpc.errors import InputError, StorageError
-from ldpc_bpc.experiments.config.plan import Plan, Series, Work
+from ldpc_bpc.experiments.config.plan import Plan, Series, Work, work_from
 from ldpc_bpc.experiments.config.schema import Config
+from ldpc_bpc.experiments.store.migration import migrate
 from ldpc_bpc.experiments.store.records import RECORD, TALLY, Batch, frame_errors
-from ldpc_bpc.formats.files import make_folder
+from ldpc_bpc.formats.outputs import make_folder
 
-VERSION = 3
+VERSION = 4
 SUFFIX = ".sqlite"
 _APPLICATION = int.from_bytes(b"LDPC")
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE runs (id INTEGER PRIMARY KEY, config TEXT NOT NULL, series TEXT NOT NULL, provenance TEXT NOT NULL);
-CREATE TABLE works (key TEXT PRIMARY KEY, description TEXT NOT NULL);
-CREATE TABLE batches (
-    work TEXT NOT NULL REFERENCES works, first INTEGER NOT NULL, count INTEGER NOT NULL, errors INTEGER NOT NULL,
-    run INTEGER NOT NULL REFERENCES runs, fault TEXT NOT NULL, records BLOB NOT NULL, tallies BLOB NOT NULL,
-    PRIMARY KEY (work, first)
-);
-PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {VERSION};
-COMMIT;
-"""
-# From each older version to this one. Version 3 has the tables of 2, with more methods, channels and config keys.
-_MIGRATIONS = {1: "ALTER TABLE batches ADD COLUMN tallies BLOB NOT NULL DEFAULT x'';", 2: ""}
+_SCHEMA = [
+    "CREATE TABLE runs (id INTEGER PRIMARY KEY, config TEXT NOT NULL, series TEXT NOT NULL, provenance TEXT NOT NULL)",
+    "CREATE TABLE works (key TEXT PRIMARY KEY, description TEXT NOT NULL)",
+    # `weights` is for work whose `sampling` is not plain. Frames that are counted have none.
+    """CREATE TABLE batches (
+        work TEXT NOT NULL REFERENCES works, first INTEGER NOT NULL, count INTEGER NOT NULL, errors INTEGER NOT NULL,
+        run INTEGER NOT NULL REFERENCES runs, fault TEXT NOT NULL, records BLOB NOT NULL, tallies BLOB NOT NULL,
+        weights BLOB NOT NULL, PRIMARY KEY (work, first)
+    )""",
+    f"PRAGMA application_id = {_APPLICATION}",
+    f"PRAGMA user_version = {VERSION}",
+]
 
 
 @dataclass(frozen=True)
@@ -49,8 +46,9 @@ class Run:
 
 
 def _run(config: str, series: str, provenance: str) -> Run:
-    all_series = [Series(**fields) for fields in json.loads(series)]
-    return Run(Config.model_validate(json.loads(config)), all_series, json.loads(provenance))
+    settings = Config.model_validate(json.loads(config))
+    all_series = [Series(**{"code": settings.code[0].name} | fields) for fields in json.loads(series)]
+    return Run(settings, all_series, json.loads(provenance))
 
 
 def _batch(first: int, records: bytes, tallies: bytes) -> Batch:
@@ -60,8 +58,7 @@ def _batch(first: int, records: bytes, tallies: bytes) -> Batch:
 class Store:
     """Every write is one transaction, so a run that dies leaves whole batches only."""
 
-    def __init__(self, path: Path, connection: sqlite3.Connection, version: int) -> None:
-        self._version = version
+    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
         self.path = path
         self._db = connection
         self._run = 0
@@ -100,7 +97,7 @@ class Store:
             for run, batch in batches:
                 row = key, batch.first, batch.count, batch.errors, run, batch.fault
                 blobs = batch.records.tobytes(), batch.tallies.tobytes()
-                self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row + blobs)
+                self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?, ?, x'')", row + blobs)
 
     def decoded(self, key: str) -> Iterator[tuple[int, Batch]]:
         """Yield every batch that is no fault, also those beyond a gap, with the run that decoded it."""
@@ -110,11 +107,8 @@ class Store:
 
     def works(self) -> dict[str, Work]:
         """Return the work of all runs, by its key."""
-        works = {}
-        for key, description in self._db.execute("SELECT key, description FROM works"):
-            fields = json.loads(description)
-            works[key] = Work(**fields | {"channel": OperatingPoint(**fields["channel"])})
-        return works
+        rows = self._db.execute("SELECT key, description FROM works")
+        return {key: work_from(json.loads(description)) for key, description in rows}
 
     def forget_tallies_across(self, key: str, frame: int) -> None:
         """A tally cannot be cut, so a series that now ends inside one decodes that batch again."""
@@ -130,36 +124,28 @@ class Store:
         query = "SELECT first, fault FROM batches WHERE work = ? AND fault != '' ORDER BY first"
         return self._db.execute(query, (key,)).fetchall()
 
-    def options(self, key: str) -> dict[str, Any]:
-        description = self._db.execute("SELECT description FROM works WHERE key = ?", (key,)).fetchone()[0]
-        return json.loads(description)["options"]
-
-    def releases(self, key: str, frames: int) -> set[str]:
-        """Return the releases that decoded a series' first frames."""
-        query = "SELECT provenance FROM runs WHERE id IN (SELECT run FROM batches WHERE work = ? AND first < ?)"
-        return {json.loads(row[0])["versions"]["ldpc-bpc"] for row in self._db.execute(query, (key, frames))}
-
     def spans(self, key: str) -> list[tuple[int, int, int]]:
         """Return the first frame, the count and the frame errors of each stored batch."""
         query = "SELECT first, count, errors FROM batches WHERE work = ? ORDER BY first"
         return self._db.execute(query, (key,)).fetchall()
 
-    def batches(self, key: str, frames: int, max_errors: int | None) -> Iterator[Batch]:
-        """Yield a series from frame 0 until a gap, `frames`, or the frame with the last allowed error."""
-        tallies = "tallies" if self._version > 1 else "x''"
-        query = f"SELECT records, {tallies} FROM batches WHERE work = ? AND first = ?"
+    def batches(self, series: Series) -> Iterator[Batch]:
+        """Yield a series from frame 0 until its end, or a gap that a run has yet to fill."""
+        query = "SELECT first, records, tallies FROM batches WHERE work = ? AND first >= ? ORDER BY first LIMIT 1"
         done = 0
-        errors_left = max_errors or frames
-        while done < frames and errors_left and (row := self._db.execute(query, (key, done)).fetchone()):
-            batch = _batch(done, *row)
-            if done + batch.count > frames:
+        errors_left = series.max_errors or series.frames
+        while errors_left and (row := self._db.execute(query, (series.key, done)).fetchone()):
+            batch = _batch(*row)
+            if batch.first >= series.frames or (batch.first > done and not series.has_gaps):
+                return
+            if batch.first + batch.count > series.frames:
                 if len(batch.tallies):
                     return
-                batch = batch.before(frames - done)
+                batch = batch.before(series.frames - batch.first)
             if batch.errors >= errors_left:
                 batch = batch.through(frame_errors(batch.records).nonzero()[0][errors_left - 1])
             errors_left -= batch.errors
-            done += batch.count
+            done = batch.first + batch.count
             yield batch
 
 
@@ -197,16 +183,24 @@ def open_store(path: Path, write: bool = False) -> Iterator[Store]:
     if not _has_locks(path.parent):
         raise StorageError(f"the disk of {path.parent} has no file locks, which a store needs; use a local folder")
     try:
-        with _sole_writer(path) if write else nullcontext(), closing(sqlite3.connect(path, timeout=60)) as db:
+        with ExitStack() as stack:
+            if write:
+                stack.enter_context(_sole_writer(path))
+            db = stack.enter_context(closing(sqlite3.connect(path, timeout=60)))
             if write and not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-                db.executescript(_SCHEMA)
+                db.executescript(f"BEGIN; {'; '.join(_SCHEMA)}; COMMIT;")
             if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
                 raise InputError(f"{path} is not a result store of ldpc-bpc")
-            if (version := db.execute("PRAGMA user_version").fetchone()[0]) not in (*_MIGRATIONS, VERSION):
+            if not 1 <= (version := db.execute("PRAGMA user_version").fetchone()[0]) <= VERSION:
                 raise InputError(f"{path} has format version {version}, and this release reads 1 to {VERSION}")
-            if write and version != VERSION:  # in one transaction, so that a kill leaves the old format as it was
-                db.executescript(f"BEGIN; {_MIGRATIONS[version]} PRAGMA user_version = {VERSION}; COMMIT;")
-            yield Store(path, db, VERSION if write else version)
+            if version < VERSION:
+                if not write:  # a reader leaves the file as it is, and migrates a temporary copy
+                    db.backup(copy := stack.enter_context(closing(sqlite3.connect(""))))
+                    db = copy
+                with db:  # one transaction, so that a kill leaves the old format as it was
+                    db.execute("BEGIN")
+                    migrate(db, version, _SCHEMA)
+            yield Store(path, db)
     except sqlite3.Error as error:
         advice = "; stored frames are safe, and the same command resumes" if "disk" in str(error) else ""
         raise StorageError(f"{path}: {error}{advice}") from None

@@ -27,6 +27,7 @@ RECORD = np.dtype(
         ("columns", "<i8"),
         ("sent_distance", "<f8"),
         ("bit_errors", "<i4"),
+        ("message_ber", "<f8"),  # the share of the message's bits that are wrong; NaN if an earlier format lacked it
     ]
 )
 TALLY = np.dtype(
@@ -35,12 +36,13 @@ TALLY = np.dtype(
 )
 
 
-def error_record() -> np.ndarray:
-    return np.array([(ERROR, np.nan, np.nan, np.nan, 0, 0, 0, np.nan, 0)], RECORD)
+def lost_record(n: int) -> np.ndarray:
+    """A frame that is lost to a fault has no word, and so is wholly wrong."""
+    return np.array([(ERROR, np.nan, np.nan, np.nan, 0, 0, 0, np.nan, n, 1.0)], RECORD)
 
 
 def frame_errors(records: np.ndarray) -> np.ndarray:
-    """Mark the frames that were decoded, but not to the sent word."""
+    """Mark the frames that did not get the sent word."""
     return records["bit_errors"] > 0
 
 

@@ -16,11 +16,12 @@ from ldpc_bpc.codes.catalogue.builtin import builtin_code, nearest_name
 from ldpc_bpc.codes.code import Code, ones_of, sent_bits
 from ldpc_bpc.errors import InputError, LimitError, notify, shown
 from ldpc_bpc.formats import MATRIX_FORMATS
-from ldpc_bpc.formats.files import Input, Source, naming, replacing
+from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.matrices import pchk
 from ldpc_bpc.formats.matrices.alist import write_alist
 from ldpc_bpc.formats.matrices.positions import punctured_at
 from ldpc_bpc.formats.matrices.text_matrices import NO_BITS, read_text_matrix
+from ldpc_bpc.formats.outputs import check_output, write_file
 from ldpc_bpc.formats.plain.text import decode_text
 from ldpc_bpc.formats.saved import matlab, scientific
 from ldpc_bpc.formats.supports import as_matrix
@@ -161,8 +162,9 @@ def _serialise(code: Code, suffix: str) -> bytes:
     return stream.getvalue()
 
 
-def save_code(code: Any, path: Source) -> None:
-    """Write H in the format that the file's suffix names, gzipped if `.gz` follows it."""
+def save_code(code: Any, path: Source, *, force: bool = False) -> None:
+    """Write H in the format that the file's suffix names, gzipped if `.gz` follows it. `force` replaces a file."""
+    check_output(path, force, [code])
     code = as_code(code)
     target = Path(path)
     suffix = target.name.lower().removesuffix(".gz").rpartition(".")[2]
@@ -173,5 +175,4 @@ def save_code(code: Any, path: Source) -> None:
     elif len(code.punctured):
         notify(f"{target} cannot record the {len(code.punctured)} punctured bits; give them to --punctured")
     data = _serialise(code, suffix)
-    with replacing(target) as stream:
-        stream.write(gzip.compress(data, mtime=0) if target.suffix.lower() == ".gz" else data)
+    write_file(target, gzip.compress(data, mtime=0) if target.suffix.lower() == ".gz" else data, force)

@@ -1,7 +1,7 @@
 """Checks a map to a smaller model, and that the lightest words of that model have no lift."""
 
 import functools
-import operator
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -13,7 +13,7 @@ from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import require
 
 MAX_GROWTH = 4  # of the ones of H, once the sums are written out
-_ANY = -1
+_KEPT = 2**14  # checks, and errors, that are held as Python objects
 
 
 class Projection:
@@ -32,35 +32,36 @@ class Projection:
                 reader.pause()
             fibres.setdefault(text[starts[bit] : starts[bit + 1]], []).append(bit)
         self._fibres = list(fibres.values())
-        self._errors = bits_of(checks)
-        self._syndromes = functools.cache(self._find_syndromes)
+        self._image = np.full(checks.n, -1)
+        for bit, fibre in enumerate(self._fibres):
+            self._image[fibre] = bit
+        self._checks = checks_of(checks)
+        self._at = functools.lru_cache(_KEPT)(self._errors_at)
+        self._flipped = functools.lru_cache(_KEPT)(lambda error: frozenset(bits_of(checks).of(error).tolist()))
         self._pause: Callable[[], None] = reader.pause
         kept = np.array([fibre[0] for fibre in self._fibres], np.int64)
         self.smaller = of_model(Matrix(columns_of(detectors, kept)), Matrix(columns_of(observables, kept)), reader)
 
-    def _find_syndromes(self, bit: int, check: int) -> list[int]:
-        """Return those of the errors that become this bit, and that flip this check unless it is _ANY."""
-        if check != _ANY:
-            return [syndrome for syndrome in self._syndromes(bit, _ANY) if syndrome >> check & 1]
-        columns = (self._errors.of(error).tolist() for error in self._fibres[bit])
-        return [sum(1 << own for own in column) for column in columns]
+    def _errors_at(self, check: int) -> dict[int, list[int]]:
+        """Return the errors that flip this check, by the bit that they become."""
+        by_bit = defaultdict(list)
+        for error in self._checks.of(check).tolist():
+            by_bit[self._image.item(error)].append(error)
+        return dict(by_bit)
 
     def _has_lift(self, word: frozenset[int]) -> bool:
         """A violated check needs the error of some bit that has none yet."""
-        reach = {bit: functools.reduce(operator.or_, self._syndromes(bit, _ANY)) for bit in word}
-        partial = [(0, word)]
+        partial = [(frozenset[int](), word)]
         while partial:
             self._pause()
             syndrome, rest = partial.pop()
-            if not rest:
-                if not syndrome:
-                    return True
-            elif not syndrome:
-                bit = min(rest)
-                partial += [(own, rest - {bit}) for own in self._syndromes(bit, _ANY)]
-            elif not syndrome & ~functools.reduce(operator.or_, map(reach.__getitem__, rest)):
-                check = (syndrome & -syndrome).bit_length() - 1
-                partial += [(syndrome ^ own, rest - {bit}) for bit in rest for own in self._syndromes(bit, check)]
+            if not syndrome and not rest:
+                return True
+            if any(self._at(check).keys().isdisjoint(rest) for check in syndrome):
+                continue
+            errors = self._at(min(syndrome)) if syndrome else {min(rest): self._fibres[min(rest)]}
+            for bit in rest:
+                partial += [(syndrome ^ self._flipped(error), rest - {bit}) for error in errors.get(bit, ())]
         return False
 
     def refuse_lifts(self, words: Iterator[IntArray], symmetries: list[IntArray]) -> None:

@@ -147,7 +147,7 @@ class SideChecker:
             outside = claim.lists("windows", MAX_WINDOWS, question.n)
             ones = claim.whole("ones", 0, question.n)
             task = window_check(matrix, question.logicals, cases.orbit, outside, ones, W, self.reader)
-        elif _suits_lanes(matrix, W):
+        elif _suits_lanes(matrix, W) and (self.version == 1 or "stabilisers" in claim):  # as the search had lanes
             task = self._in_lanes(claim, question, cases, W, lists_all=False)
         else:
             task = cluster_check(self._checks(claim, question), question.logicals, cases, W)

@@ -12,7 +12,8 @@ from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import MAX_WINDOWS, SIDE, max_stabiliser_ones, require
 
 _KEYS_OF_VERSION_1 = "word", "lower_bound", "symmetries", "heads", "parity", "proof"
-_PROOFS = {1: ("clusters", "frames"), 2: ("none", "clusters", "frames", "windows", "paths", "exchange", "projection")}
+_PROOFS_OF_VERSION_1 = "clusters", "frames"
+_PROOFS = *_PROOFS_OF_VERSION_1, "none", "windows", "paths", "exchange", "projection"
 
 
 class Fields:
@@ -73,6 +74,7 @@ class SideClaim(Fields):
         else:
             fields.pop("parity", None)
         self.proof = fields.get("proof")
-        require(type(self.proof) is str and self.proof in _PROOFS[version], "its kind of proof is unknown")
+        known = _PROOFS_OF_VERSION_1 if version == 1 else _PROOFS
+        require(type(self.proof) is str and self.proof in known, "its kind of proof is unknown")
         self.word: BitArray | None = None if fields.get("word") is None else claims.word(fields["word"], n)
         self.lower_bound = self.whole("lower_bound", 1, n + 1)

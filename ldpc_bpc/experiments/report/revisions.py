@@ -1,0 +1,50 @@
+"""A row of a table is one algorithm's work, so the frames of a method's earlier revision have rows of their own."""
+
+import dataclasses
+from collections import defaultdict
+
+from ldpc_bpc.experiments.config.plan import Series, Work
+from ldpc_bpc.experiments.store.database import Run, Store
+
+NO_WORK = ""
+"""The key of a row that only fills the grid, where a revision has no frames."""
+
+
+def _row_of(series: Series, work: Work) -> tuple[object, ...]:
+    """Return what stays the same from one revision of a row to the next. The options need not."""
+    return series.name, series.t_max, dataclasses.replace(work, options={}, revision=0).key
+
+
+def earlier_series(store: Store, run: Run) -> list[Series]:
+    """Return the series in which earlier runs decoded this run's rows with another revision."""
+    works = store.works()
+    rows = {_row_of(series, works[series.key]): series for series in run.series}
+    found = {}
+    for earlier in store.runs():
+        for series in earlier.series:
+            row = _row_of(series, works[series.key])
+            if row in rows and series.revision != rows[row].revision and store.spans(series.key):
+                found[row, series.revision] = dataclasses.replace(series, code=rows[row].code)
+    for series in run.series:
+        found.pop((_row_of(series, works[series.key]), series.revision), None)
+    return list(found.values())
+
+
+def by_revision(own: list[Series], earlier: list[Series]) -> list[Series]:
+    """Give each revision of a method a row at every grid point. The run's newest keeps the method's name."""
+    newest: dict[str, int] = defaultdict(int)
+    for series in own:
+        newest[series.name] = max(newest[series.name], series.revision)
+    cells: dict[tuple[object, ...], dict[int, Series]] = defaultdict(dict)
+    revisions = defaultdict(set)
+    for series in *own, *earlier:
+        cells[series.name, series.t_max, series.code, series.n, series.point][series.revision] = series
+        revisions[series.name].add(series.revision)
+    rows = []
+    for cell in cells.values():
+        first = next(iter(cell.values()))
+        for revision in sorted(revisions[first.name], reverse=True):
+            series = cell.get(revision) or dataclasses.replace(first, key=NO_WORK, revision=revision)
+            suffix = "" if revision == newest[first.name] else f" (revision {revision})"
+            rows.append(dataclasses.replace(series, name=first.name + suffix, label=first.label + suffix))
+    return rows
