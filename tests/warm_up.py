@@ -13,5 +13,5 @@ if __name__ == "__main__":
     verify(RELEASED / "llr.cert", "permutation-60-5-10", llr=np.loadtxt(RELEASED / "llr.txt"))
     with tempfile.TemporaryDirectory() as folder:
         for code in "tanner-155", "bch-63-45":  # by clusters, and by windows
-            minimum_distance(code, certificate=Path(folder, "proof"))
-            verify_distance(Path(folder, "proof"), code)
+            minimum_distance(code, certificate=Path(folder, code))
+            verify_distance(Path(folder, code), code)
