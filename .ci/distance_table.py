@@ -41,7 +41,7 @@ def name_of(family: str, n: int, rate: str) -> str:
 
 def certified(name: str, path: Path) -> list[object]:
     code = load_code(name)
-    result = minimum_distance(code, time_limit=SECONDS, certificate=path)
+    result = minimum_distance(code, time_limit=SECONDS, certificate=path, force=True)
     started = time.perf_counter()
     verdict = verify_distance(path, code)
     checking = time.perf_counter() - started

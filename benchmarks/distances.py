@@ -34,7 +34,7 @@ def subject_of(name: str) -> tuple[list[Any], Callable[..., Any], Callable[..., 
 
 def row(name: str, path: Path, limit: float) -> list[object]:
     subject, search, check = subject_of(name)
-    result = search(*subject, certificate=path, time_limit=limit)
+    result = search(*subject, certificate=path, force=True, time_limit=limit)
     started = time.perf_counter()
     verdict = check(path, *subject)
     checking = time.perf_counter() - started

@@ -35,7 +35,7 @@ def costs(name: str, circuit: stim.Circuit, folder: str) -> list[object]:
     events = circuit.compile_detector_sampler(seed=SEED).sample(SHOTS)
     decoder = ShotDecoder(model, time_limit=SECONDS)
     plain = list(decoder.decode_batch(events))
-    with CertificateWriter(Path(folder, "proof"), model.code) as writer:
+    with CertificateWriter(Path(folder, "proof"), model.code, force=True) as writer:
         certified = list(decoder.decode_batch(events, certificate=writer))
     margins = list(ShotDecoder(model, margin=True, time_limit=SECONDS).decode_batch(events))
     times = [1000 * mean(shot.result.seconds for shot in shots) for shots in (plain, certified, margins)]

@@ -20,6 +20,7 @@ from ldpc_bpc.certificates.check.distance import side_checker
 from ldpc_bpc.channels.operating_point import OperatingPoint
 from ldpc_bpc.channels.transmitter import make_frames
 from ldpc_bpc.codes.catalogue.constructions import permutation_code
+from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.distance import light_search
 from ldpc_bpc.distance.case_prover import CaseProver
 from ldpc_bpc.exact import sharded_prover
@@ -29,6 +30,7 @@ from ldpc_bpc.exact.enumeration.ordered_enumeration import Enumeration
 from ldpc_bpc.exact.job import Outcome
 from ldpc_bpc.exact.shortest_paths import PathProver
 from ldpc_bpc.exact.windows.window_prover import WindowProver
+from ldpc_bpc.experiments.config.plan import Series
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "ldpc_bpc"]
@@ -149,6 +151,11 @@ def force_window(monkeypatch, window):
 def start(*arguments, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen(COMMAND + [str(argument) for argument in arguments], **pipes | options)
+
+
+def blocks(page, language):
+    """Return the examples in one language on a page of the manual."""
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
 
 
 def wait_until(condition):
@@ -272,3 +279,8 @@ def logical_operators(stabilisers, checks):
     trivial = {word.tobytes() for word in (all_words(len(stabilisers)) @ stabilisers % 2).astype(np.uint8)}
     words = solutions(checks)
     return words[[word.tobytes() not in trivial for word in words]]
+
+
+def series_of(method="auto", frames=10**9, max_errors=None):
+    """Of a code of length 10."""
+    return Series("key", "", "", method, 1, METHODS[method].exact, 10, 0.1, None, frames, max_errors)

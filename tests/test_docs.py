@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import HAMMING, ROOT
+from support import HAMMING, ROOT, blocks
 
 from ldpc_bpc import decode
 from ldpc_bpc.decoders.methods import METHODS, Entry
@@ -16,10 +16,6 @@ from ldpc_bpc.experiments.config.plan import load_plan
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("results/**/README.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
 
 
 def without_times(text):

@@ -39,7 +39,7 @@ class Certificate:
 
     def __init__(self, path, code, node_limit=None, threads=1, **frame):
         self.path, self.code, self.frame = path, code, frame
-        with CertificateWriter(path, code) as writer:
+        with CertificateWriter(path, code, force=True) as writer:
             self.result = Decoder(code, node_limit=node_limit, options={"threads": threads}).decode(
                 **frame, certificate=writer
             )
@@ -285,14 +285,19 @@ def test_random_damage_is_refused_or_leaves_the_claim_true(request, proof, worse
     assert refused == 300 if worse_word else 150 < refused < 300
 
 
-def test_at_the_size_limit_the_word_is_still_decoded_and_the_file_is_valid(tree):
-    with (
-        pytest.raises(StorageError, match="size limit at frame 1"),
-        CertificateWriter(tree.path, tree.code, len(tree.steps) // 2) as file,
-    ):
-        result = Decoder(tree.code).decode(**tree.frame, certificate=file)
-    assert result.status == "optimal" and result.objective == decode(tree.code, **tree.frame).objective
-    assert verify(tree.path, tree.code, **tree.frame)[0].status == "feasible"
+def test_at_the_size_limit_the_word_is_still_decoded_and_the_file_is_valid_but_replaces_none(tree):
+    def status_in_the_file():
+        with (
+            pytest.raises(StorageError, match="size limit at frame 1"),
+            CertificateWriter(tree.path, tree.code, len(tree.steps) // 2, force=True) as file,
+        ):
+            result = Decoder(tree.code).decode(**tree.frame, certificate=file)
+        assert result.status == "optimal" and result.objective == decode(tree.code, **tree.frame).objective
+        return verify(tree.path, tree.code, **tree.frame)[0].status
+
+    assert status_in_the_file() == "optimal"
+    tree.path.unlink()
+    assert status_in_the_file() == "feasible"
 
 
 def test_a_certificate_needs_auto_and_its_own_code(tmp_path):

@@ -158,7 +158,7 @@ def test_each_kind_of_certificate_is_named_when_the_other_is_expected(tmp_path):
     minimum_distance("hamming-7", certificate=tmp_path / "proof")
     with pytest.raises(CertificateError, match="about a distance, not decoded frames"):
         verify(tmp_path / "proof", "hamming-7", bits=[0] * 7)
-    with CertificateWriter(tmp_path / "proof", "hamming-7") as writer:
+    with CertificateWriter(tmp_path / "proof", "hamming-7", force=True) as writer:
         Decoder("hamming-7").decode(bits=[0] * 7, certificate=writer)
     with pytest.raises(CertificateError, match="about decoded frames, not a distance"):
         verify_distance(tmp_path / "proof", "hamming-7")
@@ -189,7 +189,7 @@ def test_a_mutated_certificate_of_a_distance_is_refused_or_true(tmp_path, monkey
     matrices = random_css(random) if is_css else [random_matrix(random)]
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
-        (css_distance if is_css else minimum_distance)(*matrices, certificate=path)
+        (css_distance if is_css else minimum_distance)(*matrices, certificate=path, force=True)
     words = logical_operators(*matrices) if is_css else solutions(*matrices)[1:]
     true = words.sum(axis=1).min(initial=99)
     data = path.read_bytes()

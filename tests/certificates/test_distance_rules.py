@@ -37,7 +37,7 @@ def side(n, bound, **fields):
 def only_rule(tmp_path, monkeypatch):
     def check(rule, kind, subject, *sides):
         search, verify = kind
-        true = search(*subject, certificate=tmp_path / "proof")
+        true = search(*subject, certificate=tmp_path / "proof", force=True)
         file = File(tmp_path / "proof")
         file.chunks = [[b"D", own] for own in sides]
         with pytest.raises(CertificateError, match=rule):

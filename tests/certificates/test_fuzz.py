@@ -38,7 +38,7 @@ def mutated_steps(random, words):
 def test_a_mutated_certificate_is_refused_or_true(tmp_path, monkeypatch, random, kind, by_tree):
     H, path = random_matrix(random), tmp_path / "proof"
     llr = random_llr(random, H.shape[1], kind)
-    with monkeypatch.context() as patch, CertificateWriter(path, H) as writer:
+    with monkeypatch.context() as patch, CertificateWriter(path, H, force=True) as writer:
         patch.setattr(Enumeration, "estimate", lambda *_: np.inf) if by_tree else force_window(patch, 2)
         Decoder(H).decode(llr=llr, certificate=writer)
     data, best = path.read_bytes(), brute_force(H, llr)

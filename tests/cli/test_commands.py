@@ -192,3 +192,21 @@ def test_a_valid_proof_of_a_bound_alone_is_not_called_failed(cli):
     cli("distance --H permutation-20000-3-10 --time-limit 0 --certificate proof")
     ran = cli("verify proof --H permutation-20000-3-10")
     assert ran == (0, "verified lower bound: minimum distance at least 2, with no witness\n", "")
+
+
+@pytest.mark.parametrize("flags", ["--punctured 0-1", "--punctured 0 --punctured 1"])
+@pytest.mark.parametrize("words", ["--r 0010000", "--r 10000", "--llr 9,9,-1,1,1,1,1", "--llr inf,-inf,-1,1,1,1,1"])
+def test_the_values_of_punctured_bits_do_not_count_in_a_word_of_the_full_length(cli, flags, words):
+    flag, word = words.split()
+    Path("word").write_text(word)
+    (result,) = cli(f"decode --H hamming-7 {flags} {flag} word --certificate proof --json").objects
+    assert (result["codeword"], result["objective"]) == ("1110000", 0)
+    assert cli(f"verify proof --H hamming-7 {flags} {flag} word").out == "frame 1: verified optimal, distance 0\n"
+
+
+def test_a_bsc_that_flips_most_bits_is_refused_and_an_erasure_channel_is_not(cli):
+    Path("c.yaml").write_text("{code: golay-23, p: [0.02, 0.98], frames: 2, methods: auto}")
+    for command in "run c.yaml", "generate --H golay-23 --p 0.98":
+        ran = cli(command)
+        assert ran.status == 2 and "it is the channel with p = 0.02" in ran.err
+    assert cli("generate --H golay-23 --p 0.98 --channel bec").status == 0

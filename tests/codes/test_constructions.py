@@ -3,6 +3,7 @@ import pytest
 from support import all_words
 
 from ldpc_bpc import InputError, load_code
+from ldpc_bpc.codes.code import fingerprint
 from ldpc_bpc.codes.girth import girth
 
 
@@ -66,3 +67,16 @@ def test_a_permutation_code_is_a_grid_of_permutation_matrices():
 def test_a_wrong_name_says_what_would_be_right(name, cause):
     with pytest.raises(InputError, match=cause):
         load_code(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "digest"),
+    [
+        ("permutation-60-5-10", "4b441329bc6a3fcf"),
+        ("permutation-96-3-6-7", "025907652a8bd39b"),
+        ("permutation-8400-5-10", "32d0ccb9abec1c2a"),
+    ],
+)
+def test_a_permutation_codes_name_gives_the_matrix_of_the_releases(name, digest):
+    """It rests on the stream of `Generator.permuted`, which NumPy does not promise to keep."""
+    assert fingerprint(load_code(name)).hex().startswith(digest)

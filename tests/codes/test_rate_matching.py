@@ -62,8 +62,8 @@ def test_where_both_lengths_agree_a_word_is_in_the_sent_order_and_priors_are_not
     Path("r.txt").write_text("".join(map(str, sent)))
     ran = cli(f"decode --H nr-{n}-20 --r r.txt --message")
     assert ran.out.split()[-1] == "".join(map(str, message.astype(int))) and f"the {n} transmitted values" in ran.err
-    error = np.eye(n, dtype=int)[0]
-    assert decode(code, syndrome=code.syndrome(error)).objective == 1
+    error = np.eye(n, dtype=int)[12]
+    assert decode(code, syndrome=code.syndrome(error), llr=np.where(error, 0.5, 9)).objective == 0.5
 
 
 def test_repeats_that_contradict_each_other_and_nan_are_named():

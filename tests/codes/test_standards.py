@@ -14,7 +14,7 @@ from ldpc_bpc.codes.code import identity
 WIFI = [(n, n * Fraction(rate), "") for n in (648, 1296, 1944) for rate in ("1/2", "2/3", "3/4", "5/6")]
 WIMAX_RATES = "1/2", "2/3a", "2/3b", "3/4a", "3/4b", "5/6"
 WIMAX = [(24 * z, 24 * z * Fraction(rate[:3]), rate[3:]) for z in range(24, 97, 4) for rate in WIMAX_RATES]
-NR = [(12, 1), (20, 3), (60, 40), (128, 64), (368, 48), (300, 280), (400, 300), (1000, 500), (1200, 1100), (9000, 3000)]
+NR = [(12, 1), (20, 3), (60, 40), (128, 64), (368, 48), (300, 280), (400, 320), (1000, 500), (1200, 1100), (9000, 3000)]
 
 
 def assert_encodes_systematically(code, k):
@@ -42,22 +42,31 @@ def test_ieee_codes_have_their_known_distances(name, distance):
     ("n", "k", "graph", "size"),
     [
         (300, 292, 2, 40),  # short, whatever the rate: 8 columns
-        (300, 293, 1, 14),
+        (320, 309, 1, 15),
         (1000, 670, 2, 72),  # the highest rate of graph 2
-        (1000, 671, 1, 32),
+        (1000, 687, 1, 32),
         (1000, 192, 2, 32),  # 6 columns
         (1000, 193, 2, 26),
         (2000, 560, 2, 72),
         (2000, 561, 2, 64),  # 9 columns
         (2000, 640, 2, 72),
         (8000, 3824, 2, 384),
-        (8000, 3825, 1, 176),
+        (8000, 3841, 1, 176),
         (15360, 3840, 2, 384),  # rate 1/4
         (25344, 8448, 1, 384),
     ],
 )
 def test_nr_takes_the_standards_graph_and_lifting_size(n, k, graph, size):
     assert nr_graph_and_lifting(n, k) == (graph, size)
+
+
+@pytest.mark.parametrize(
+    ("n", "k"), [(300, 293), (400, 304), (320, 308), (1000, 671), (1000, 686), (8000, 3825), (7680, 3840)]
+)
+def test_an_nr_name_must_give_the_graph_where_the_crc_decides_it(n, k):
+    with pytest.raises(InputError, match=f"nr-{n}-{k}-bg2 if these are {k - 16} bits .* nr-{n}-{k}-bg1 if"):
+        load_code(f"nr-{n}-{k}")
+    assert identity(load_code(f"nr-{n}-{k}-bg1")) != identity(load_code(f"nr-{n}-{k}-bg2"))
 
 
 @pytest.mark.parametrize(("n", "k"), NR)

@@ -110,6 +110,19 @@ def test_a_change_of_file_times_alone_keeps_the_cache(tmp_path):
     assert not run_kernel(tmp_path).stderr
 
 
+def test_an_entry_whose_file_another_process_wrote_is_not_used(tmp_path):
+    """Two processes that add an entry at once give it the same number. Here their files are simply exchanged."""
+    (tmp_path / "module.py").write_text(HEAD + "@kernel\ndef f(x):\n    return x + x\nprint(f(2), f(0.25))\n")
+    assert run_kernel(tmp_path).stdout == "4 0.5\n"
+    first, second = tmp_path.glob("__pycache__/*.nbc")
+    contents = first.read_bytes(), second.read_bytes()
+    first.write_bytes(contents[1])
+    second.write_bytes(contents[0])
+    ran = run_kernel(tmp_path)
+    assert ran.stdout == "4 0.5\n" and "Compiling" in ran.stderr
+    assert not run_kernel(tmp_path).stderr
+
+
 def test_a_numba_without_the_caches_private_names_compiles_each_time_and_says_so(tmp_path):
     (tmp_path / "module.py").write_text(f"import numba\ndel numba.core.caching.Cache._load_overload\n{KERNEL}")
     ran = run_kernel(tmp_path)

@@ -43,13 +43,33 @@ def test_a_heuristic_that_finds_no_codeword_says_so():
     assert json.loads(json.dumps(result.as_dict(), allow_nan=False))["status"] == "failed"
 
 
-def test_a_batch_is_decoded_lazily_and_its_input_is_left_alone():
-    frames = np.array([WORD, [0] * 7, [2] * 7])
-    results = Decoder(HAMMING).decode_batch(bits=frames)
-    assert [next(results).objective, next(results).gap] == [1, 0]
-    with pytest.raises(InputError, match="position 1 holds 2"):
-        next(results)
-    assert frames[0].tolist() == WORD
+@pytest.mark.parametrize("kind", ["bits", "llr", "syndrome"])
+def test_a_batch_is_what_its_buffer_held_at_the_call(kind):
+    given = {"bits": np.array([WORD] * 3, np.uint8), "llr": 1.0 - 2.0 * np.array([WORD] * 3)}
+    buffer = given.get(kind, np.ones((3, 3), np.uint8))
+    expected = decode(HAMMING, **{kind: buffer[0]})
+    before = buffer.copy()
+    results = Decoder(HAMMING).decode_batch(**{kind: buffer})
+    assert np.array_equal(buffer, before) and expected.codeword.any()
+    buffer[:] = kind == "llr"
+    assert [result.codeword.tolist() for result in results] == [expected.codeword.tolist()] * 3
+
+
+@pytest.mark.parametrize(
+    ("batch", "cause"),
+    [
+        ({"llr": np.ones((2, 6))}, "length 6"),
+        ({"bits": [WORD] * 2000 + [[2] * 7]}, "row 2001: bits must hold only 0 and 1"),
+        ({"llr": [[1.0] * 7, [np.nan] * 7]}, "row 2: .*NaN"),
+        ({"llr": [[0.5] * 7, [1.5] * 7], "soft": "probability"}, "row 2: "),
+        ({"syndrome": [[0, 0, 1], [0, 2, 1]]}, "row 2: the syndrome"),
+        ({"syndrome": [[0, 0, 1]], "error_rate": 2}, "error_rate|error rate"),
+        ({"bits": [WORD], "seed": -1}, "seed"),
+    ],
+)
+def test_a_bad_batch_is_refused_at_the_call(batch, cause):
+    with pytest.raises(InputError, match=cause):
+        Decoder(HAMMING).decode_batch(**batch)
 
 
 def test_a_punctured_code_takes_words_of_either_length():

@@ -22,7 +22,7 @@ def exact_optimum(H, llr, syndrome=0):
 
 
 def decoded_and_verified(path, code, llr):
-    with CertificateWriter(path, code) as writer:
+    with CertificateWriter(path, code, force=True) as writer:
         result = Decoder(code).decode(llr=llr, certificate=writer)
     assert verify(path, code, llr=llr)[0].status == result.status
     return result, struct.unpack_from("<I", path.read_bytes(), 8)[0]

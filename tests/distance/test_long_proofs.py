@@ -67,7 +67,8 @@ def test_a_killed_proof_goes_on_with_the_shards_that_are_left(cli, searched):
 def test_a_proof_that_is_stopped_again_and_again_misses_no_word(tmp_path, monkeypatch, random, prover):
     Hx, Hz = random_bicycle(random)
     files = {"checkpoint": tmp_path / "saved", "certificate": tmp_path / "proof"}
-    files["checkpoint"].unlink(missing_ok=True)
+    for path in files.values():
+        path.unlink(missing_ok=True)
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
         without_light_search(patch)
@@ -130,7 +131,7 @@ def test_a_full_disk_does_not_stop_the_search(tmp_path, monkeypatch):
             raise StorageError("no space left")
         path.write_text(text)
 
-    monkeypatch.setattr(checkpoint, "write_text", write_once)
+    monkeypatch.setattr(checkpoint, "write_file", write_once)
     with pytest.warns(Notice, match="the search goes on"), pytest.raises(StorageError) as caught:
         css_distance(*GROSS, checkpoint=tmp_path / "saved")
     assert (caught.value.result.status, caught.value.result.distance) == ("optimal", 12)

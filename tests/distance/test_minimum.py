@@ -21,7 +21,7 @@ from ldpc_bpc.exact.deepening import Deepening
 
 
 def check(code, expected, path, **settings):
-    result = minimum_distance(code, certificate=path, **settings)
+    result = minimum_distance(code, certificate=path, force=True, **settings)
     assert (result.status, result.distance, result.lower_bound) == ("optimal", expected, expected)
     assert result.codeword.sum() == expected and not (code.H @ result.codeword.astype(int) % 2).any()
     assert vars(verify_distance(path, code)) == {"status": "optimal", "distance": expected, "lower_bound": expected}
@@ -40,7 +40,7 @@ def test_the_distance_equals_brute_force(tmp_path, monkeypatch, random, prover, 
         if len(weights):
             check(Code(H), weights.min(), tmp_path / "proof")
         else:
-            assert minimum_distance(H, certificate=tmp_path / "proof").status == "infeasible"
+            assert minimum_distance(H, certificate=tmp_path / "proof", force=True).status == "infeasible"
             assert verify_distance(tmp_path / "proof", H).status == "infeasible"
 
 

@@ -46,7 +46,7 @@ def test_no_lightest_codeword_is_missed(tmp_path, monkeypatch, random, prover, s
         only_prover(patch, prover)
         without_light_search(patch)
         in_shards(patch, shards)
-        assert minimum_distance(H, certificate=tmp_path / "proof").distance == true
+        assert minimum_distance(H, certificate=tmp_path / "proof", force=True).distance == true
         assert verify_distance(tmp_path / "proof", H).lower_bound == true
         with pytest.raises(CertificateError, match="has a word of weight|may have more than"):
             verify_distance(overstated(tmp_path / "proof", true), H)
@@ -63,7 +63,7 @@ def test_no_lightest_logical_operator_is_missed(tmp_path, monkeypatch, random, p
         only_prover(patch, prover)
         without_light_search(patch)
         in_shards(patch, shards)
-        result = css_distance(Hx, Hz, certificate=tmp_path / "proof")
+        result = css_distance(Hx, Hz, certificate=tmp_path / "proof", force=True)
         verdict = verify_css_distance(tmp_path / "proof", Hx, Hz)
         assert [result.x.distance, result.z.distance] == [verdict.x.lower_bound, verdict.z.lower_bound] == true
         with pytest.raises(CertificateError, match="X operators: .*(has a word of weight|may have more than)"):
@@ -78,7 +78,7 @@ def test_deep_searches_find_the_published_distances(tmp_path, monkeypatch, prove
     in_shards(monkeypatch, shards)
     assert css_distance(*GROSS, certificate=tmp_path / "proof", threads=2).distance == 12
     assert verify_css_distance(tmp_path / "proof", *GROSS, threads=2).status == "optimal"
-    assert minimum_distance("ccsds-128", certificate=tmp_path / "proof").distance == 14
+    assert minimum_distance("ccsds-128", certificate=tmp_path / "proof", force=True).distance == 14
     assert verify_distance(tmp_path / "proof", "ccsds-128").status == "optimal"
 
 
@@ -91,7 +91,7 @@ def test_shortest_paths_give_the_distance_of_a_surface_code_with_holes(tmp_path,
         only_prover(patch, "paths")
         without_light_search(patch)
         in_shards(patch, shards)
-        result = css_distance(Hx, Hz, certificate=tmp_path / "proof")
+        result = css_distance(Hx, Hz, certificate=tmp_path / "proof", force=True)
         verdict = verify_css_distance(tmp_path / "proof", Hx, Hz)
         assert [result.x.distance, result.z.distance] == [verdict.x.lower_bound, verdict.z.lower_bound] == true
         with pytest.raises(CertificateError, match="has a word of weight"):

@@ -33,7 +33,7 @@ def figures_in_all_formats(monkeypatch):
 @pytest.fixture
 def figures(monkeypatch, figures_in_all_formats):
     """The same, saved as PNG only: each format draws the plot again."""
-    monkeypatch.setattr(outputs, "_PLOT_FORMATS", ("png",))
+    monkeypatch.setattr(outputs, "PLOTS", {end: name for end, name in outputs.PLOTS.items() if end.endswith("png")})
     return figures_in_all_formats
 
 
@@ -207,9 +207,10 @@ def test_a_wheel_would_hold_every_package():
 
 
 @pytest.mark.parametrize("points", ["ebn0_db: [0, 4]", "p: [0.05, 0.2]"])
-def test_the_union_bound_is_drawn_as_an_estimate_and_is_exact_for_two_words(cli, figures, points):
+@pytest.mark.parametrize("code", ["h.txt", "{path: h.txt, punctured: 1}"])
+def test_the_union_bound_is_drawn_as_an_estimate_and_is_exact_for_two_words(cli, figures, code, points):
     Path("h.txt").write_text("1100\n0110\n0011\n")
-    run(cli, f"{{code: h.txt, {points}, frames: 40000, keep: errors, methods: [auto], union_bound: 4}}")
+    run(cli, f"{{code: {code}, {points}, frames: 40000, keep: errors, methods: [auto], union_bound: 4}}")
     Path("h.txt").unlink()
     assert cli("report out").status == 0
     table = pd.read_csv("out/c.csv")
@@ -218,10 +219,6 @@ def test_the_union_bound_is_drawn_as_an_estimate_and_is_exact_for_two_words(cli,
     assert "ml-union" in Path("out/c-curves.dat").read_text().replace("auto", "ml")
 
 
-def test_a_union_bound_needs_words_and_no_puncturing(cli):
-    assert (
-        "no word up to weight 2"
-        in run(cli, "{code: hamming-7, p: 0.1, frames: 5, methods: [auto], union_bound: 2}").err
-    )
-    Path("c.yaml").write_text("{code: nr-40-20, p: 0.1, frames: 5, methods: [auto], union_bound: 9}")
-    assert "so a punctured code has none" in cli("run c.yaml").err
+def test_a_union_bound_needs_words(cli):
+    ran = run(cli, "{code: hamming-7, p: 0.1, frames: 5, methods: [auto], union_bound: 2}")
+    assert "no word up to weight 2" in ran.err

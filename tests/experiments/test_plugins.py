@@ -135,7 +135,7 @@ def test_a_decoder_that_fails_only_on_blocks_loses_no_frame_but_is_named(cli):
     ],
 )
 def test_a_broken_decoder_is_given_up_and_the_other_methods_finish(cli, monkeypatch, factory, cause):
-    write(config="{code: hamming-7, p: 0.1, frames: 1e9, max_errors: 9, time_limit: 0.5, methods: [brute, auto]}")
+    write(config="{code: hamming-7, p: 0.1, frames: 150, time_limit: 0.5, methods: [brute, auto]}")
     Path("mine.py").write_text(f"import time\nDECODERS = {{'brute': {factory}}}")
     if "sleep" in factory:
         monkeypatch.setattr(supervisor, "OVERRUN_SECONDS", 0.5)
@@ -143,7 +143,8 @@ def test_a_broken_decoder_is_given_up_and_the_other_methods_finish(cli, monkeypa
         monkeypatch.setattr(runner, "WITH_A_PLUGIN", runner.Patience(slow_faults=1, seconds=1.0))
     ran = cli(f"{RUN} --jobs 1")
     assert ran.status == 1 and cause in ran.err and "brute failed on frame after frame, and was given up" in ran.err
-    assert pd.read_csv("out/c.csv")[["finished", "frame_errors"]].values.tolist() == [[False, 0], [True, 9]]
+    table = pd.read_csv("out/c.csv")
+    assert table["finished"].tolist() == [False, True] and table["fer"][0] == 1
 
 
 @pytest.mark.parametrize(

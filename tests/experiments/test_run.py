@@ -49,7 +49,7 @@ def unbroken(tmp_path_factory):
     return results(folder / "out")
 
 
-@pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+@pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 130)])
 def test_a_stopped_run_resumes_with_other_jobs_to_the_same_table(cli, unbroken, how, status):
     Path("c.yaml").write_text(LONG)
     with start("run", "c.yaml", "--jobs", 1) as process:
@@ -80,7 +80,7 @@ def test_with_keep_errors_a_killed_run_gives_the_same_table_from_few_rows(cli, u
 
 def test_a_run_that_would_write_gigabytes_suggests_keep_errors(cli):
     Path("c.yaml").write_text("{code: hamming-7, p: 0.3, frames: 1e9, max_errors: 1, methods: auto}")
-    assert "142 GB. `keep: errors`" in cli("run c.yaml --no-plots --jobs 1").err
+    assert "152 GB. `keep: errors`" in cli("run c.yaml --no-plots --jobs 1").err
 
 
 def test_a_full_disk_loses_nothing(cli, unbroken):

@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import seeds
+from support import seeds, series_of
 
 from ldpc_bpc.budget import Limits
 from ldpc_bpc.decoders.methods import METHODS
-from ldpc_bpc.experiments.config.plan import Series
 from ldpc_bpc.experiments.report.summary import summarise
 from ldpc_bpc.experiments.run.runner import Backlog
 from ldpc_bpc.experiments.run.worker import Task
@@ -31,18 +30,18 @@ def test_any_order_of_batches_and_restarts_gives_the_same_frames(tmp_path_factor
                 backlog.restore(store.spans("key"))
                 continue
             while len(flying) < 4 and (span := backlog.take()):
-                flying.append(Task(None, b"", *span))
+                flying.append(Task(None, b"", 10, *span))
             task = flying.pop(random.integers(len(flying)))
             batch = Batch(task.first, truth[task.first : task.first + random.integers(1, task.count + 1)], seconds=0)
             batch = batch if keep_all else batch.tallied(METHODS["auto"], Limits(1.5))
             store.add("key", batch)
             backlog.receive(task, batch)
-        found = list(store.batches("key", frames, max_errors))
+        series = series_of("auto", frames, max_errors)
+        found = list(store.batches(series))
     before = truth["bit_errors"].cumsum() - truth["bit_errors"]
     expected = truth[before < (max_errors or np.inf)][:frames]
     kept = expected[keep_all | (expected["status"] > 0) | (expected["bit_errors"] > 0)]
     assert np.concatenate([batch.records for batch in found]).tolist() == kept.tolist()
     assert np.concatenate([batch.numbers() for batch in found]).tolist() == kept["nodes"].tolist()
-    series = Series("", "", "", "auto", True, 10, 0.1, None)
     table, whole = summarise(series, found, 1.5), summarise(series, [Batch(0, expected)], 1.5)
     assert all(table[name] == pytest.approx(whole[name]) for name in whole.keys() - {"counted", "proof_times", "sums"})

@@ -1,4 +1,7 @@
+from pathlib import Path
+
 import numpy as np
+import psutil
 import pytest
 import stim
 from distance_support import File, bicycle, fewest_errors, model_of, null_space, repeated_rounds
@@ -8,8 +11,9 @@ from scipy.linalg import block_diag
 from support import StopAfter, in_shards, seeds, tune, without_light_search
 
 from ldpc_bpc import CertificateError
+from ldpc_bpc.algebra import gf2
 from ldpc_bpc.distance import lifting
-from ldpc_bpc.quantum import ErrorModel, circuit_distance, verify_circuit_distance
+from ldpc_bpc.quantum import ErrorModel, circuit, circuit_distance, error_model, verify_circuit_distance
 
 NOISE = ["after_clifford_depolarization", "before_round_data_depolarization", "before_measure_flip_probability"]
 
@@ -30,7 +34,7 @@ def assert_is_witness(model, result):
 
 
 def check(model, true, path):
-    result = circuit_distance(model, certificate=path)
+    result = circuit_distance(model, certificate=path, force=True)
     verdict = verify_circuit_distance(path, model)
     assert result.distance == result.lower_bound == verdict.distance == verdict.lower_bound == true
     if true:
@@ -166,3 +170,50 @@ def test_the_commands_take_a_circuit_or_its_model(cli, tmp_path):
     assert cli("verify proof --dem other.dem").status == cli("distance --dem other.dem").status == 1
     for flags in "--count 3", "--gauge", "--H hamming-7", "--certificate c.dem", "--checkpoint c.dem":
         assert cli(f"distance --dem c.dem {flags}").status == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("repeat 9000000 {\nerror(0.1) " + " ".join(f"D{k}" for k in range(20)) + "\n}", "180,000,000 ones"),
+        ("repeat 100000 {\nrepeat 100000 {\nerror(0.1) D0\n}\n}", "10,000,000,000 errors"),
+        ("repeat 4294967296 {\n" * 3 + "shift_detectors 1\n" + "}\n" * 3 + "detector D0", "detectors is past"),
+        ("repeat 1 {\n" * 200 + "error(0.1) D0\n" + "}\n" * 200, "100 levels"),
+        ("REPEAT 1000000000000 {\nH 0\n}\nM 0\nDETECTOR rec[-1]", "operations, with its repeats"),
+    ],
+    ids=["ones", "errors", "detectors", "levels", "operations"],
+)
+def test_a_model_past_a_limit_is_refused_before_it_is_expanded(cli, monkeypatch, text, cause):
+    monkeypatch.delattr(error_model, "flattened")
+    Path("m").write_text(text)
+    for command in "distance --dem m", "decode --dem m --syndrome m":
+        ran = cli(command)
+        assert ran.status == 2 and cause in ran.err
+
+
+def test_an_endless_block_with_no_error_is_not_expanded():
+    model = stim.DetectorErrorModel("repeat 1000000000000 {\nshift_detectors(1) 0\n}\nerror(0.1) D0 L0\nerror(0.1) D0")
+    assert circuit_distance(model).distance == 2
+
+
+def test_a_long_memory_has_its_distance_and_no_dense_matrix(tmp_path, monkeypatch):
+    model = generated("color_code:memory_xyz", 3, rounds=3000).detector_error_model()
+    monkeypatch.setattr(gf2, "MAX_DENSE_BITS", 20 * model.num_errors)
+    check(model, 2, tmp_path / "proof")
+
+
+@pytest.mark.parametrize("looks", [0, 1, 2, 4, 8, 16, 32])
+def test_a_large_models_loading_and_set_up_hear_a_stop(cli, monkeypatch, looks):
+    monkeypatch.setattr(error_model, "_MANY_ERRORS", 0)
+    monkeypatch.setattr(circuit, "_QUICK_ONES", 0)
+    result = circuit_distance(generated("color_code:memory_xyz", 7), stop=StopAfter(looks), certificate="proof")
+    assert result.status == "failed" if looks < 8 else result.lower_bound <= 4
+    if Path("proof").exists():
+        assert verify_circuit_distance("proof", generated("color_code:memory_xyz", 7)).lower_bound == result.lower_bound
+
+
+def test_a_stop_ends_the_process_in_which_stim_analyses_a_long_circuit(tmp_path):
+    (tmp_path / "m.stim").write_text("REPEAT 1000000000 {\nX_ERROR(0.1) 0\nH 0\n}\nM 0\nDETECTOR rec[-1]")
+    before = set(psutil.Process().children())
+    assert circuit_distance(tmp_path / "m.stim", stop=StopAfter(0)).status == "failed"
+    assert set(psutil.Process().children()) <= before

@@ -20,7 +20,7 @@ def test_both_distances_and_spectra_equal_brute_force(tmp_path, monkeypatch, ran
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
         patch.setattr(spectrum, "_listing_work", lambda _: listing_work)
-        result = css_distance(Hx, Hz, count=12, certificate=tmp_path / "proof")
+        result = css_distance(Hx, Hz, count=12, certificate=tmp_path / "proof", force=True)
     for side, operators in (result.x, logical_operators(Hx, Hz)), (result.z, logical_operators(Hz, Hx)):
         weights = operators.sum(axis=1).tolist()
         assert side.distance == side.lower_bound == min(weights, default=None)

@@ -10,7 +10,7 @@ from support import all_words, seeds
 
 from ldpc_bpc import Decoder, InputError
 from ldpc_bpc.problem.soft_values import llrs_of_probabilities
-from ldpc_bpc.quantum import ErrorModel, error_model
+from ldpc_bpc.quantum import ErrorModel, error_model, flattening
 
 
 def test_separators_repeats_and_shifts_mean_what_stim_says():
@@ -78,7 +78,7 @@ def test_a_model_that_is_read_in_many_blocks_is_the_same_and_tells_its_progress(
     steps = []
     whole = ErrorModel(circuit.detector_error_model(decompose_errors=True), steps.append)
     assert not steps
-    monkeypatch.setattr(error_model, "_BLOCK", 7)
+    monkeypatch.setattr(flattening, "_BLOCK", 7)
     monkeypatch.setattr(error_model, "_MANY_ERRORS", 1)
     pieces = ErrorModel(circuit.detector_error_model(decompose_errors=True), steps.append)
     assert (whole.code.H != pieces.code.H).nnz == 0 and whole.llr.tolist() == pieces.llr.tolist()

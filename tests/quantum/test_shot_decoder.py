@@ -1,13 +1,15 @@
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 import stim
+from distance_support import model_of
 from hypothesis import given
 from stim_support import memory
-from support import ROOT, StopAfter, all_words, seeds, tune
+from support import ROOT, StopAfter, all_words, banded_matrix, seeds, tune
 
 from ldpc_bpc import Decoder, InputError
 from ldpc_bpc.exact import syndrome_search
@@ -28,7 +30,7 @@ def random_model(random, errors=9):
 
 @given(seeds)
 def test_objectives_and_margins_equal_brute_force_on_stims_own_replay(monkeypatch, random):
-    monkeypatch.setattr(margins, "_FIRST_SECONDS", random.choice([1e-6, 1.0]))
+    monkeypatch.setattr(margins, "_FIRST_WORK", random.choice([1e3, 1e9]))
     dem, rates = random_model(random)
     errors = all_words(len(rates)).astype(bool)
     detectors, observables, _ = dem.compile_sampler().sample(len(errors), recorded_errors_to_replay=errors)
@@ -124,10 +126,43 @@ def test_a_short_limit_gives_every_observable_a_try(monkeypatch):
     tries = []
 
     def record(_, flip, *__):
-        tries.append(flip.seconds)
+        tries.append(flip.work)
         flip.objective = 9
 
     monkeypatch.setattr(margins.Margins, "_try", record)
-    monkeypatch.setattr(margins, "_FIRST_SECONDS", 1000)
+    monkeypatch.setattr(margins, "_FIRST_WORK", 1e12)
     ShotDecoder(stim.DetectorErrorModel("error(0.1) D0 L9"), margin=True, time_limit=100).decode([1])
-    assert 1 < tries[0] <= 100 / 10
+    assert 1e9 < tries[0] <= 1e9 * 100 / 10
+
+
+def test_margins_share_their_effort_alike_however_the_clock_runs(monkeypatch):
+    random = np.random.default_rng(1)
+    model = model_of(banded_matrix(random, 40, 8), random.random((3, 320)) < 0.05)
+    shots = model.compile_sampler(seed=2).sample(4)[0]
+    attempt, clock = margins.Margins._try, time.perf_counter
+    monkeypatch.setattr(margins, "_FIRST_WORK", 1e3)
+
+    def tries(speed):
+        seen = []
+
+        def record(own, flip, *more):
+            attempt(own, flip, *more)
+            seen.append((flip.observable, flip.lower_bound, flip.objective))
+
+        with monkeypatch.context() as patch:
+            patch.setattr(margins.Margins, "_try", record)
+            patch.setattr(time, "perf_counter", lambda: speed * clock())
+            list(ShotDecoder(model, margin=True).decode_batch(shots))
+        return seen
+
+    assert tries(1e-3) == tries(1e3) and len(tries(1)) > 2 * len(shots)
+
+
+def test_a_batch_of_shots_is_what_its_buffer_held_at_the_call():
+    decoder = ShotDecoder(stim.DetectorErrorModel("error(0.1) D0 L0"), margin=True)
+    buffer = np.ones((2, 1), np.uint8)
+    shots = decoder.decode_batch(buffer)
+    buffer[:] = 0
+    assert [shot.observables.tolist() for shot in shots] == [[1], [1]]
+    with pytest.raises(InputError, match="detectors"):
+        decoder.decode_batch(np.ones((2, 5), np.uint8))

@@ -52,7 +52,7 @@ def test_the_distance_equals_brute_force(tmp_path, monkeypatch, random, prover, 
         only_prover(patch, prover)
         if random.random() < 0.5:
             without_light_search(patch)
-        result = stabiliser_distance(rows, gauge=gauge, certificate=tmp_path / "proof")
+        result = stabiliser_distance(rows, gauge=gauge, certificate=tmp_path / "proof", force=True)
         verdict = verify_stabiliser_distance(tmp_path / "proof", rows, gauge=gauge)
     assert result.distance == result.lower_bound == verdict.distance == verdict.lower_bound == true
     assert result.n == n and (result.k > 0) == bool(true)
@@ -68,7 +68,7 @@ def test_a_css_subsystem_code_equals_brute_force(tmp_path, monkeypatch, random, 
     true = [least_weight(wanted_words(centre(other, own), own)) for own, other in ((Gx, Gz), (Gz, Gx))]
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
-        result = css_distance(Gx, Gz, gauge=True, certificate=tmp_path / "proof")
+        result = css_distance(Gx, Gz, gauge=True, certificate=tmp_path / "proof", force=True)
         verdict = verify_css_distance(tmp_path / "proof", Gx, Gz, gauge=True)
     assert [result.x.distance, result.z.distance] == [verdict.x.lower_bound, verdict.z.lower_bound] == true
 
@@ -140,7 +140,9 @@ def test_the_commands_take_strings_matrices_and_gauge_operators(cli, tmp_path):
     for name, matrix in zip(["gx.mtx", "gz.mtx"], bacon_shor(3, 3), strict=True):
         save_code(matrix, name)
     assert "--gauge" in cli("distance --Hx gx.mtx --Hz gz.mtx").err
-    assert cli("distance --Hx gx.mtx --Hz gz.mtx --gauge --certificate proof --json").objects[0]["distance"] == 3
+    assert (
+        cli("distance --Hx gx.mtx --Hz gz.mtx --gauge --certificate proof --force --json").objects[0]["distance"] == 3
+    )
     assert cli("verify proof --Hx gx.mtx --Hz gz.mtx --gauge").out == "verified optimal: distance 3 (X 3, Z 3)\n"
     for flags in "--H gx.mtx --gauge", "--stabilisers five.txt --count 3", "--stabilisers five.txt --H gx.mtx":
         assert cli(f"distance {flags}").status == 2

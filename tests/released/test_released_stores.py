@@ -1,4 +1,4 @@
-"""What releases 0.1.0 and 0.2.0 stored still opens, whole."""
+"""What releases 0.1.0 to 0.3.0 stored still opens, whole, and no row mixes two of them."""
 
 import hashlib
 import shutil
@@ -14,56 +14,77 @@ from ldpc_bpc import load_code
 from ldpc_bpc.channels.operating_point import OperatingPoint
 from ldpc_bpc.channels.transmitter import make_frames
 
-MADE = Path(__file__).with_name("0.1.0")
+RELEASED = Path(__file__).parent
+COUNTS = ["method", "n", "frames", "z_l", "z", "gap", "cpu", "opt", "feasible", "nodes", "cuts", "faults"]
 
 
-@pytest.fixture
-def released_store(cli):
+def take(release, name="store"):
+    """Copy a release's store to `out`, with its config and plugin, and return the table that it made."""
     Path("out").mkdir()
-    shutil.copy(MADE / "store.db", "out/store.sqlite")
-    shutil.copy(MADE / "store.yaml", ".")
+    shutil.copy(RELEASED / release / f"{name}.db", f"out/{name}.sqlite")
+    for path in RELEASED / release / f"{name}.yaml", *(RELEASED / release).glob("*.py"):
+        shutil.copy(path, ".")
+    return pd.read_csv(RELEASED / release / f"{name}.csv")
 
 
-def test_a_released_store_resumes_without_work_and_says_who_decoded_it(cli, released_store):
-    ran = cli("run store.yaml --no-plots")
-    assert ran.status == 0 and "Every frame is in" in ran.err and "frames that release 0.1.0 decoded" in ran.err
-    before = pd.read_csv(MADE / "store.csv")
-    pd.testing.assert_frame_equal(pd.read_csv("out/store.csv")[list(before)], before)
-    assert "BP: simplex pricing." in ran.out
+def assert_is_shown(table, before, columns=None):
+    columns = columns or list(before)
+    pd.testing.assert_frame_equal(table[columns].reset_index(drop=True), before[columns], check_dtype=False)
 
 
-def test_each_table_names_the_pricing_that_made_it(cli, released_store):
-    config = "{code: permutation-24-3-6, p: 0.05, frames: 4, methods: [emd, bp, {method: bprs, pricing: simplex}, %s]}"
-    Path("store.yaml").write_text(config % "{method: bpc, redundant_checks: false}")
-    ran = cli("run store.yaml --jobs 1 --no-plots")
-    notes = "BP: admm and simplex pricing. BPRS: simplex pricing. BPC: admm pricing."
-    texts = ran.out, Path("out/store.md").read_text(), Path("out/store.tex").read_text()
-    assert all(notes in text.replace("\n", " ") for text in texts)
-    assert pd.read_csv("out/store.csv")["pricing"].tolist()[1:] == ["admm and simplex", "simplex", "admm"]
-    assert "release" not in cli("run store.yaml --jobs 1 --no-plots --out new").err
+@pytest.mark.parametrize(("release", "revision"), [("0.1.0", 1), ("0.2.0", 2)])
+def test_report_shows_an_earlier_revisions_frames_before_and_after_a_run_decodes_them_afresh(cli, release, revision):
+    before = take(release)
+    ran = cli("report out --no-plots")
+    assert ran.status == 0 and "Decoded by an earlier revision of the method: Auto" in ran.out
+    assert_is_shown(pd.read_csv("out/store.csv"), before)
+    assert Path("out/store.sqlite").read_bytes() == (RELEASED / release / "store.db").read_bytes()
+
+    ran = cli("run store.yaml --no-plots --jobs 1")
+    assert ran.status == 0 and "frames of another revision of auto" in ran.err and "revision" not in ran.out
+    fresh = pd.read_csv("out/store.csv")
+    assert fresh["frames"].equals(before["frames"]) and revision not in fresh["revision"].tolist()
+
+    assert f"Auto (revision {revision})" in cli("report out --no-plots").out
+    both = pd.read_csv("out/store.csv")
+    assert_is_shown(both[both["revision"] != revision], fresh)
+    assert_is_shown(
+        both[both["revision"] == revision], before.assign(method=before["method"] + f" (revision {revision})")
+    )
+    assert cli("report out --no-plots --no-earlier").status == 0
+    assert_is_shown(pd.read_csv("out/store.csv"), fresh)
 
 
-def test_report_reads_a_released_store_without_changing_it(cli, released_store):
-    assert cli("report out --no-plots").status == 0
-    before = pd.read_csv(MADE / "store.csv")
-    pd.testing.assert_frame_equal(pd.read_csv("out/store.csv")[list(before)], before)
-    assert Path("out/store.sqlite").read_bytes() == (MADE / "store.db").read_bytes()
+def test_a_row_that_mixed_two_releases_is_split_and_loses_no_frame(cli):
+    take("0.3.0", "mixed")
+    ran = cli("report out --no-plots")
+    assert "BP: admm pricing." in ran.out and "BP (revision 1): simplex pricing." in ran.out
+    table = pd.read_csv("out/mixed.csv", index_col="method")
+    assert table["frames"].to_dict() == {"auto": 2, "auto (revision 1)": 3, "bp": 2, "bp (revision 1)": 3}
+    frames, before = pd.read_csv("out/mixed-frames.csv"), pd.read_csv(RELEASED / "0.3.0/mixed-frames.csv")
+    frames["method"] = frames["method"].str.removesuffix(" (revision 1)")
+    assert_is_shown(frames.sort_values(["method", "frame"]), before)
+    assert cli("run mixed.yaml --no-plots --jobs 1").status == cli("report out --no-plots").status == 0
+    assert pd.read_csv("out/mixed.csv")["frames"].tolist() == [5, 3, 5, 3]
 
 
-@pytest.mark.parametrize("command", ["report out", "run store.yaml"])
-def test_a_store_of_format_2_opens_whole(cli, command):
-    made = MADE.with_name("0.2.0")
-    Path("out").mkdir()
-    shutil.copy(made / "store.db", "out/store.sqlite")
-    shutil.copy(made / "store.yaml", ".")
-    assert cli(f"{command} --no-plots").status == 0
-    before = pd.read_csv(made / "store.csv")
-    pd.testing.assert_frame_equal(pd.read_csv("out/store.csv")[list(before)], before)
-    assert (Path("out/store.sqlite").read_bytes() == (made / "store.db").read_bytes()) == (command == "report out")
+def test_a_store_of_format_3_keeps_its_frames_and_gets_the_right_rates(cli):
+    before = take("0.3.0")
+    assert "2 frames were lost" in cli("report out --no-plots").err
+    table = pd.read_csv("out/store.csv")
+    assert_is_shown(table, before, [*COUNTS, "pricing"])
+    assert (table["frame_errors"] == before["frame_errors"] + before["faults"]).all()
+    assert table["fer"].tolist() == pytest.approx([1 / 40] * 3 + [4 / 19] + [3 / 26] * 3 + [4 / 8])
+    assert table["message_ber"].isna().all()
+    ran = cli("run store.yaml --plugin flaky.py --no-plots")
+    assert "Every frame is in" in ran.err and "revision" not in ran.err
+    assert_is_shown(
+        pd.read_csv("out/store.csv").query("method != 'flaky'"), table.query("method != 'flaky'").reset_index(drop=True)
+    )
 
 
 def test_sum_product_decodes_as_release_0_2_0_did(cli):
-    made = MADE.with_name("0.2.0")
+    made = RELEASED / "0.2.0"
     assert cli("run --no-plots", made / "store.yaml").status == 0
     tables = pd.read_csv(made / "store.csv"), pd.read_csv("out/store.csv")
     pd.testing.assert_frame_equal(*(table.query("method == 'sum-product'")[["z", "ber", "fer"]] for table in tables))
@@ -82,12 +103,13 @@ open_store(pathlib.Path("out/store.sqlite"), write=True).__enter__()
 """
 
 
-@pytest.mark.parametrize("statement", ["ALTER", "user_version = 3", "COMMIT"])
-def test_the_migration_survives_a_kill(cli, released_store, statement):
+@pytest.mark.parametrize("statement", ["ALTER", "user_version = 4", "DROP TABLE old_runs", "COMMIT"])
+def test_the_migration_survives_a_kill(cli, statement):
+    before = take("0.1.0")
     assert subprocess.run([sys.executable, "-c", KILLED_IN_MIGRATION, statement]).returncode == 9
-    assert "Every frame is in" in cli("run store.yaml --no-plots").err
-    before = pd.read_csv(MADE / "store.csv")
-    pd.testing.assert_frame_equal(pd.read_csv("out/store.csv")[list(before)], before)
+    assert cli("report out --no-plots").status == 0
+    assert_is_shown(pd.read_csv("out/store.csv"), before)
+    assert Path("out/store.sqlite").read_bytes() == (RELEASED / "0.1.0/store.db").read_bytes()
 
 
 @pytest.mark.parametrize(
