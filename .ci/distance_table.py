@@ -68,7 +68,7 @@ def as_markdown(rows: dict[str, dict[str, str]]) -> str:
         body = [[n, *(cell(name_of(family, n, rate)) for rate in rates)] for n in lengths]
         parts.append(f"## `{family}-N-K`, by length and rate\n\n{table(body, ['N', *rates])}\n")
     others = table([[f"`{name}`", cell(name)] for name in OTHERS], ["Code", "Distance"])
-    parts.append(f"## Others\n\nAn NR code's weight counts its punctured bits too.\n\n{others}\n")
+    parts.append(f"## Others\n\nAn NR code's distance is that of the bits that are sent.\n\n{others}\n")
     return "\n".join(parts)
 
 

@@ -94,3 +94,12 @@ def test_puncturing_takes_a_bit_out_wherever_it_was_sent():
 def test_saving_h_says_what_the_file_cannot_hold(tmp_path):
     with pytest.warns(Notice, match="the order or the repeats"):
         save_code("nr-128-64-q4", tmp_path / "h.alist")
+
+
+@pytest.mark.parametrize("punctured", [None, "40,42-44"])
+def test_saving_a_punctured_code_gives_the_flag_that_restores_it(cli, punctured):
+    code = load_code("nr-128-100", punctured=punctured)
+    with pytest.warns(Notice, match="give it with --punctured") as notices:
+        save_code(code, "h.alist")
+    restored = load_code("h.alist", punctured=str(notices[-1].message).split()[-1])
+    assert np.array_equal(sent_bits(restored), sent_bits(code))

@@ -19,7 +19,7 @@ from ldpc_bpc.formats import MATRIX_FORMATS
 from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.matrices import pchk
 from ldpc_bpc.formats.matrices.alist import write_alist
-from ldpc_bpc.formats.matrices.positions import punctured_at
+from ldpc_bpc.formats.matrices.positions import as_ranges, punctured_at
 from ldpc_bpc.formats.matrices.text_matrices import NO_BITS, read_text_matrix
 from ldpc_bpc.formats.outputs import check_output, write_file
 from ldpc_bpc.formats.plain.text import decode_text
@@ -173,6 +173,6 @@ def save_code(code: Any, path: Source, *, force: bool = False) -> None:
     if np.any(np.diff(sent_bits(code)) <= 0):
         notify(f"{target} cannot record the order or the repeats of the sent bits; its frames have {code.n} values")
     elif len(code.punctured):
-        notify(f"{target} cannot record the {len(code.punctured)} punctured bits; give them to --punctured")
+        notify(f"{target} cannot record the punctured bits; give it with --punctured {as_ranges(code.punctured)}")
     data = _serialise(code, suffix)
     write_file(target, gzip.compress(data, mtime=0) if target.suffix.lower() == ".gz" else data, force)

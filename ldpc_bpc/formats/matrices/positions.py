@@ -30,6 +30,12 @@ def read_positions(positions: Any, n: int) -> IntArray:
     return np.flatnonzero(marked)
 
 
+def as_ranges(positions: IntArray) -> str:
+    """The inverse of `read_positions`."""
+    runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
 def punctured_at(code: Code, positions: Any, name: str) -> Code:
     """Return the code with these bits punctured too, if any are given, and warn if all of them lose information."""
     if positions is not None:
