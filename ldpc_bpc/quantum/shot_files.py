@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.errors import InputError, Notice, notify
+from ldpc_bpc.errors import InputError, Notice, StorageError, notify
 from ldpc_bpc.formats import SHOT_FORMATS
 from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.plain.text import looks_binary, whole_lines
@@ -145,7 +145,11 @@ class ShotFile:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "shots")
             for block in blocks:
-                path.write_bytes(block)
+                try:
+                    path.write_bytes(block)
+                except OSError as error:
+                    copy = f"a copy of {os.fspath(self._source)} to {tempfile.gettempdir()}"
+                    raise StorageError(f"cannot write {copy}, where Stim reads it: {error.strerror}") from None
                 try:
                     shots = import_stim().read_shot_data_file(path=str(path), format=form, bit_packed=True, **sizes)
                 except (ValueError, RuntimeError, IndexError) as error:

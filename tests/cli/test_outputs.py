@@ -107,13 +107,20 @@ def small_files():
     resource.setrlimit(resource.RLIMIT_FSIZE, (16384, 16384))
 
 
-@pytest.mark.parametrize("flag", ["--predictions", "--certificate"])
-def test_a_short_write_is_an_error_that_names_the_file(cli, folder, flag):
+@pytest.mark.parametrize(
+    ("flag", "shots", "form", "named"),
+    [
+        ("--predictions", 9000, "hits", "old.txt"),
+        ("--certificate", 200, "hits", "old.txt"),
+        ("--predictions", 9000, "01", "a copy of s.01"),
+    ],
+)
+def test_a_short_write_is_an_error_that_names_the_file(cli, folder, flag, shots, form, named):
     assert cli(SHOTS, flag, "compiled").status == 0  # under the limit, kernels could not be stored
-    Path("s.01").write_text(f"{'0' * 24}\n" * (9000 if flag == "--predictions" else 200))
+    Path("s.01").write_text(("0" * 24 * (form == "01") + "\n") * shots)
     before = folder()
-    with start(*SHOTS.split(), flag, "old.txt", "--force", preexec_fn=small_files) as process:
-        assert "old.txt" in process.communicate()[1].splitlines()[-1] and process.returncode == 1
+    with start(*SHOTS.split(), "--shots-format", form, flag, "old.txt", "--force", preexec_fn=small_files) as process:
+        assert named in process.communicate()[1].splitlines()[-1] and process.returncode == 1
     assert folder() == before
 
 

@@ -139,7 +139,7 @@ def test_bounds_that_meet_give_one_curve_and_say_why(cli, figures):
 def test_no_legend_hides_data_or_leaves_the_page(cli, figures, count):
     methods = ", ".join(f"{{method: auto, label: A long name for method number {number}}}" for number in range(count))
     run(cli, f"{{code: golay-23, p: [0.05, 0.1], frames: 30, methods: [{methods}]}}")
-    assert len(figures) == 3
+    assert len(figures) == 4
     for figure in figures.values():
         figure.draw_without_rendering()
         axes = figure.axes[0]

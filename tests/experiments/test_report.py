@@ -186,9 +186,9 @@ def test_no_cell_of_a_label_is_a_formula_in_a_spreadsheet(cli, label):
     assert cli("run c.yaml --no-plots --jobs 1").status == 0
     for name in "c.csv", "c-frames.csv":
         texts = pd.read_csv(Path("out", name)).filter(["method", "code"]).iloc[0]
-        cells = [cell.strip() for text in texts for cell in re.split(r"[;\t\r]", text)]
+        cells = [cell.strip() for text in texts for cell in re.split(r"[;\t\n]", text)]
         assert not any(cell.startswith(tuple("=+-@\uff1d")) for cell in cells)
-        assert {text.replace("'", "") for text in texts} == {label}
+        assert {text.replace("'", "") for text in texts} == {label.replace("\r", "\n")}
 
 
 @pytest.mark.parametrize(("code", "n", "sent"), [("nr-128-64", 150, 128), ("{path: golay-24, punctured: 23}", 24, 23)])

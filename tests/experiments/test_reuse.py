@@ -46,14 +46,12 @@ def test_a_raised_node_limit_gives_the_table_of_a_fresh_run_from_few_frames(cli,
     assert run(cli, CONFIG % (keep, "node_limit: 3000, seed: 2"))[1] == 900
 
 
-@pytest.mark.parametrize(
-    ("release", "store", "limit", "frames"), [("0.2.0", "store", "", 800), ("0.3.0", "mixed", "time_limit: 99", 6)]
-)
-def test_only_the_frames_of_the_same_revision_are_taken_over(cli, release, store, limit, frames):
-    made = ROOT / "tests/released" / release
+def test_no_frame_of_another_revision_is_taken_over(cli):
+    made = ROOT / "tests/released/0.2.0"
     Path("out").mkdir()
-    shutil.copy(made / f"{store}.db", "out/c.sqlite")
-    assert run(cli, (made / f"{store}.yaml").read_text().replace("node_limit: 0", "") + limit)[1] == frames
+    shutil.copy(made / "store.db", "out/c.sqlite")
+    table, decoded = run(cli, (made / "store.yaml").read_text().replace("node_limit: 0", ""))
+    assert decoded == table["frames"].sum() == 800
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,8 @@ class Report:
 
 def _inert(name: str) -> str:
     """A spreadsheet would run a cell that starts with one of these signs. Some start a cell at each of these marks."""
-    return re.sub(r"(^|[;\t\r\n])([\s\"]*[=+\-@＝＋－＠])", r"\1'\2", name)
+    lines = "\n".join(name.splitlines())  # a carriage return would not be quoted
+    return re.sub(r"(^|(?<=[;\t\n]))(?=[\s\"]*[=+\-@＝＋－＠])", "'", lines)
 
 
 def _identity(run: Run, series: Series) -> dict[str, Any]:
