@@ -15,7 +15,7 @@ PREPARATIONS = [
     "generate --n 1200 --p 0.04 --out easy",
     "generate --n 8400 --p 0.04 --frames 100 --out long",
     "generate --H ccsds-128 --ebn0-db 2 --frames 1000 --out short",
-    "decode --H ccsds-128 --llr short/llr.txt --certificate proof",  # this and the next compile
+    "decode --H ccsds-128 --llr short/llr.txt --certificate proof --force",  # this and the next compile
     "verify proof --H ccsds-128 --llr short/llr.txt",
 ]
 COMMANDS = {
