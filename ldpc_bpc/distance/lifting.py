@@ -5,7 +5,7 @@ import functools
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -37,13 +37,8 @@ class TooManyLifts(Exception):
     pass
 
 
-class _Partial(NamedTuple):
-    """A lift under way."""
-
-    syndrome: frozenset[int]
-    bits: list[int]  # of the word, that have no error yet
-    spare: int
-    errors: tuple[int, ...]
+_Partial = tuple[frozenset[int], frozenset[int], int, tuple[int, ...]]
+"""A lift under way: the violated detectors, the word's bits that have no error yet, the spare errors, the chosen."""
 
 
 class Lifter:
@@ -59,6 +54,7 @@ class Lifter:
         order = np.lexsort((-self._errors.degrees(), image))
         self._fibres = Sparse(np.searchsorted(image[order], np.arange(image.max() + 2)), order)
         self._at = functools.lru_cache(_KEPT)(self._errors_at)
+        self._images = functools.lru_cache(_KEPT)(lambda detector: frozenset(self._at(detector)))
         self._flipped = functools.lru_cache(_KEPT)(lambda error: frozenset(self._errors.of(error).tolist()))
 
     def _fibre(self, bit: int) -> Iterator[int]:
@@ -77,37 +73,40 @@ class Lifter:
     def _extensions(self, partial: _Partial) -> Iterator[_Partial]:
         """The first violated detector needs another error. With none, any bit's errors will do."""
         syndrome, bits, spare, errors = partial
-        if not spare and any(self._at(detector).keys().isdisjoint(bits) for detector in syndrome):
-            return
-        at: Mapping[int, Iterable[int]] = self._at(min(syndrome)) if syndrome else {bits[0]: self._fibre(bits[0])}
-        for bit in [*reversed(bits), *[-1][:spare]]:
-            for error in at.get(bit, ()):
-                rest = [own for own in bits if own != bit]
-                yield _Partial(syndrome ^ self._flipped(error), rest, spare - (bit < 0), (*errors, error))
+        at: Mapping[int, Iterable[int]] = self._at(min(syndrome)) if syndrome else {min(bits): self._fibre(min(bits))}
+        for bit in sorted(at.keys() & bits, reverse=True):
+            rest = bits - {bit}
+            for error in at[bit]:
+                yield syndrome ^ self._flipped(error), rest, spare, (*errors, error)
+        for error in at.get(-1, ()) if spare else ():
+            yield syndrome ^ self._flipped(error), bits, spare - 1, (*errors, error)
 
     def lift(self, word: list[int], spare: int) -> Generator[int, None, bool]:
         """Offer a lift with up to `spare` further errors, if there is one. Raises TooManyLifts if that stays open.
 
         Yields the work of each slice.
         """
-        stack = [iter([_Partial(frozenset(), word, spare, ())])]
+        stack: list[Iterator[_Partial]] = [iter([(frozenset(), frozenset(word), spare, ())])]
         steps = 0
-        is_found = False
-        while stack and not is_found:
-            if (partial := next(stack[-1], None)) is None:
-                stack.pop()
-                continue
-            steps += 1
-            if steps % _SLICE_STEPS == 0:
-                yield SLICE_WORK
-            if steps >= LIFTING.max_steps:
-                raise TooManyLifts
-            if is_found := not partial.syndrome and not partial.bits:
-                self._bounds.offer(np.bincount(partial.errors, minlength=len(self._image)).astype(np.uint8) % 2)
+        while stack:
+            for partial in stack[-1]:
+                steps += 1
+                if steps % _SLICE_STEPS == 0:
+                    yield SLICE_WORK
+                if steps >= LIFTING.max_steps:
+                    raise TooManyLifts
+                syndrome, bits, spare, errors = partial
+                if not syndrome and not bits:
+                    self._bounds.offer(np.bincount(errors, minlength=len(self._image)).astype(np.uint8) % 2)
+                    yield steps % _SLICE_STEPS * LIFTING.step_work
+                    return True
+                if spare or not any(map(bits.isdisjoint, map(self._images, syndrome))):  # each is within reach
+                    stack.append(self._extensions(partial))
+                    break
             else:
-                stack.append(self._extensions(partial))
+                stack.pop()
         yield steps % _SLICE_STEPS * LIFTING.step_work
-        return is_found
+        return False
 
     def try_for_a_lighter_word(self, word: list[int]) -> Iterator[int]:
         for spare in range(max(0, self._bounds.lower - len(word)), LIFTING.max_spare + 1):
