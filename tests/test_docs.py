@@ -32,7 +32,11 @@ def output_of(command, folder, **options):
     return subprocess.check_output(command, shell=True, cwd=folder, env=ENVIRONMENT, text=True, **options)
 
 
-def test_the_readmes_commands_print_what_it_shows(tmp_path):
+def test_the_readmes_commands_need_only_a_clone_and_print_what_it_shows(tmp_path):
+    (tmp_path / "configs").symlink_to(ROOT / "configs")
+    first = re.findall(r"^.*ldpc-bpc [^#]*", blocks("README.md", "sh")[0], re.M)
+    decoded, planned = (output_of(command + "--dry-run" * (" run " in command), tmp_path) for command in first)
+    assert decoded.endswith("1110000\n") and "Worst case" in planned
     assert len(steps := steps_of("README.md")) >= 3
     for command, shown in steps:
         assert without_times(output_of(command, tmp_path, stderr=subprocess.STDOUT)) == without_times(shown)
