@@ -145,9 +145,7 @@ def test_sigterm_keeps_the_shots_that_were_done_as_ctrl_c_does_and_a_kill_the_ea
 
 
 def test_sigterm_prints_a_distances_bounds_and_certifies_them(cli):
-    with start(
-        *["distance", "--H", "ccsds-512", "--checkpoint", "saved", "--certificate", "proof", "--json"]
-    ) as process:
+    with start("distance", "--H", "ccsds-512", "--checkpoint", "saved", "--certificate", "proof", "--json") as process:
         wait_until(lambda: Path("saved").exists() and "proven" in Path("saved").read_text())
         process.terminate()
         out = process.communicate()[0]

@@ -49,7 +49,7 @@ def test_unproven_frames_bound_the_ml_error_rate_from_both_sides():
     records["lower_bound"][0] = 5
     row = summarise(series_of("auto"), [Batch(0, records[:2]), Batch(2, records[2:])], None)
     assert (row["ml_fer_min"], row["ml_fer_max"], row["fer"], row["faults"]) == (2 / 6, 5 / 6, 4 / 6, 1)
-    assert (row["z"], row["z_l"], row["ber"]) == pytest.approx((27 / 5, 21 / 5, 20 / 60))
+    assert (row["z"], row["z_l"], row["ber"]) == pytest.approx((27 / 5, 21 / 5, 20 / 60), rel=1e-15, abs=0)
     assert row["gap"] == pytest.approx((5 / 9 + 1 / 5) / 5)
     assert row["fer_low"] < 2 / 6 and row["fer_high"] > 5 / 6
     assert (row["ml_low"], row["ml_high"]) == (2 / 6, 4 / 6)
@@ -92,6 +92,15 @@ def test_a_run_writes_every_file_and_report_rebuilds_them(cli):
         path.unlink()
     assert cli("report out").out == ran.out
     assert {path: path.read_bytes() for path in files} == files
+
+
+def test_each_table_names_the_pricing_that_made_it(cli):
+    methods = "[emd, bp, {method: bprs, pricing: simplex}, {method: bpc, redundant_checks: false}]"
+    Path("c.yaml").write_text(f"{{code: permutation-24-3-6, p: 0.05, frames: 4, methods: {methods}}}")
+    texts = cli("run c.yaml --jobs 1 --no-plots").out, Path("out/c.md").read_text(), Path("out/c.tex").read_text()
+    notes = "BP: admm pricing. BPRS: simplex pricing. BPC: admm pricing."
+    assert all(notes in text.replace("\n", " ") for text in texts)
+    assert pd.read_csv("out/c.csv")["pricing"].tolist()[1:] == ["admm", "simplex", "admm"]
 
 
 def table_row(text):

@@ -13,6 +13,7 @@ import pytest
 from ldpc_bpc import load_code
 from ldpc_bpc.channels.operating_point import OperatingPoint
 from ldpc_bpc.channels.transmitter import make_frames
+from ldpc_bpc.experiments.store.database import open_store
 
 RELEASED = Path(__file__).parent
 COUNTS = ["method", "n", "frames", "z_l", "z", "gap", "cpu", "opt", "feasible", "nodes", "cuts", "faults"]
@@ -76,6 +77,9 @@ def test_a_store_of_format_3_keeps_its_frames_and_gets_the_right_rates(cli):
     assert (table["frame_errors"] == before["frame_errors"] + before["faults"]).all()
     assert table["fer"].tolist() == pytest.approx([1 / 40] * 3 + [4 / 19] + [3 / 26] * 3 + [4 / 8])
     assert table["message_ber"].isna().all()
+    frames = pd.read_csv(RELEASED / "0.3.0/store-frames.csv")
+    frames.loc[frames["status"] == "error", "bit_errors"] = 7
+    assert_is_shown(pd.read_csv("out/store-frames.csv"), frames)
     ran = cli("run store.yaml --plugin flaky.py --no-plots")
     assert "Every frame is in" in ran.err and "revision" not in ran.err
     assert_is_shown(
@@ -110,6 +114,9 @@ def test_the_migration_survives_a_kill(cli, statement):
     assert cli("report out --no-plots").status == 0
     assert_is_shown(pd.read_csv("out/store.csv"), before)
     assert Path("out/store.sqlite").read_bytes() == (RELEASED / "0.1.0/store.db").read_bytes()
+    with open_store(Path("out/store.sqlite"), write=True):
+        assert cli("report out --no-plots").status == 0
+    assert_is_shown(pd.read_csv("out/store.csv"), before)
 
 
 @pytest.mark.parametrize(
