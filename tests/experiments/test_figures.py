@@ -222,3 +222,11 @@ def test_the_union_bound_is_drawn_as_an_estimate_and_is_exact_for_two_words(cli,
 def test_a_union_bound_needs_words(cli):
     ran = run(cli, "{code: hamming-7, p: 0.1, frames: 5, methods: [auto], union_bound: 2}")
     assert "no word up to weight 2" in ran.err
+
+
+def test_a_point_that_ends_at_its_first_error_is_not_taken_for_one_with_none(cli, figures):
+    config = "{code: hamming-7, p: [0.1, 0.05, 0.01, 0.005], frames: 1e5, max_errors: 1, min_fer: 1e-3, methods: auto}"
+    run(cli, config)
+    assert pd.read_csv("out/c.csv")["frames"].tolist() == [6, 4, 2274]
+    labels = figures["fer"].axes[0].get_legend_handles_labels()[1]
+    assert "Upper end of the 95 % interval" in labels and not any("No error" in label for label in labels)

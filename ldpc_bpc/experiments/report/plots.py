@@ -115,7 +115,8 @@ def _draw_curves(axes: Any, curves: list[Curve], rate: str) -> None:
             arrows = {"yerr": limits * (1 - _ARROW), "uplims": True, "capsize": 2.5}
             axes.errorbar(limits.index, limits, **arrows, **style | {"linestyle": "none"})
     if any(curve.points["limit"].notna().any() for curve in curves):
-        label = "No error: one-sided 95 % limit"
+        has_errors = any(curve.rows.eval("fer == 0 and frame_errors > 0").any() for curve in curves)  # max_errors: 1
+        label = "Upper end of the 95 % interval" if has_errors else "No error: one-sided 95 % limit"
         axes.plot([], [], color="grey", marker=r"$\downarrow$", linestyle="none", label=label)
 
 

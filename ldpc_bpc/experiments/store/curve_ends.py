@@ -12,7 +12,7 @@ def _is_finished_below(store: Store, series: Series, rate: float) -> bool:
     for batch in store.batches(series):
         frames += batch.count
         errors += batch.errors
-    omitted = series.omits_last_frame(frames, errors)
+    omitted = errors > 1 and series.omits_last_frame(frames, errors)  # without its only error, any rate would be 0
     return series.has_enough(frames, errors) and errors - omitted < rate * (frames - omitted)
 
 
