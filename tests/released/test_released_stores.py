@@ -87,6 +87,17 @@ def test_a_store_of_format_3_keeps_its_frames_and_gets_the_right_rates(cli):
     )
 
 
+@pytest.mark.parametrize("command", ["report out", "run store.yaml --plugin flaky.py"])
+def test_a_released_report_has_no_hashes_so_its_files_are_all_kept(cli, command):
+    take("0.3.0")
+    files = {"store.json": '{"versions": {"ldpc-bpc": "0.3.0"}}', "store.tex": "edited by hand"}
+    for name, text in files.items():
+        Path("out", name).write_text(text)
+    assert "now in out/earlier/store-1" in cli(f"{command} --no-plots").err
+    assert {path.name: path.read_text() for path in Path("out/earlier/store-1").iterdir()} == files
+    assert "now in" not in cli(f"{command} --no-plots").err
+
+
 def test_sum_product_decodes_as_release_0_2_0_did(cli):
     made = RELEASED / "0.2.0"
     assert cli("run --no-plots", made / "store.yaml").status == 0

@@ -37,6 +37,17 @@ def _new_folder(store: Path) -> Path:
     return folder
 
 
+def _move_all(store: Path) -> Path | None:
+    """Return the folder that now has the report's files, if there were any."""
+    present = [path for path in all_paths(store) if path.exists()]
+    if not present:
+        return None
+    folder = _new_folder(store)
+    for path in present:
+        path.rename(folder / path.name)
+    return folder
+
+
 class ReportFiles:
     """NAME.json has a hash of each file as it was written. Each method takes what follows NAME in a file's name."""
 
@@ -44,18 +55,13 @@ class ReportFiles:
         self.store = store
         self._folder: Path | None = None
         self._digests: dict[str, str] = {}
-        about = path_of(store, _ABOUT)
         try:
-            recorded = json.loads(about.read_bytes())
+            recorded = json.loads(path_of(store, _ABOUT).read_bytes())
             recorded["versions"]["ldpc-bpc"]
+            self._digests = recorded["files"]
         except (OSError, ValueError, LookupError, TypeError):
-            self._make_room(about)
-        else:  # a report of format 3 or less has no hashes
-            present = (path for path in all_paths(store) if path.is_file())
-            self._digests = (
-                recorded["files"] if "files" in recorded else {path.name: sha256_of(path) for path in present}
-            )
-            self._digests.pop(about.name, None)
+            if folder := _move_all(store):
+                notify(f"no hashes show that the files of {store.stem} are unedited, so they are now in {folder}")
 
     def _make_room(self, path: Path) -> None:
         if path.is_file() and self._digests.get(path.name) != sha256_of(path):
@@ -97,10 +103,4 @@ def _covers(plan: Plan, run: Run) -> bool:
 
 def set_aside_report(store: Store, plan: Plan) -> Path | None:
     """Move the files that another config or profile of this name left, and return the folder that now has them."""
-    present = [path for path in all_paths(store.path) if path.exists()]
-    if not present or (store.run_count() and _covers(plan, store.latest_run())):
-        return None
-    folder = _new_folder(store.path)
-    for path in present:
-        path.rename(folder / path.name)
-    return folder
+    return None if store.run_count() and _covers(plan, store.latest_run()) else _move_all(store.path)
