@@ -4,7 +4,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -118,10 +118,7 @@ def is_failure(error: BaseException | None) -> bool:
 def replacing(*paths: Source, force: bool = True) -> Iterator[list[Draft]]:
     """Yield a draft of each file. None takes its place until all are whole."""
     with ExitStack() as stack:
-        drafts = []
-        for path in paths:
-            drafts.append(Draft(path, force))
-            stack.callback(drafts[-1].close)
+        drafts = [stack.enter_context(closing(Draft(path, force))) for path in paths]
         yield drafts
         for step in Draft.finish, Draft.commit:
             for draft in drafts:

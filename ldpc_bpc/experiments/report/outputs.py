@@ -179,9 +179,9 @@ def write_report(store: Store, plots: bool = True, earlier: bool = True) -> Repo
     """
     run = store.latest_run()
     config = run.config
-    others = earlier_series(store, run)
-    run = dataclasses.replace(run, series=by_revision(run.series, others if earlier else []))
     works = store.works()
+    others = earlier_series(store, run, works)
+    run = dataclasses.replace(run, series=by_revision(run.series, others if earlier else []))
     rows = [_row(store, run, series, works.get(series.key)) for series in run.series]
     summary = _up_to_the_ends(store, run, pd.DataFrame(rows))
     if summary["sigma"].isna().all():

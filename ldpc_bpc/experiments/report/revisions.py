@@ -15,9 +15,8 @@ def _row_of(series: Series, work: Work) -> tuple[object, ...]:
     return series.name, series.t_max, dataclasses.replace(work, options={}, revision=0).key
 
 
-def earlier_series(store: Store, run: Run) -> list[Series]:
+def earlier_series(store: Store, run: Run, works: dict[str, Work]) -> list[Series]:
     """Return the series in which earlier runs decoded this run's rows with another revision."""
-    works = store.works()
     rows = {_row_of(series, works[series.key]): series for series in run.series}
     found = {}
     for earlier in store.runs():
