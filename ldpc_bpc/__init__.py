@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.distance.minimum import minimum_distance
     from ldpc_bpc.distance.result import Distance
     from ldpc_bpc.formats.matrices import load_code, save_code
-    from ldpc_bpc.formats.words.word_frames import load_words
+    from ldpc_bpc.formats.words import load_words
     from ldpc_bpc.problem.progress import Progress
     from ldpc_bpc.problem.result import Result
 
@@ -70,7 +70,7 @@ _HOMES = {
     "problem.result": ("Result",),
     "distance.minimum": ("minimum_distance",),
     "distance.result": ("Distance",),
-    "formats.words.word_frames": ("load_words",),
+    "formats.words": ("load_words",),
     "formats.matrices": ("load_code", "save_code"),
 }
 

@@ -3,8 +3,6 @@
 import numbers
 import reprlib
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 _LONGEST_MESSAGE = 500
 
@@ -55,17 +53,8 @@ class SolverError(LdpcError):
 
 
 class Notice(UserWarning):
-    """Input was read in a way that the user should know of."""
+    """Something that the user should know of, and that changes no result."""
 
 
 def notify(message: str) -> None:
     warnings.warn(Notice(_clipped(message)), stacklevel=3)
-
-
-@contextmanager
-def notices_unless_it_fails() -> Iterator[None]:
-    """Hold back the notices of one way to read a file, since another may be tried."""
-    with warnings.catch_warnings(record=True, action="always", category=Notice) as caught:
-        yield
-    for warning in caught or []:
-        warnings.warn(warning.message, stacklevel=3)

@@ -43,8 +43,3 @@ def test_a_distance_needs_no_decoder():
 
 def test_the_checker_imports_nothing_of_the_writer():
     assert not [name for name in imports_in("certificates/check") if name.startswith("certificates.write")]
-
-
-def test_the_parser_of_pasted_source_has_one_door():
-    for path in ROOT.glob("ldpc_bpc/**/*.py"):
-        assert path.parent.name == "source" or "formats.source." not in path.read_text(), path

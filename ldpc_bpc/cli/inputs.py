@@ -81,13 +81,13 @@ class CodeSource:
     def name(self) -> str | None:
         return self.generator if self.checks is None else self.checks
 
-    def load(self, word_fits: Callable[[int, int], bool] | None = None) -> "Code":
+    def load(self, frames_fit: Callable[[int, int], bool] | None = None) -> "Code":
+        from ldpc_bpc.codes.positions import punctured_at
         from ldpc_bpc.formats.matrices import read_code
-        from ldpc_bpc.formats.matrices.positions import punctured_at
 
         if self.name is None or None not in (self.checks, self.generator):
             raise click.UsageError("Give either --H or --G.")
-        code = read_code(self.name, "G" if self.checks is None else "H", self.format, self.transpose, word_fits)
+        code = read_code(self.name, "G" if self.checks is None else "H", self.format, self.transpose, frames_fit)
         return punctured_at(code, self.punctured or None, self.name)
 
 
@@ -96,7 +96,7 @@ code_options = gathering(
     "source",
     click.option("--H", "checks", metavar="CODE", help="A parity-check file, or a built-in name such as tanner-155."),
     click.option("--G", "generator", metavar="FILE", help="A generator matrix, in place of --H."),
-    click.option("--format", type=click.Choice(MATRIX_FORMATS), help="The matrix's format, if its content misleads."),
+    click.option("--format", type=click.Choice(MATRIX_FORMATS), help="The matrix's format, if it fits several."),
     click.option("--transpose/--no-transpose", default=None, help="Read it transposed, or strictly as written."),
     click.option(
         "--punctured",
@@ -137,11 +137,11 @@ class QuantumSource:
     def load(self, source: CodeSource) -> "list[Code]":
         """Return the matrix [X | Z], or Hx and Hz."""
         from ldpc_bpc.formats.matrices import read_code
-        from ldpc_bpc.formats.paulis import read_operators
+        from ldpc_bpc.quantum.stabiliser_code import as_operators
 
         transpose = bool(source.transpose)
         if self.stabilisers is not None:
-            return [read_operators(self.stabilisers, source.format, transpose)]
+            return [as_operators(self.stabilisers, source.format, transpose)]
         Hx = read_code(self.x_checks or "", "Hx", source.format, transpose)
         return [Hx, read_code(self.z_checks or "", "Hz", source.format, transpose)]
 

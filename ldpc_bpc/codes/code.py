@@ -28,6 +28,11 @@ def check_field(order: int) -> None:
         raise InputError(f"this is over GF({order}), and only binary codes are supported")
 
 
+def repeated_bit(bit: int) -> InputError:
+    advice = "list each bit that is not sent once, as in 0-15,40, not a pattern of 1 and 0"
+    return InputError(f"the punctured bit {bit} is repeated, so this is no list of bits; {advice}")
+
+
 def _check_arrays_field(array: Any) -> None:
     """The type of a `galois` array knows its field. Entries that are all 0 or 1 do not show it."""
     if hasattr(type(array), "irreducible_poly"):
@@ -94,9 +99,11 @@ class Code(Matrix):
         if ones.n < 1:
             raise InputError("H has no columns")
         super().__init__(ones)
-        positions = np.unique(punctured)
+        positions, times = np.unique(punctured, return_counts=True)
         if positions.size and (positions.dtype.kind not in "iu" or positions[0] < 0 or positions[-1] >= self.n):
             raise InputError(f"punctured positions must be whole numbers from 0 to {self.n - 1}")
+        if np.any(times > 1):
+            raise repeated_bit(positions[times.argmax()])
         if positions.size == self.n:
             raise InputError("every bit is punctured")
         self.punctured: IntArray = positions.astype(np.int64)
@@ -106,6 +113,8 @@ class Code(Matrix):
         """Return the row space of a generator matrix. `encode` multiplies by G, less any dependent rows."""
         dual = cls(G)
         independent = cls(transposed(dual))._reduced[1] if dual.m else np.zeros(0, np.int64)
+        if len(independent) == dual.n < dual.m:
+            raise InputError(f"G is {dual.m} x {dual.n} and spans every word, which is no code; give its transpose")
         if len(independent) < dual.m:
             notify(f"G has {dual.m} rows, but rank {len(independent)}; a row that is a sum of earlier ones is left out")
         checks = dual._generator

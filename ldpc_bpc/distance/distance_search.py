@@ -28,7 +28,7 @@ from ldpc_bpc.distance.spectrum import Spectrum, count_words
 from ldpc_bpc.distance.word_bounds import WordBounds
 from ldpc_bpc.errors import InputError, SolverError, StorageError, shown
 from ldpc_bpc.exact.sharded_prover import Notes
-from ldpc_bpc.formats.outputs import check_output
+from ldpc_bpc.outputs import check_output
 from ldpc_bpc.problem.progress import ProgressCallback, Reporter
 from ldpc_bpc.problem.received import sample_problem
 from ldpc_bpc.problem.result import keep_within_reach

@@ -3,11 +3,13 @@
 import gzip
 import hashlib
 import io
+import itertools
 import os
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from typing import Any
 
 from ldpc_bpc.errors import InputError, LimitError
@@ -15,19 +17,6 @@ from ldpc_bpc.limits import MAX_FILE_BYTES
 
 Source = str | os.PathLike[str]
 _CHUNK_BYTES = 2**18
-
-
-def _check_bytes(size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise LimitError(f"the file is past the limit of {MAX_FILE_BYTES:,} bytes")
-
-
-def within_limit(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    size = 0
-    for chunk in chunks:
-        size += len(chunk)
-        _check_bytes(size)
-        yield chunk
 
 
 class Input:
@@ -43,7 +32,6 @@ class Input:
         self.is_file = self.path != "-" and os.path.isfile(self.path)
         self._may_be_gzip = may_be_gzip
         self._pipe = self._read()
-        self._kept: list[bytes] = []
 
     def _read(self) -> Iterator[bytes]:
         try:
@@ -60,34 +48,29 @@ class Input:
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror}") from None
 
-    def chunks(self, again: bool = False) -> Iterator[bytes]:
-        """Yield the content from its start. A pipe keeps what it gives only if it will be read `again`."""
-        if self.is_file:
-            yield from self._read()
-            return
-        yield from self._kept.copy()
-        for chunk in self._pipe:
-            if again:
-                self._kept.append(chunk)
-            yield chunk
-
+    @cached_property
     def head(self) -> bytes:
-        """Return the first bytes, by which a format is known."""
-        if head := next(self.chunks(again=True), b""):
+        """The first bytes, by which a format is known."""
+        if head := next(self._read() if self.is_file else self._pipe, b""):
             return head
         raise InputError("the file is empty")
 
-    def check_limit(self) -> None:
-        """Refuse a file that is too large to hold, without holding it."""
-        if self.is_file:
-            _check_bytes(os.path.getsize(self.path))
-            for _ in within_limit(self._read()):
-                pass
+    def chunks(self) -> Iterator[bytes]:
+        """Return the content from its start. A pipe gives it only once."""
+        head = self.head
+        return self._read() if self.is_file else itertools.chain([head], self._pipe)
+
+    def _within_limit(self) -> Iterator[bytes]:
+        size = 0
+        for chunk in self.chunks():
+            if (size := size + len(chunk)) > MAX_FILE_BYTES:
+                raise LimitError(f"the file is past the limit of {MAX_FILE_BYTES:,} bytes")
+            yield chunk
 
     def whole(self) -> bytes:
-        self.head()
-        self.check_limit()
-        return b"".join(within_limit(self.chunks(again=True)))
+        for _ in self._within_limit() if self.is_file else ():  # a file that is too large is never held
+            pass
+        return b"".join(self._within_limit())
 
 
 def sha256_of(path: Source) -> str:

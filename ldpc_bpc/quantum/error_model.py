@@ -16,7 +16,7 @@ from ldpc_bpc.codes.code import Code, as_bits
 from ldpc_bpc.compiled.jit import kernel
 from ldpc_bpc.errors import InputError, LimitError, SolverError, notify
 from ldpc_bpc.formats.files import Input, naming
-from ldpc_bpc.formats.plain.text import decode_text
+from ldpc_bpc.formats.text.lines import decode_text
 from ldpc_bpc.limits import MAX_ONES, check_size
 from ldpc_bpc.problem.soft_values import llrs_of_probabilities
 from ldpc_bpc.processes import Child, ChildFailed

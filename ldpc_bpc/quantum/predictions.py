@@ -11,7 +11,7 @@ import numpy as np
 from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.errors import InputError, StorageError
 from ldpc_bpc.formats import SHOT_FORMATS
-from ldpc_bpc.formats.outputs import Draft, is_failure
+from ldpc_bpc.outputs import Draft, is_failure
 from ldpc_bpc.quantum.error_model import import_stim
 from ldpc_bpc.quantum.shot_files import suffix_of
 

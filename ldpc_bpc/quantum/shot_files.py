@@ -4,23 +4,24 @@ import itertools
 import os
 import re
 import tempfile
-import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.errors import InputError, Notice, StorageError, notify
+from ldpc_bpc.errors import InputError, StorageError
 from ldpc_bpc.formats import SHOT_FORMATS
 from ldpc_bpc.formats.files import Input, Source, naming
-from ldpc_bpc.formats.plain.text import looks_binary, whole_lines
-from ldpc_bpc.formats.saved import scientific
-from ldpc_bpc.formats.words.word_files import ARRAY_MARKS, WordFile
+from ldpc_bpc.formats.refusals import ambiguous, listing
+from ldpc_bpc.formats.saved import binary_format, numpy_files
+from ldpc_bpc.formats.text.lines import decode_text, whole_lines
+from ldpc_bpc.formats.words import WordFile
 from ldpc_bpc.quantum.error_model import ErrorModel, first_line, import_stim
 
 _TEXT_FORMATS = "01", "dets", "hits"
 _BLOCK_BITS = 2**22
+_FORMS = f"an array; Stim's {', '.join(SHOT_FORMATS)}, which the suffix or --shots-format names"
 
 
 def shots_per_block(bits: int) -> int:
@@ -33,11 +34,9 @@ def suffix_of(source: Source) -> str:
 
 def _format_of(head: bytes) -> str | None:
     """Return the format of a file whose name does not tell, or None if it holds an array."""
-    if head.startswith(ARRAY_MARKS):
+    if binary_format(head):
         return None
-    if looks_binary(head):
-        return "01"  # Stim's default, whose refusal says how to name another
-    lines = [line.strip() for line in head[: 2**16].decode(errors="ignore").replace("\0", "").splitlines()]
+    lines = [line.strip() for line in decode_text(head[: 2**16]).splitlines()]
     first = next((line for line in lines if line and not line.startswith("#")), "")
     if first.startswith("shot"):
         return "dets"
@@ -54,12 +53,17 @@ def _text_blocks(chunks: Iterable[bytes], form: str, most: int) -> Iterator[byte
             yield "".join(f"{line}\n" for line in lines[first : first + most]).encode()
 
 
+def _record_size(form: str, bits: int) -> int:
+    """Return the bytes of a shot in `b8`, or of 64 in `ptb64`. The other formats have no fixed size."""
+    return max(1, {"b8": -(-bits // 8), "ptb64": 8 * bits}.get(form, 0))
+
+
 def _record_ends(data: bytes, form: str, bits: int) -> np.ndarray:
     """Return where each whole shot ends, or in `ptb64` each 64 of them."""
     if form == "r8":  # a byte stands for its zeros and then, unless it is 255, a one. A one follows each shot
         runs = np.frombuffer(data, np.uint8).astype(np.int64)
         return 1 + np.flatnonzero((np.cumsum(runs + (runs < 255)) % (bits + 1) == 0) & (runs < 255))
-    size = max(1, 8 * bits if form == "ptb64" else -(-bits // 8))
+    size = _record_size(form, bits)
     return np.arange(size, len(data) + 1, size)
 
 
@@ -83,39 +87,23 @@ def _has_spare_ones(records: np.ndarray, bits: int) -> bool:
     return bits % 8 != 0 and bool((records[:, -1] >> bits % 8).any())
 
 
-class _AppendedObservables:
-    """Watches whether a binary file would also do as shots with their observables: its bytes cannot tell."""
-
-    def __init__(self, form: str, detectors: int, observables: int) -> None:
-        self._form = form
-        self._bits = detectors + observables
-        self._left = b""
-        if form == "b8":
-            self.fit = -(-self._bits // 8) > -(-detectors // 8)
-        else:
-            self.fit = form == "ptb64" and observables > 0
-
-    def watch(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
-        for chunk in chunks:
-            if self.fit:
-                data = self._left + chunk
-                ends = _record_ends(data, self._form, self._bits)
-                whole = int(ends.max(initial=0))
-                self._left = data[whole:]
-                if whole and self._form == "b8":
-                    records = np.frombuffer(data, np.uint8, whole).reshape(len(ends), -1)
-                    self.fit = not _has_spare_ones(records, self._bits)
-            yield chunk
-        self.fit &= not self._left
+def _are_whole_records(chunks: Iterable[bytes], form: str, bits: int) -> bool:
+    size = _record_size(form, bits)
+    return all(
+        len(block) % size == 0
+        and not (form == "b8" and _has_spare_ones(np.frombuffer(block, np.uint8).reshape(-1, size), bits))
+        for block in _binary_blocks(chunks, form, bits, _BLOCK_BITS)
+    )
 
 
 class ShotFile:
     """A file, unlike a pipe, is checked to its end before the first shot is given.
 
-    With `with_observables` the observables follow each shot's detectors, as they always may in `dets`.
+    With `with_observables` the observables follow each shot's detectors, as they always may in `dets`. If it is None
+    they do not, but bytes that would also fit them are refused.
     """
 
-    def __init__(self, source: Source, model: ErrorModel, form: str | None, with_observables: bool) -> None:
+    def __init__(self, source: Source, model: ErrorModel, form: str | None, with_observables: bool | None) -> None:
         self._source = source
         self._model = model
         self._with_observables = with_observables
@@ -124,10 +112,11 @@ class ShotFile:
         if form is None and suffix_of(source) in SHOT_FORMATS:
             form = suffix_of(source)
         self._input = Input(source, may_be_gzip=form in (None, *_TEXT_FORMATS) or os.fspath(source).endswith(".gz"))
-        with naming(source):
-            head = self._input.head()
-        self._form = form or _format_of(head)
-        self.count = sum(map(len, self._blocks())) if self._input.is_file else None
+        with naming(source), listing(_FORMS):
+            head = self._input.head
+            self._form = form or _format_of(head)
+            self._refuse_two_readings()
+        self.count = sum(map(len, self.blocks())) if self._input.is_file else None
 
     def _refusal(self, form: str, cause: object) -> InputError:
         size = f"{self._model.code.m} detectors"
@@ -160,28 +149,31 @@ class ShotFile:
 
     def _stim_blocks(self, chunks: Iterable[bytes], form: str) -> Iterator[BitArray]:
         if form in _TEXT_FORMATS:
-            if looks_binary(self._input.head()):
-                raise InputError(f"the format {form} is text, but the file is not; --shots-format names another")
             yield from self._parsed(_text_blocks(chunks, form, self._most), form)
             return
-        appended = _AppendedObservables(form, self._model.code.m, self._model.observables)
         most = max(1, self._most // 64) if form == "ptb64" else self._most
-        yield from self._parsed(_binary_blocks(appended.watch(chunks), form, self._bits, most), form)
-        if appended.fit and not self._with_observables:
-            notify(
-                "the bytes also fit fewer shots with their observables; if those were appended, give --with-observables"
-            )
+        yield from self._parsed(_binary_blocks(chunks, form, self._bits, most), form)
+
+    def _refuse_two_readings(self) -> None:
+        """Bytes do not say where a shot ends. A pipe's would show it only after its first shots were answered."""
+        form = self._form or ""
+        detectors = self._model.code.m
+        both = detectors, detectors + self._model.observables
+        if self._with_observables is not None or len({_record_size(form, bits) for bits in both}) == 1:
+            return
+        if not self._input.is_file or all(_are_whole_records(self._input.chunks(), form, bits) for bits in both):
+            raise ambiguous("detectors alone (--no-observables)", "detectors and observables (--with-observables)")
 
     def _packed_array(self) -> Iterable[bytes] | None:
         """Return the entries of a .npy file that has eight detectors to a byte, as Stim's `bit_packed` gives them."""
-        head = self._input.head()
-        if not head.startswith(scientific.NPY_MARK):
+        head = self._input.head
+        if not head.startswith(numpy_files.NPY_MARK):
             return None
-        shape, by_columns, dtype, start = scientific.npy_header(head)
+        shape, by_columns, dtype, start = numpy_files.npy_header(head)
         if dtype != np.uint8 or self._bits in shape or shape[-1:] != (-(-self._bits // 8),):
             return None
         if by_columns:
-            return [scientific.read_npy(self._input.whole()).tobytes()]
+            return [numpy_files.read_npy(self._input.whole()).tobytes()]
         if self._input.is_file and sum(map(len, self._input.chunks())) - start != np.prod(shape, dtype=object):
             raise InputError(f"the .npy file is truncated or overlong: it has the shape {shape}")
         chunks = self._input.chunks()
@@ -190,14 +182,15 @@ class ShotFile:
     def _array_blocks(self) -> Iterator[BitArray]:
         expected = f"the model has {self._model.code.m} detectors and {self._model.observables} observables"
         expected += " (--with-observables says that these follow, and --shots-format names a format of Stim's)"
-        frames = WordFile(self._source, "syndrome", opened=self._input).one_pass([self._bits], expected)
+        file = WordFile(self._source, "syndrome")
+        file.input = self._input  # which has begun to read a pipe
+        frames = file.one_pass([self._bits], expected)
         while block := list(itertools.islice(frames, self._most if self._input.is_file else 1)):
-            if any(map(np.ma.is_masked, block)):
-                raise InputError(f"{os.fspath(self._source)}: a detector cannot be erased")
             yield np.array(block)[:, : self._model.code.m]
 
-    def _blocks(self) -> Iterator[BitArray]:
-        with naming(self._source):
+    def blocks(self) -> Iterator[BitArray]:
+        """Yield arrays with a row for each shot, and a column for each detector."""
+        with naming(self._source), listing(_FORMS):
             if self._form is not None:
                 blocks = self._stim_blocks(self._input.chunks(), self._form)
             elif (packed := self._packed_array()) is not None:
@@ -210,15 +203,3 @@ class ShotFile:
                 yield from itertools.chain([first], blocks)
                 return
         yield from self._array_blocks()
-
-    def blocks(self) -> Iterator[BitArray]:
-        """Yield arrays with a row for each shot, and a column for each detector."""
-        blocks = self._blocks()
-        while True:
-            with warnings.catch_warnings():
-                if self.count is not None:  # the first pass has given the notices
-                    warnings.simplefilter("ignore", Notice)
-                block = next(blocks, None)
-            if block is None:
-                return
-            yield block

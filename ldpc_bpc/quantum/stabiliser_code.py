@@ -27,7 +27,8 @@ from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.word_bounds import WordBounds
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.exact.sharded_prover import Notes
-from ldpc_bpc.formats.paulis import as_operators
+from ldpc_bpc.formats.matrices import read_code
+from ldpc_bpc.formats.matrices.paulis import ones_of_strings
 from ldpc_bpc.problem.problem import lightest_word
 from ldpc_bpc.problem.progress import ProgressCallback
 from ldpc_bpc.problem.status import Status
@@ -64,6 +65,22 @@ class StabiliserDistance:
 
 def stabiliser_claim(bounds: Bounded) -> str:
     return "the code has no logical qubit" if bounds.lower_bound is None else f"distance {bracket(bounds)}"
+
+
+def as_operators(given: Any, format: str | None = None, transpose: bool = False) -> Code:
+    """Take a path, a list of Pauli strings or of Stim's, or the matrix [X | Z]. Return the matrix."""
+    if isinstance(given, str | os.PathLike):
+        given = read_code(given, "stabilisers", format, transpose)
+    elif isinstance(given, list | tuple) and given and all(map(_is_string, given)):
+        given = ones_of_strings([(f"string {number}", str(own)) for number, own in enumerate(given, 1)])
+    matrix = given if isinstance(given, Code) else Code(given)
+    if matrix.n % 2:
+        raise InputError(f"a matrix [X | Z] has an even number of columns, but this one has {matrix.n}")
+    return matrix
+
+
+def _is_string(value: Any) -> bool:
+    return isinstance(value, str) or type(value).__name__ == "PauliString"
 
 
 def stabiliser_subject(stabilisers: Any, gauge: bool) -> Subject:

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from support import start
 
+from ldpc_bpc import load_code
+
 WORD = "1110000"  # of hamming-7
 LLR = np.array([-2, -2, -2, 2, 2, 2, -0.5])
 
@@ -42,18 +44,60 @@ def test_a_file_gives_each_bit_its_error_rate(cli):
     ran = cli("decode --H hamming-7 --syndrome s --error-rate p --json --certificate proof")
     assert [result["codeword"] for result in ran.objects] == ["1000010", "0000000", "1000010"]
     assert cli("verify proof --H hamming-7 --syndrome s --error-rate p").status == 0
-    assert "give it to --error-rate" in cli("decode --H hamming-7 --syndrome s --llr p").err
+    assert "need --error-rate" in cli("decode --H hamming-7 --syndrome s --llr p").err
     Path("p").write_text(Path("p").read_text() * 2)
     assert "3 syndromes, but 2 rows" in cli("decode --H hamming-7 --syndrome s --error-rate p").err
 
 
-def test_reversed_signs_are_noticed_where_the_checks_show_them(cli):
+def test_reversed_signs_are_refused_where_the_checks_show_them(cli):
     cli("generate --H tanner-155 --ebn0-db 4 --frames 5")
     np.savetxt("negated", -np.loadtxt("llr.txt"))
-    assert "--soft negated" in cli("decode --H h.alist --llr negated --method sum-product").err
-    assert (
-        cli("decode --H h.alist --llr llr.txt").err == cli("decode --H h.alist --llr negated --soft negated").err == ""
-    )
+    ran = cli("decode --H h.alist --llr negated --method sum-product")
+    assert (ran.status, ran.out) == (2, "") and "--soft negated" in ran.err
+    for flags in "llr.txt", "negated --soft negated":
+        ran = cli(f"decode --H h.alist --llr {flags} --json")
+        assert [own["codeword"] for own in ran.objects] == Path("sent.txt").read_text().split() and not ran.err
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0 1 1 0 0 1 1", "hard bits go to --r"),
+        ("0110011", "hard bits go to --r"),
+        (".2 .8 .8 .1 .3 .9 .6", "need --soft probability"),
+        ("200 31 0 255 12 1023 7", "unsigned soft bits"),
+        ("0011\n1101\n0111\n0100\n1110\n0010\n1001\n", "two's complement"),
+    ],
+)
+def test_values_that_look_like_no_llrs_need_the_flag(cli, text, cause):
+    Path("x").write_text(text)
+    for command in "decode", "verify proof":
+        ran = cli(f"{command} --H hamming-7 --llr x")
+        assert (ran.status, ran.out) == (2, "") and cause in ran.err and "give --soft llr" in ran.err
+        ran = cli(f"{command} --H hamming-7 --llr x --soft llr --json" + " --certificate proof" * (command == "decode"))
+        assert (ran.objects[0]["status"], ran.objects[0]["objective"], ran.err) == ("optimal", 0, "")
+
+
+@pytest.mark.parametrize("ones", [0.4, 0.5, 0.6])
+def test_the_signs_of_a_key_are_judged_by_its_syndrome(cli, ones):
+    random = np.random.default_rng(1)
+    key = (random.random(155) < ones).astype(int)
+    llr = 3.5 * (1 - 2 * key) * np.where(np.arange(155) % 60, 1, -1)
+    np.savetxt("s", [load_code("tanner-155").syndrome(key)], "%d")
+    np.savetxt("right", [llr])
+    np.savetxt("negated", [-llr])
+    ran = cli("decode --H tanner-155 --syndrome s --llr right --json")
+    assert (word(ran), ran.err) == ("".join(map(str, key)), "")
+    assert "needs --soft negated" in cli("decode --H tanner-155 --syndrome s --llr negated").err
+
+
+def test_the_frames_settle_which_way_a_tall_matrix_is_read(cli):
+    np.savetxt("tall", np.vstack([load_code("hamming-7").H.toarray()] * 3), "%d")
+    for received, decoded in ("1110001", WORD), ("0" * 9, "0" * 9):
+        Path("r").write_text(received)
+        assert word(cli("decode --H tall --r r --json")) == decoded
+    Path("r").write_text("0" * 63)
+    assert "--no-transpose" in cli("decode --H tall --r r").err
 
 
 def test_the_message_is_the_one_that_g_encodes(cli):
@@ -63,7 +107,7 @@ def test_the_message_is_the_one_that_g_encodes(cli):
     assert cli("decode --G G.txt --r r --message").out.split()[-1] == "1011"
     assert cli("decode --G G.txt --r r --message --json").objects[0]["message"] == "1011"
     assert cli("distance --G G.txt --json").objects[0]["distance"] == 3
-    assert "named like a generator matrix" in cli("info --H G.txt").err
+    assert "give it to --G" in cli("info --H G.txt").err and cli("info --H G.txt --format dense").status == 0
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,8 @@ def test_names_that_say_nothing_are_refused_under_the_flag_that_was_given(cli):
     assert "--Hz needs one array, or one named Hz" in cli("distance --Hx pair.npz:a --Hz pair.npz").err
 
 
-def test_an_array_that_is_named_for_the_other_flag_gets_a_notice(cli):
+def test_an_array_that_is_named_for_the_other_flag_must_be_chosen(cli):
     np.savez("x.npz", hx=HX)
     np.savez("z.npz", hz=HZ)
-    assert "hz is named like Hz, yet is read as Hx" in cli("distance --Hx z.npz --Hz x.npz").err
+    assert "'hz' is named as Hz, not as Hx" in cli("distance --Hx z.npz --Hz x.npz").err
+    assert distances(cli("distance --Hx z.npz:hz --Hz x.npz:hx --json")) == (1, 2, 3)

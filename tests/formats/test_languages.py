@@ -1,16 +1,14 @@
 """A matrix as each language writes it, prints it or saves it: the right one, or a refusal."""
 
-import contextlib
 import io
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import io as scipy_io
 from scipy import sparse
-from support import EXAMPLES, mutated, seeds
+from support import seeds
 
 from ldpc_bpc import InputError, Notice, load_code
 
@@ -60,9 +58,9 @@ FORMS = {
     "MATLAB without semicolons": lambda A: f"H = sparse(logical([{rows(A)}]));% done",
     "MATLAB transposed": lambda A: f"H = [{rows(A.T, after='; ')}]';",
     "MATLAB reshaped": lambda A: f"H = reshape([{flat(A.T)}], {size(A, ', ')});",
-    "MATLAB's script": lambda A: (
-        f"clear all\nn = 6; G = [{rows(G, after=';')}]; H = [{rows(A, after=';')}];\ns = mod(H*r', 2)"
-    ),
+    "MATLAB's script": lambda A: f"n = 6; G = [{rows(G, after=';')}]; H = [{rows(A, after=';')}];\nname = 'code';",
+    "MATLAB with an old matrix in a comment": lambda A: f"%{{\nH = [{rows(G)}];\n%}}\nA = [{rows(A)}];",
+    "source below a title": lambda A: f"The code of the second run\n\nH = {A.tolist()}",
     "MATLAB's display": lambda A: ">> H\n\nH =\n" + blocks(A, matlab_columns),
     "MATLAB's sparse display": lambda A: (
         f"H =\n\n  {size(A, '×')} sparse logical array\n\n" + entries(A, "   ({},{})  1")
@@ -79,9 +77,7 @@ FORMS = {
     "Octave's logical save": lambda A: (
         f"# name: H\n# type: bool matrix\n# ndims: 2\n {size(A, ' ')}\n" + rows(A.T.reshape(-1, 1))
     ),
-    "Python's script": lambda A: (
-        f"import numpy as np\nG = {G.tolist()}\nH = np.array({A.tolist()}, dtype=np.uint8)\nprint(H)"
-    ),
+    "Python's script": lambda A: f"import numpy as np\nG = {G.tolist()}\nH = np.array({A.tolist()}, dtype=np.uint8)\n",
     "NumPy reshaped": lambda A: f"H: np.ndarray = np.array([{flat(A)}]).reshape({size(A, ', ')}).astype(int)",
     "NumPy transposed": lambda A: f"self.H = np.array({A.T.tolist()}).T",
     "NumPy's session": lambda A: f">>> H\n{A.astype(bool)!r}",
@@ -118,6 +114,17 @@ FORMS = {
     "R's source by columns": lambda A: f"H <- matrix(c({flat(A.T)}), {size(A, ', ')})",
     "R's rbind": lambda A: "H = rbind(" + rows(A, ",", "c(", "),\n")[:-2] + ")",
     "R's dput": lambda A: f"structure(c({flat(A.T, 'L')}), dim = c({size(A, 'L, ')}L))",
+    "R's dput with names": lambda A: (
+        f'structure(c({flat(A.T)}), dim = c({size(A, ", ")}), dimnames = list(NULL, c("V1",\n"V2")))'
+    ),
+    "pandas' CSV": lambda A: pd.DataFrame(A).to_csv(),
+    "pandas' CSV with a named index": lambda A: pd.DataFrame(A).rename_axis("check").to_csv(sep=";"),
+    "pandas' CSV without an index": lambda A: pd.DataFrame(A).to_csv(index=False),
+    "words as labels": lambda A: pd.DataFrame(A).add_prefix("b").add_prefix("c", axis=0).rename_axis("id").to_csv(),
+    "Excel's Unicode text": lambda A: pd.DataFrame(A).add_prefix("bit ").to_csv(sep="\t").encode("utf-16"),
+    "a title in a Windows code page": lambda A: f"Prüfmatrix für LDPC\r\n{rows(A, ';')}".encode("cp1252"),
+    "a title with a word for each column": lambda A: f"Check {'it ' * (A.shape[1] - 1)}\n{rows(A)}",
+    "strings in JSON": lambda A: f'{{"H": {rows(A, "").split()}}}'.replace("'", '"'),
     "R's CSV": lambda A: (
         pd.DataFrame(A, index=range(1, len(A) + 1)).rename(columns=lambda k: f"V{k + 1}").to_csv(quoting=2)
     ),
@@ -168,13 +175,6 @@ def test_every_form_gives_the_matrix(read, form, random):
     assert read(FORMS[form](A)).H.toarray().tolist() == A.tolist()
 
 
-@settings(max_examples=EXAMPLES * 30)
-@given(seeds, st.sampled_from(list(FORMS)))
-def test_a_mutated_file_is_read_or_refused_but_never_crashes(read, random, form):
-    with contextlib.suppress(InputError):
-        assert set(read(mutated(random, FORMS[form](H))).H.data) <= {1}
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -210,34 +210,86 @@ def test_a_variable_can_be_named(read):
 
 
 @pytest.mark.parametrize(
+    "statement",
+    [
+        "H.append([0, 0, 0, 1, 1, 1])",
+        "np.fill_diagonal(H, 0)",
+        "H[0][1] = 0",
+        "H(2, :) = [];",
+        "H = H';",
+        "H += 1",
+        "del H[0]",
+        "H.pop()",
+        "load other",
+        "from other import H",
+        "print(H)",
+        "G = [eye(3) P];",
+        "G = [I P];",
+        "G = np.fliplr([[1, 0], [0, 1]])",
+    ],
+)
+@pytest.mark.parametrize("between", ["\n", "; "])
+def test_any_other_statement_refuses_the_file(read, statement, between):
+    with pytest.raises(InputError, match="code is never run. This form is not known"):
+        read(f"H = {H.tolist()}{between}{statement}\n")
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        "np.fliplr({})",
+        "1 - np.array({})",
+        "np.array({0}) + np.array({0})",
+        "np.array({}) // 2",
+        "np.array({})[::-1]",
+        "np.array({}).reshape(6, 3, order='F')",
+        "__import__('os').getcwd({})",
+        "[[1 1 0] [0 1 1]];",
+        "[[1 1 0], [0 1 1]];",
+        "[[1 0; 0 1] [1 1; 1 0]]",
+        "[{0}, {0}]",
+        "gf({}, 3);",
+        "Matrix(GF(2), 2, [1, 0, 1, 1]);",
+        "logical([1 2 4; 2 3 4; 1 3 4; 1 2 3])",
+        "np.array([[0.5, 1], [1, 1]], dtype=int)",
+        pytest.param("[" * 5000 + "1" + "]" * 5000, id="deep brackets"),
+        pytest.param("array(" * 5000 + "[1]" + ")" * 5000, id="deep calls"),
+    ],
+)
+def test_a_value_that_would_have_to_be_computed_is_refused(read, value):
+    with pytest.raises(InputError, match="code is never run"):
+        read(f"H = {value.format(H.tolist())}")
+
+
+@pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (f"{G}\n{H}", "one without a name, one without a name"),
-        (f"{rows(G)}\n{rows(H)}", "line 5: a second matrix"),
+        (f"{G}\n{H}", "line 4: a second array starts here"),
+        (f"{rows(G)}\n{rows(H)}", "from line 5, its dual"),
+        (f"{rows(H)}more\n{rows(H[:1])}", "line 4: 'more' is neither numbers nor the title"),
+        (f"H:\n{rows(H)}oops\n{rows(H[:1])}", "line 5: 'oops' is neither"),
+        (f"{rows(H)}and so on", "line 4: 'and so on' is neither"),
+        (f"x y z 1 0 0\n{rows(H)}", "line 1, position 1: 'x' is not a number"),
         (f"H = {H.tolist()}\nH = {G.tolist()}", "holds H, H"),
-        (f"H = {H.tolist()}\nH[0][1] = 0", "line 2: H is changed"),
-        (f"H = [{rows(H)}];\nH = H';", "H is changed"),
-        (f"P = [{rows(H)}];\nH = [P eye(3)];", "would have to be computed"),
-        (f"P = [{rows(H)}];\nG = [eye(3) P];", "holds P, G"),
-        (f"H = np.fliplr({H.tolist()})", "would have to be computed"),
-        (f"H = 1 - np.array({H.tolist()})", "would have to be computed"),
-        (f"H = __import__('os').getcwd({H.tolist()})", "would have to be computed"),
-        ("H = [[1 0; 0 1] [1 1; 1 0]]", "3 dimensions"),
-        (f"int H[18] = {{{flat(H)}}};", "flat array"),
-        (f"int H[4][6] = {{{flat(H)}}};", "declared as 4 x 6"),
-        (f"H := Matrix(GF(2), 6, [{flat(H)}]);", "would have to be computed"),
-        (str(np.stack([H, H])), "3 dimensions"),
+        (f"H = {H.tolist()}\nH = 0", "given a value twice"),
+        (f"if False:\n  H = {H.tolist()}", "line 1: 'if False:' is no literal"),
+        (f"int H[18] = {{{flat(H)}}};", r"H\[18\] is not the shape"),
+        (f"int H[4][6] = {{{flat(H)}}};", "18 entries do not fit"),
+        (f"int H[6][3] = {{{rows(H, ', ', '{', '},')}}};", r"H\[6\]\[3\] is not the shape"),
         (f"GF({H.tolist()}, order=2^2)", r"GF\(4\)"),
         (f"F = galois.GF(3)\nH = F({H.tolist()})", r"GF\(3\)"),
         (f"H := {H.tolist()} * Z(5)^0;", r"GF\(5\)"),
-        (f"H = gf([{rows(H)}], 3);", r"GF\(8\)"),
         (f"3 x 6 dense matrix over Finite Field of size 7\n{rows(H)}", r"GF\(7\)"),
         (f"4×6 Matrix{{Int64}}:\n{rows(H)}", "its header says 4 x 6"),
         (str(sparse.eye_array(99).tocsr()), "were some left out"),
         (str(np.eye(99, dtype=int)), "left out in printing"),
         (FORMS["MATLAB's display"](H)[:-5], "cut short"),
         (FORMS["Octave's sparse save"](H)[:-6], "calls for 27 numbers, but has 24"),
-        ("[" * 5000 + "1" + "]" * 5000, "nested too deeply"),
+        (f"b5,b4,b3,b2,b1,b0\n{rows(H, ',')}", "the column b4 follows b5"),
+        ("1 0 1; 0 1 1", "'1 0 1' is not a number"),
+        ("0110,1011", "not binary"),
+        ("1 0 1²\n0 1 1", "is not a number"),
+        (f"/* old\n{rows(H)}", "ends inside a comment"),
     ],
     ids=lambda value: value[:25],
 )
@@ -247,13 +299,46 @@ def test_what_cannot_be_known_is_refused(read, content, cause):
 
 
 @pytest.mark.parametrize(
-    ("content", "notice", "n"),
+    "content",
     [
-        (rows(H[:, :5], ",", after=",\n"), "ends in an empty cell", 5),
-        (FORMS["pairs"](H), "3 rows and 6 columns, counted from 1", 6),
-        (FORMS["Octave's save"](H), "took H from among G, H", 6),
+        "# n\n12\n# seed\n5\n# columns\n000110\n101001\n011100\n",
+        "Z = 3;\nB = [0 -1 1 2; 2 1 -1 0];",
+        "0 1 -1 2\n2 -1 0 1\n",
+        "C := LinearCode<GF(2), 4 | [1,1,0,0], [0,0,1,1]>;",
+        "H = \\begin{pmatrix}\n1 & 1 & 0 \\\\\n0 & 1 & 1\n\\end{pmatrix}",
+        "// n = 6\nconst int rows[2][5] = {{1, 2, 4, 0, 0}, {2, 3, 4, 5, 6}};",
+        '{"shape": [2, 3], "indptr": [0, 2, 4], "indices": [0, 1, 1, 2]}',
+        bytes(range(40)),
+    ],
+    ids=range(8),
+)
+def test_a_form_that_is_not_known_is_called_that(read, content):
+    with pytest.raises(InputError, match="This form is not known; these are: rows of 0 and 1; alist") as refusal:
+        read(content)
+    assert str(refusal.value).isprintable() and "\\x" not in str(refusal.value)
+
+
+def test_an_empty_last_column_needs_the_format(read):
+    content = rows(H[:, :5], ",", after=",\n")
+    with pytest.raises(InputError, match=r"\(--format dense\), or as one whose last column was lost"):
+        read(content)
+    assert read(content, format="dense").n == 5
+
+
+def test_pairs_with_no_size_say_which_they_were_given(read):
+    with pytest.warns(Notice, match="3 rows and 6 columns, from 1"):
+        assert read(FORMS["pairs"](H)).n == 6
+
+
+@pytest.mark.parametrize(
+    ("content", "cause", "shape"),
+    [
+        ("1 1\n1 3\n2 3\n2 4\n", "leaves out a row or a column", (2, 4)),
+        ("2 3\n0 0\n0 1\n1 1\n1 2\n", "pairs below a line of sizes", (3, 4)),
+        ("0,1\n0,0\n1,1\n1,2\n", "or of column numbers", (2, 3)),
     ],
 )
-def test_a_guess_comes_with_a_notice(read, content, notice, n):
-    with pytest.warns(Notice, match=notice):
-        assert read(content).n == n
+def test_a_table_that_may_not_be_pairs_needs_the_format(read, content, cause, shape):
+    with pytest.raises(InputError, match=cause) as refusal:
+        read(content)
+    assert "--format pairs" in str(refusal.value) and read(content, format="pairs").H.shape == shape

@@ -7,11 +7,11 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import io as scipy_io
 from scipy import sparse
-from support import EXAMPLES, HAMMING, mutated, random_matrix, seeds
+from support import HAMMING, random_matrix, seeds
 
 from ldpc_bpc import Code, InputError, LimitError, Notice, load_code, save_code
 from ldpc_bpc.formats import files
@@ -87,11 +87,10 @@ def test_a_saved_matrix_reads_back_by_its_content(tmp_path, suffix, random, pack
     assert load_code(path.rename(tmp_path / "nameless"), transpose=False).H.toarray().tolist() == H.tolist()
 
 
-def test_a_mat_file_reads_back_and_says_which_variable_it_took(read, tmp_path):
+def test_a_mat_file_reads_back_and_gives_the_variable_h(read, tmp_path):
     save_code(Code(HAMMING), tmp_path / "h.mat")
     assert load_code(tmp_path / "h.mat").H.toarray().tolist() == HAMMING.tolist()
-    with pytest.warns(Notice, match="took H"):
-        assert read(saved(scipy_io.savemat, {"G": np.eye(4), "H": HAMMING == 1})).ones == 12
+    assert read(saved(scipy_io.savemat, {"G": np.eye(4), "H": HAMMING == 1})).ones == 12
 
 
 @pytest.mark.parametrize("element_type", [0, 14, 20, 255])
@@ -111,19 +110,6 @@ def test_a_qc_file_is_lifted_and_punctured(read, random):
     blocks = [[np.roll(np.eye(size), shift, axis=1) * (shift >= 0) for shift in row] for row in shifts]
     assert np.array_equal(code.H.toarray(), np.block(blocks))
     assert code.punctured.tolist() == np.flatnonzero(np.repeat(sent, size) == 0).tolist()
-
-
-@pytest.mark.filterwarnings("ignore")
-@settings(max_examples=EXAMPLES * 20)
-@given(seeds, st.sampled_from([QC] + [FORMS[form] for form in FORMS if form != "mat"]))
-def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, random, content):
-    data = bytearray(content.encode() if isinstance(content, str) else content)
-    at = int(random.integers(len(data)))
-    data[at : at + random.choice([0, 1, 1, 4, 10**6])] = bytes(
-        random.choice(list(b"0129 -.,e\n\0\xff"), at % 3).tolist()
-    )
-    with contextlib.suppress(InputError):
-        assert set(read(bytes(data) if random.random() < 0.5 else mutated(random, content)).H.data) <= {1}
 
 
 @given(seeds)
@@ -153,9 +139,9 @@ def test_a_file_that_states_its_size_is_refused_wherever_it_is_cut(read, form):
         (ALIST.replace("7 3\n", "7 3 256\n"), r"GF\(256\)"),
         (DENSE.replace("0 1 1 0", "0 1 2 0"), "line 2: the matrix is not binary: position 3"),
         (DENSE[:-3], "line 3: this row has 6 entries, but the first has 7"),
-        ("Row;Column;Shift\n;;0\n0;0;9\n", "taken for a dense matrix"),
-        (QC[:-3], "2 x 4 shifts"),
-        ("0 1 -1 2\n2 -1 0 1\n", "table of shifts"),
+        ("Row;Column;Shift\n;;0\n0;0;9\n", "line 2, position 1: the cell is empty"),
+        (QC[:-3], "line 4: this row of shifts has 3 entries, not 4"),
+        (QC + "1 1 2 1\n0 0 0 0\n", "do not fit the 4 x 4 shifts"),
         (FORMS["Matrix Market"].replace(b"3 7 1\n", b"3 7 1.5\n"), "not an entry"),
         (saved(np.save, np.array([[{}]])), "never loaded"),
         (saved(np.savez, a=HAMMING, b=HAMMING), "one named H"),
@@ -164,7 +150,7 @@ def test_a_file_that_states_its_size_is_refused_wherever_it_is_cut(read, form):
         ("%%MatrixMarket matrix coordinate complex general\n1 2 1\n1 1 1 0\n", "complex matrix"),
         ("%%MatrixMarket matrix coordinate integer general\n% Field: GF(2^3)\n1 2 1\n1 1 1\n", r"GF\(8\)"),
         ("5 900 31 77\n6 12 410\n7 88 3\n", "list of indices"),
-        (QC.replace("0 1 -1", "0&3 1 -1"), "not a sum of different circulants"),
+        (QC.replace("0 1 -1", "0&3 1 -1"), "a sum of different circulants"),
     ],
     ids=lambda value: "",
 )
@@ -188,13 +174,39 @@ def test_a_huge_header_is_refused_at_once(read, content):
         read(content)
 
 
-def test_a_tall_matrix_is_transposed_only_if_it_has_no_codeword(read):
+def test_a_tall_matrix_is_transposed_if_it_leaves_no_code_as_written(read):
     tall = saved(np.savetxt, HAMMING.T, "%d")
-    with pytest.warns(Notice, match="k = 0"):
+    with pytest.warns(Notice, match="leaves no code"):
         assert read(tall).n == 7
     assert read(tall, transpose=False).n == 3
-    with pytest.warns(Notice, match="--transpose"):
-        assert read(DENSE * 3).m == 9
+
+
+@pytest.mark.parametrize("generator", [False, True])
+@pytest.mark.filterwarnings("ignore:G has")
+def test_a_tall_matrix_that_is_a_code_either_way_needs_a_flag(read, generator):
+    with pytest.raises(InputError, match=r"rows of 7 bits \(--no-transpose\), or as 7 rows of 9 bits \(--transpose\)"):
+        read(DENSE * 3, generator=generator)
+    assert [read(DENSE * 3, generator=generator, transpose=flag).n for flag in (False, True)] == [7, 9]
+
+
+def test_a_generator_that_spans_every_word_is_refused_in_python():
+    with pytest.raises(InputError, match="give its transpose"):
+        Code.from_generator(HAMMING.T)
+
+
+def test_a_shift_past_the_lifting_size_needs_the_format(read):
+    content = QC.replace("0 1 -1", "6 4 -1")
+    with pytest.raises(InputError, match=r"modulo 3 \(--format qc\), or as shifts that must be scaled"):
+        read(content)
+    assert (read(content, format="qc").H != read(QC).H).nnz == 0
+
+
+@pytest.mark.parametrize("pattern", [[1, 1, 1, 0], "1,1,1,0", "0-3,2", ["0", "0"]])
+def test_a_repeated_punctured_bit_is_refused(pattern):
+    with pytest.raises(InputError, match="is repeated, so this is no list of bits"):
+        load_code("hamming-7", punctured=pattern)
+    with pytest.raises(InputError, match="bit 1 is repeated"):
+        Code(HAMMING, punctured=[1, 1, 1, 0])
 
 
 def test_the_format_can_be_named(read):

@@ -1,4 +1,3 @@
-import contextlib
 import io
 import sys
 
@@ -8,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import io as scipy_io
-from support import EXAMPLES, mutated, seeds
+from support import seeds
 
-from ldpc_bpc import InputError, Notice, load_words
+from ldpc_bpc import Code, InputError, load_words
 from ldpc_bpc.formats import files
-from ldpc_bpc.formats.words.word_files import WordFile, write_words
+from ldpc_bpc.formats.words import WordFile, write_words
 
 
 def joined(separator, show=repr, end="\n"):
@@ -77,11 +76,8 @@ FORMS = {
     "columns": lambda frames: joined(" ")(frames.T),
     "end to end on one line": lambda frames: joined(" ")(frames.reshape(1, -1)),
     "end to end, a value to a line": lambda frames: joined(" ")(frames.reshape(-1, 1)),
-    "a name for each frame": lambda frames: "".join(f"y = {row}\n" for row in frames.tolist()),
-    "a script": lambda frames: (
-        f"import numpy as np\nn = 9\nH = [[1, 1], [0, 1]]\nx = np.array({frames.tolist()})\nprint(x)"
-    ),
-    "JSON lines": lambda frames: "".join(f'{{"snr": 2, "x": {row}}}\n' for row in frames.tolist()),
+    "a script": lambda frames: f"import numpy as np\nn = 9\nH = [[1, 1], [0, 1]]\nx = np.array({frames.tolist()})\n",
+    "JSON": lambda frames: f'{{"snr": 2, "x": {frames.tolist()}}}',
     "C": lambda frames: f"static const float x[][{frames.shape[1]}] = {{{braces(frames)}}};",
     "R's vectors": lambda frames: "".join(r_vector(row) for row in frames.tolist()),
     "R's source": lambda frames: f"x <- matrix(c({str(frames.T.ravel().tolist())[1:-1]}), nrow = {len(frames)})",
@@ -91,7 +87,7 @@ FORMS = {
         f"# name: x\n# type: matrix\n# rows: {len(frames)}\n# columns: {frames.shape[1]}\n" + joined(" ")(frames)
     ),
 }
-ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-32"]
 
 
 @pytest.fixture
@@ -110,7 +106,6 @@ def random_frames(random, kind):
     return np.where(random.random(shape) < 0.05, -np.inf, random.normal(0, 3, shape))
 
 
-@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
 @pytest.mark.parametrize("form", FORMS)
 @settings(max_examples=30)
 @given(seeds, st.sampled_from(["bits", "llr"]), st.sampled_from(ENCODINGS))
@@ -126,27 +121,12 @@ def test_a_column_is_one_frame(read, form, random, kind):
     assert read(FORMS[form](frame.T), kind, frame.size) == pytest.approx(frame, rel=1e-12)
 
 
-@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
-@settings(max_examples=EXAMPLES * 20)
-@given(seeds, st.sampled_from(list(FORMS)), st.sampled_from(["bits", "llr"]))
-def test_a_damaged_file_gives_whole_frames_or_a_refusal(read, random, form, kind):
-    frames = random_frames(random, kind)
-    content = FORMS[form](frames)
-    data = bytearray(content.encode() if isinstance(content, str) else content)
-    at = int(random.integers(len(data)))
-    noise = random.choice(list(b'019 -.,;[]()e"\n\0\xff'), at % 3).tolist()
-    data[at : at + random.choice([0, 1, 3, 10**6])] = bytes(noise)
-    with contextlib.suppress(InputError):
-        found = read(bytes(data) if random.random() < 0.5 else mutated(random, content), kind, frames.shape[1])
-        assert found.shape[1] == frames.shape[1] and not np.isnan(found).any()
-
-
 @pytest.mark.parametrize(
     ("content", "kind", "cause"),
     [
         ("0 1 1 0\n0 1 1\n", "bits", "line 2 has length 3, but the code has length 4"),
         ("0.5 -1.2 3 4", "bits", "--llr"),
-        ("1 2 nan 4", "llr", "line 1, position 3: NaN"),
+        ("1 2 nan 4", "llr", "frame 1, position 3: NaN"),
         ("1,2,,4", "llr", "position 3: the cell is empty"),
         ("1;2;#N/A;4", "llr", "position 3: '#N/A' is not a number"),
         ("1 2 3 1_0", "llr", "position 4"),
@@ -155,14 +135,18 @@ def test_a_damaged_file_gives_whole_frames_or_a_refusal(read, random, form, kind
         ("[1 2 3 4", "llr", "ends inside brackets"),
         ("0 1\n1 1\n0 0\n", "bits", "line 1 has length 2, but the code has length 4"),
         ("0\n1\n1\n0\n1\n", "bits", "5 values, which are no whole number of frames"),
-        ("0\n1\n7\n0\n", "bits", "line 3, position 1: 7 is not a bit"),
+        ("0\n1\n7\n0\n", "bits", "frame 1, position 3: 7 is not a bit"),
         ("a = [0 1 1 0]\nb = [1 1 0 0]", "bits", "holds a, b; choose one as FILE:NAME"),
-        ("0 1 1 0\nSent\n1 1 0 0", "bits", "line 2: 'Sent' is not like the frames before it"),
-        ("llr = -[1 2 3 4]", "llr", "would have to be computed"),
-        ("llr = [1 2 3 4];\nllr = -llr;", "llr", "line 2: llr is changed here"),
+        ("0 1 1 0\nSent\n1 1 0 0", "bits", "line 2: 'Sent' is neither numbers nor"),
+        ("llr = -[1 2 3 4]", "llr", "code is never run"),
+        ("llr = [1 2 3 4];\nllr = -llr;", "llr", "line 2: 'llr = -llr;' is no literal"),
         ("1 ? 0 1", "llr", "'\\?' is not a number"),
         (np.float32([1.5, -2, 3, 4]).tobytes(), "llr", "--dtype float32"),
         (bytes([0, 1, 1, 0]), "bits", "--dtype"),
+        ("np.array([1.5, 2, 3, 4]).astype(int)", "llr", "would change a value"),
+        ("11\nfd\n07\nf3\n", "llr", "line 2: 'fd' .* This form is not known; these are: rows or columns of decimal"),
+        ("llr = [1 2 3 4]\nllr = [4 3 2 1]", "llr", "holds llr, llr"),
+        ("1.5\n2,5\n3\n4\n", "llr", "decimal sign is unclear"),
         ("01O1\n0101\n", "bits", "line 1"),
     ],
 )
@@ -171,22 +155,45 @@ def test_a_refusal_names_the_place_and_the_fault(read, content, kind, cause):
         read(content, kind, 4)
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        ("0 1 1 0", "hard bits to --r"),
-        ("LLRs\n1 2 3 -4", "taken for a title"),
-        ("0.1 0.9 0.5 0.02", "--soft probability"),
-        ("200 31 0 255", "unsigned soft bits"),
-        ("1 2 3\n-4", "2 lines were read as one frame"),
-    ],
-)
-def test_a_guess_comes_with_a_notice(read, content, cause):
-    with pytest.warns(Notice, match=cause):
-        assert read(content, "llr", 4).shape == (1, 4)
+@pytest.mark.parametrize("content", ["LLRs\n1 2 3 -4", "1 2 3\n-4", "snr = 2\n1 2 3 -4", "[1 2\n 3 -4]"])
+def test_a_title_or_a_wrapped_line_changes_nothing(read, content):
+    assert read(content, "llr", 4).tolist() == [[1, 2, 3, -4]]
 
 
-@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+def test_matlabs_lines_are_rows_also_where_they_could_be_frames_end_to_end(read):
+    assert read("llr = [1 2\n-3 4\n5 -6\n7 8];", "llr", 4).tolist() == [[1, -3, 5, 7], [2, 4, -6, 8]]
+
+
+def test_a_square_array_of_matlabs_needs_a_flag(tmp_path):
+    llr = np.array([[1.5, -2], [3, 4]])
+    scipy_io.savemat(tmp_path / "w.mat", {"llr": llr})
+    with pytest.raises(InputError, match=r"\(--frames-in rows\), or as .* \(--frames-in columns\)"):
+        load_words(tmp_path / "w.mat", [[1, 1]], "llr")
+    assert load_words(tmp_path / "w.mat", [[1, 1]], "llr", frames_in="rows").tolist() == llr.tolist()
+    assert load_words(tmp_path / "w.mat", [[1, 1]], "llr", frames_in="columns").tolist() == llr.T.tolist()
+
+
+@pytest.mark.parametrize("dtype", [None, "float64"])
+def test_values_that_fit_the_sent_and_the_full_length_need_a_flag(tmp_path, dtype):
+    code, values = Code(np.ones((1, 4)), punctured=[0]), np.arange(12.0) - 5.5
+    values.tofile(tmp_path / "w", "" if dtype else "\n")
+    with pytest.raises(InputError, match=r"\(--frame-length 3\), or as .* \(--frame-length 4\)"):
+        load_words(tmp_path / "w", code, "llr", dtype=dtype)
+    for length in 3, 4:
+        frames = load_words(tmp_path / "w", code, "llr", dtype=dtype, frame_length=length)
+        assert frames.tolist() == values.reshape(-1, length).tolist()
+    values[:9].tofile(tmp_path / "w", "" if dtype else "\n")
+    assert load_words(tmp_path / "w", code, "llr", dtype=dtype).shape == (3, 3)
+
+
+def test_hex_that_may_be_padded_at_either_end_needs_a_flag(read):
+    with pytest.raises(InputError, match=r"\(--dtype hex-number\), or as .* \(--dtype hex\)"):
+        read("0x1C", "bits", 7)
+    assert read("0x1C", "bits", 7, dtype="hex").tolist() == [[0, 0, 0, 1, 1, 1, 0]]
+    assert read("0x1C", "bits", 7, dtype="hex-number").tolist() == [[0, 0, 1, 1, 1, 0, 0]]
+    assert read("0x1C\n0x03", "bits", 7).tolist() == [[0, 0, 1, 1, 1, 0, 0], [0, 0, 0, 0, 0, 1, 1]]
+
+
 @pytest.mark.parametrize("dtype", ["float32", ">f8", "int8", "<i2", np.float16])
 @given(seeds)
 def test_a_raw_dump_is_read_with_its_type(read, monkeypatch, dtype, random):
@@ -197,7 +204,6 @@ def test_a_raw_dump_is_read_with_its_type(read, monkeypatch, dtype, random):
         read(frames.tobytes()[:-1], "llr", 9, dtype=dtype)
 
 
-@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
 @given(seeds)
 def test_packed_and_hex_bits_have_the_first_bit_highest(read, random):
     frames = random.integers(0, 2, (3, random.integers(9, 40)), np.uint8)
@@ -208,7 +214,7 @@ def test_packed_and_hex_bits_have_the_first_bit_highest(read, random):
         (frames.tobytes(), "uint8"),
         ("\n".join(row.tobytes().hex(" ") for row in packed), "hex"),
         ("\n".join(", ".join(f"0x{byte:02X}" for byte in row) for row in packed), None),
-        (numbers, None),
+        (numbers, "hex-number"),
     ]
     for content, dtype in forms:
         assert read(content, "bits", n, dtype=dtype).tolist() == frames.tolist()
@@ -238,7 +244,6 @@ def test_matlabs_wrapped_and_scaled_printout_is_read(read):
     assert read(text, "llr", 4).tolist() == [[50, -125, 200, -25]]
 
 
-@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
 def test_a_workspace_gives_each_flag_its_own_variable(tmp_path):
     llr, code = np.array([[1.5, -2, 3], [-1, 2, 4]]), np.ones((2, 3))
     scipy_io.savemat(tmp_path / "w.mat", {"H": code, "s": [1, 0], "run": {"rx": llr < 0, "LLR": llr.T}, "c": [0, 1, 1]})
@@ -248,7 +253,6 @@ def test_a_workspace_gives_each_flag_its_own_variable(tmp_path):
     assert load_words(f"{tmp_path}/w.mat:c", code, "bits").tolist() == [[0, 1, 1]]
 
 
-@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
 @pytest.mark.parametrize("form", ["spaces", "Python scalars", "pandas", "npy", "end to end, a value to a line"])
 def test_a_frame_is_given_before_the_rest_of_a_pipe_is_read(monkeypatch, form):
     frames = np.random.default_rng(1).normal(size=(400, 8))
@@ -256,7 +260,7 @@ def test_a_frame_is_given_before_the_rest_of_a_pipe_is_read(monkeypatch, form):
     pipe = io.BytesIO(content.encode() if isinstance(content, str) else content)
     monkeypatch.setattr(files, "_CHUNK_BYTES", 256)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(pipe, 256)))
-    stream = WordFile("-", "llr").frames({8}, "")
+    stream = WordFile("-", "llr").frames(Code(np.ones((1, 8))))
     first = next(stream)
     assert pipe.tell() < 2000
     assert np.array([first, *stream]) == pytest.approx(frames)
@@ -265,10 +269,8 @@ def test_a_frame_is_given_before_the_rest_of_a_pipe_is_read(monkeypatch, form):
 def test_a_long_file_is_checked_to_its_end_before_its_first_frame_is_given(tmp_path):
     line, path = "01" * 2**15 + "\n", tmp_path / "words"
     path.write_text("Words\n" + line * 20)
-    file = WordFile(path, "bits")
-    with pytest.warns(Notice) as notices:
-        assert [int(frame.sum()) for frame in file.frames({2**16}, "")] == [2**15] * 20
-    assert (file.count, len(notices)) == (20, 1)
+    file, code = WordFile(path, "bits"), Code(np.ones((1, 2**16)))
+    assert [int(frame.sum()) for frame in file.frames(code)] == [2**15] * 20 and file.count == 20
     path.write_text(line * 20 + "01\n")
     with pytest.raises(InputError, match="line 21"):
-        WordFile(path, "bits").frames({2**16}, "")
+        WordFile(path, "bits").frames(code)

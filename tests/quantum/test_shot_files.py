@@ -1,4 +1,5 @@
 import gzip
+import io
 import subprocess
 from pathlib import Path
 
@@ -89,7 +90,6 @@ def model_with(detectors, observables):
     return ErrorModel(stim.DetectorErrorModel(f"error(0.1) D{detectors - 1} L{observables - 1}"))
 
 
-@pytest.mark.filterwarnings("ignore:the bytes also fit")
 @given(seeds, st.sampled_from(SHOT_FORMATS), st.booleans())
 def test_blocks_of_any_size_hold_the_shots_that_stim_wrote(tmp_path, monkeypatch, random, form, appended):
     monkeypatch.setattr(files, "_CHUNK_BYTES", int(random.integers(5, 400)))
@@ -126,13 +126,23 @@ def test_arrays_give_the_same_errors(cli, shots):
     assert "truncated" in cli("decode --dem c.dem --syndrome short.npy").err
 
 
-def test_bytes_that_also_fit_appended_observables_get_a_notice(cli, shots):
+def test_bytes_that_also_fit_appended_observables_need_a_flag(cli, shots):
     sampled, _ = shots
     stim.write_shot_data_file(data=sampled[:300], path="more.b8", format="b8", num_detectors=24, num_observables=1)
     stim.write_shot_data_file(data=sampled[:400, :-1], path="plain.b8", format="b8", num_detectors=24)
-    assert cli("decode --dem c.dem --syndrome more.b8").err.count("--with-observables") == 1
+    ran = cli("decode --dem c.dem --syndrome more.b8")
+    assert (ran.status, ran.out) == (2, "") and "(--no-observables), or as" in ran.err and "(--with-obs" in ran.err
+    assert cli("decode --dem c.dem --syndrome more.b8 --no-observables").err.startswith("400 shots")
     assert cli("decode --dem c.dem --syndrome more.b8 --with-observables").err == "300 shots: 300 proven, 0 unproven\n"
     assert cli("decode --dem c.dem --syndrome plain.b8").err == "400 shots: 400 proven, 0 unproven\n"
+
+
+def test_bytes_from_a_pipe_need_that_flag_before_any_shot_is_answered(cli, shots, monkeypatch):
+    data = np.packbits(shots[0][:9, :-1], axis=1, bitorder="little").tobytes()
+    for flag, answer in ("", "(--no-observables)"), ("--no-observables", "9 shots: 9 proven"):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
+        ran = cli(f"decode --dem c.dem --syndrome - --shots-format b8 {flag}")
+        assert answer in ran.err and bool(ran.out) == bool(flag)
 
 
 def test_shots_from_a_pipe_are_answered_as_they_arrive(tmp_path):

@@ -12,7 +12,7 @@ from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.certificates.format import CHUNK, CLAIM, END, STEPS, frame_digest
 from ldpc_bpc.certificates.write.proof import Proof
 from ldpc_bpc.errors import StorageError
-from ldpc_bpc.formats.outputs import Draft, is_failure
+from ldpc_bpc.outputs import Draft, is_failure
 from ldpc_bpc.problem.problem import Problem
 from ldpc_bpc.problem.status import Status
 

@@ -10,7 +10,7 @@ from ldpc_bpc.certificates.write.proof import Proof
 from ldpc_bpc.codes.code import fingerprint
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats.matrices import as_code
-from ldpc_bpc.formats.outputs import check_output
+from ldpc_bpc.outputs import check_output
 from ldpc_bpc.problem.problem import Problem
 from ldpc_bpc.problem.status import Status
 

@@ -45,7 +45,7 @@ def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _check_outputs(certificate: str | None, predictions: str | None, force: bool, given: list[str | None]) -> None:
-    from ldpc_bpc.formats.outputs import check_output
+    from ldpc_bpc.outputs import check_output
 
     if predictions == "-":
         raise click.UsageError("--predictions needs a file. Standard output has them already, between the comments.")
@@ -122,7 +122,7 @@ def command(
     Limits apply to each frame. Ctrl-C prints the best word and bound so far.
     """
     from ldpc_bpc import CertificateWriter, Decoder
-    from ldpc_bpc.formats.words.word_frames import stacked
+    from ldpc_bpc.cli.batches import stacked
     from ldpc_bpc.problem.block import block_size
 
     if certificate.path and method != "auto":

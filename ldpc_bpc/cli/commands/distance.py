@@ -126,7 +126,7 @@ def command(
     CSS. For a circuit, find the fewest errors that flip an observable and no detector.
     """
     from ldpc_bpc.codes.symmetry import can_search_graphs
-    from ldpc_bpc.formats.outputs import check_output
+    from ldpc_bpc.outputs import check_output
 
     for output in certificate.path, checkpoint:
         check_output(output, force or checkpoint is not None, [source.name, *quantum.files, dem])

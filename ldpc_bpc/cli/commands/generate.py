@@ -25,8 +25,8 @@ def export(
     from ldpc_bpc.channels.transmitter import make_frames
     from ldpc_bpc.codes.code import is_sent_as_it_is
     from ldpc_bpc.formats.matrices.alist import write_alist
-    from ldpc_bpc.formats.outputs import check_output, make_folder, replacing
-    from ldpc_bpc.formats.words.word_files import write_words
+    from ldpc_bpc.formats.words import write_words
+    from ldpc_bpc.outputs import check_output, make_folder, replacing
     from ldpc_bpc.problem.received import llrs_of_the_codeword
 
     # An alist cannot say which bits are sent. Unless all are, a frame is written as the LLRs of the codeword's bits.
@@ -85,7 +85,7 @@ def command(
     from ldpc_bpc.channels.operating_point import OperatingPoint, channel_name
     from ldpc_bpc.channels.transmitter import code_seed
     from ldpc_bpc.codes.catalogue.constructions import permutation_code
-    from ldpc_bpc.formats.matrices.positions import punctured_at
+    from ldpc_bpc.codes.positions import punctured_at
 
     values: dict[Axis, float | None] = {"p": p, "ebn0_db": ebn0_db, "esn0_db": esn0_db}
     given = [(axis, value) for axis, value in values.items() if value is not None]

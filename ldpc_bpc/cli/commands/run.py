@@ -91,7 +91,7 @@ def command(
     from ldpc_bpc.experiments.run.provenance import provenance
     from ldpc_bpc.experiments.store.database import SUFFIX, open_store
     from ldpc_bpc.experiments.store.reuse import reuse_frames
-    from ldpc_bpc.formats.outputs import check_output
+    from ldpc_bpc.outputs import check_output
 
     if scheduler and jobs:
         raise click.UsageError("Give --jobs or --scheduler, not both.")

@@ -17,6 +17,7 @@ from ldpc_bpc.channels.transmitter import code_seed
 from ldpc_bpc.codes.catalogue.builtin import builtin_code
 from ldpc_bpc.codes.catalogue.constructions import check_permutation_shape, permutation_code
 from ldpc_bpc.codes.code import Code, identity
+from ldpc_bpc.codes.positions import punctured_at
 from ldpc_bpc.decoders.methods import METHODS, PLUGIN, Entry, entry_of, make_options
 from ldpc_bpc.decoders.plugin_file import PluginDecoder, PluginFile, load_plugins
 from ldpc_bpc.errors import InputError, shown
@@ -24,7 +25,6 @@ from ldpc_bpc.experiments.config.schema import CodeSpec, Config, MethodSpec, loa
 from ldpc_bpc.experiments.config.shipped import find_config
 from ldpc_bpc.formats.files import naming
 from ldpc_bpc.formats.matrices import read_code
-from ldpc_bpc.formats.matrices.positions import punctured_at
 from ldpc_bpc.limits import check_size
 
 _BYTES_PER_ROW = 152

@@ -24,7 +24,7 @@ from ldpc_bpc.errors import InputError, shown
 from ldpc_bpc.experiments.config.ranges import expanded
 from ldpc_bpc.experiments.config.yaml_text import read_yaml
 from ldpc_bpc.formats.files import Input, naming
-from ldpc_bpc.formats.plain.text import decode_text
+from ldpc_bpc.formats.text.lines import decode_text
 from ldpc_bpc.limits import MAX_LENGTH
 
 MAX_SERIES = 100_000

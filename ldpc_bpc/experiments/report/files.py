@@ -12,7 +12,7 @@ from ldpc_bpc.errors import notify
 from ldpc_bpc.experiments.config.plan import Plan
 from ldpc_bpc.experiments.store.database import Run, Store
 from ldpc_bpc.formats.files import sha256_of
-from ldpc_bpc.formats.outputs import Draft, replacing, write_file
+from ldpc_bpc.outputs import Draft, replacing, write_file
 
 _ABOUT = ".json"
 _TABLES = ".csv", ".tex", ".md", "-frames.csv", "-curves.dat", "-gaps.csv", "-gaps.tex"

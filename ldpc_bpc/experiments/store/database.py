@@ -19,7 +19,7 @@ from ldpc_bpc.experiments.config.plan import Plan, Series, Work, work_from
 from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.store.migration import migrate
 from ldpc_bpc.experiments.store.records import RECORD, TALLY, Batch, frame_errors
-from ldpc_bpc.formats.outputs import make_folder
+from ldpc_bpc.outputs import make_folder
 
 VERSION = 4
 SUFFIX = ".sqlite"

@@ -3,15 +3,13 @@
 import functools
 import io
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from ldpc_bpc.errors import InputError, LimitError, Notice, notify
-from ldpc_bpc.formats.saved.scientific import reading, validated
-from ldpc_bpc.formats.supports import load_chosen
-from ldpc_bpc.formats.variables import Role, Variable
+from ldpc_bpc.errors import InputError, LimitError
+from ldpc_bpc.formats.saved.numpy_files import reading, validated
+from ldpc_bpc.formats.variables import Chosen, Role, Variable, axes_of, load_chosen
 from ldpc_bpc.limits import MAX_FILE_BYTES, check_size
 from ldpc_bpc.processes import Child, ChildFailed
 
@@ -33,7 +31,7 @@ def _fields(name: str, value: Any) -> Iterator[Variable]:
         for field in value.dtype.names:
             yield from _fields(f"{name}.{field}", value.flat[0][field])
     elif value.dtype.kind in "biufc":
-        yield Variable(name, value.shape, lambda: value)
+        yield Variable(name, axes_of(value.shape), lambda: value)
 
 
 def _variables(data: bytes) -> Iterator[Variable]:
@@ -44,30 +42,27 @@ def _variables(data: bytes) -> Iterator[Variable]:
         if kind == "struct":
             yield from _fields(name, load())
         elif kind not in ("cell", "char", "object", "function", "opaque"):
-            yield Variable(name, shape, load)
+            yield Variable(name, axes_of(shape), load)
 
 
-def _read(data: bytes, role: Role, wanted: str | None) -> tuple[list[str], Any]:
-    """Return the notices, and the chosen array or the refusal."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        try:
-            with reading(".mat"):
-                answer = validated(load_chosen(list(_variables(data)), role, wanted))
-        except InputError as error:
-            answer = error
-    return [str(warning.message) for warning in caught or [] if warning.category is Notice], answer
+def _read(data: bytes, role: Role, wanted: str | None) -> Chosen | InputError:
+    try:
+        with reading(".mat"):
+            chosen = load_chosen(list(_variables(data)), role, wanted)
+            validated(chosen.value)
+    except InputError as error:
+        return error
+    return chosen
 
 
-def read_mat(data: bytes, role: Role, wanted: str | None) -> Any:
+def read_mat(data: bytes, role: Role, wanted: str | None) -> Chosen:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("MATLAB's version 7.3 files are not supported; save it with the option -v7")
     try:
         with closing(Child()) as child:
-            notices, answer = child.call(functools.partial(_read, data, role, wanted))
+            answer = child.call(functools.partial(_read, data, role, wanted))
     except (ChildFailed, MemoryError):
         raise InputError("the .mat file could not be read, and may be damaged: the reader crashed") from None
-    for notice in notices:
-        notify(notice)
     if isinstance(answer, InputError):
         raise answer
     return answer

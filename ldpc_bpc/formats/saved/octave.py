@@ -8,15 +8,11 @@ from typing import Any
 import numpy as np
 
 from ldpc_bpc.errors import InputError
-from ldpc_bpc.formats.plain.index_lists import ones_at
-from ldpc_bpc.formats.plain.table import Row, numbers_of
-from ldpc_bpc.formats.variables import Variable
+from ldpc_bpc.formats.saved.matrix_market import ones_at
+from ldpc_bpc.formats.text.cells import Row, numbers_of
+from ldpc_bpc.formats.variables import Variable, axes_of
 
-_START = re.compile(r"^# name: (.*)\n# type: (?:global )?(.*)$", re.M)
-
-
-def looks_like_octave(text: str) -> bool:
-    return bool(_START.search(text[:2000]))
+VARIABLE = re.compile(r"^# name: (.*)\n# type: (?:global )?(.*)$", re.M)
 
 
 def _numbers(body: str, line: int, count: int) -> np.ndarray:
@@ -33,15 +29,15 @@ def _load(kind: str, body: str, line: int, sizes: dict[str, int], shape: tuple[i
         raise InputError(f"line {line}: an Octave {kind} is not supported")
     if "sparse" in kind:
         entries = _numbers(body, line, 3 * sizes.get("nnz", 0)).reshape(-1, 3)
-        return ones_at(np.nan_to_num(entries[:, :2]).clip(0, 2**40).astype(np.int64), entries[:, 2], 1, shape)
+        return ones_at(entries[:, :2] - 1, entries[:, 2], shape)
     if "ndims" in sizes:  # the sizes, and then the entries by columns
         return _numbers(body, line, len(shape) + math.prod(shape))[len(shape) :].reshape(shape, order="F")
     return _numbers(body, line, math.prod(shape)).reshape(shape)
 
 
-def octave_variables(text: str) -> list[Variable]:
+def variables_in(text: str) -> list[Variable]:
     """Return the matrices and the numbers. A struct's fields follow it as variables of their own."""
-    starts = list(_START.finditer(text))
+    starts = list(VARIABLE.finditer(text))
     variables = []
     for start, end in zip(starts, [match.start() for match in starts[1:]] + [len(text)], strict=True):
         name = start[1].strip()
@@ -59,5 +55,5 @@ def octave_variables(text: str) -> list[Variable]:
             continue
         if min(shape) > 0:
             line = text.count("\n", 0, start.end()) + 1
-            variables.append(Variable(name, shape, functools.partial(_load, kind, body, line, sizes, shape)))
+            variables.append(Variable(name, axes_of(shape), functools.partial(_load, kind, body, line, sizes, shape)))
     return variables

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.codes.code import Code, with_punctured
+from ldpc_bpc.codes.code import Code, repeated_bit, with_punctured
 from ldpc_bpc.codes.puncturing import warn_of_lost_bits
 from ldpc_bpc.errors import InputError, shown
 
@@ -26,6 +26,8 @@ def read_positions(positions: Any, n: int) -> IntArray:
                 raise InputError(f"the range {text} of punctured bits must start at its lower end")
             if last >= n:
                 raise InputError(f"there is no bit {last} to puncture: the bits count from 0 to {n - 1}")
+            if marked[first : last + 1].any():
+                raise repeated_bit(first + int(marked[first:].argmax()))
             marked[first : last + 1] = True
     return np.flatnonzero(marked)
 

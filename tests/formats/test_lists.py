@@ -24,31 +24,45 @@ TEXTS = {
     "json": lambda rows, n: json.dumps({"checks": rows, "n": n}, indent=1),
     "python": lambda rows, n: f"num_qubits = {n}\nstabilizers = {rows}\n",
 }
-WITHOUT_N = {"bare lines": lambda rows, _: lines(rows), "bare json": lambda rows, _: json.dumps(rows)}
 WITH_SIZES = {"sizes": lambda rows, n: f"{len(rows)} {n}\n" + lines(rows)}
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text):
+    def read(text, **options):
         (tmp_path / "h").write_text(text)
-        return load_code(tmp_path / "h", transpose=False).H.toarray()
+        return load_code(tmp_path / "h", transpose=False, **options).H.toarray()
 
     return read
 
 
 @pytest.mark.parametrize("first", [0, 1])
-@pytest.mark.parametrize("form", TEXTS | WITHOUT_N | WITH_SIZES)
-def test_lists_are_read_from_0_or_from_1_with_a_notice(read, form, first):
-    with pytest.warns(Notice, match="list of indices|sizes") as notices:
-        assert np.array_equal(read((TEXTS | WITHOUT_N | WITH_SIZES)[form]((CHECKS + first).tolist(), 7)), HAMMING)
-    assert f"from {first}, among 7 bits" in str(notices[0].message)
+@pytest.mark.parametrize("form", TEXTS | WITH_SIZES)
+def test_lists_are_read_from_0_or_from_1(read, form, first):
+    assert np.array_equal(read((TEXTS | WITH_SIZES)[form]((CHECKS + first).tolist(), 7)), HAMMING)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("form", [lines, json.dumps, lambda rows: "# Z = 7\n" + lines(rows)])
+def test_bare_lists_that_can_be_shifts_need_the_format(read, form, first):
+    text = form((CHECKS + first).tolist())
+    with pytest.raises(InputError, match=r"\(--format checks\), or as a table of shifts"):
+        read(text)
+    with pytest.warns(Notice, match=f"7 bits, from {first}"):
+        assert np.array_equal(read(text, format="checks"), HAMMING)
 
 
 @pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
-def test_a_stated_length_tells_short_lists_from_a_qc_file(read):
-    shapes = [read(f"{comment}\n1 2 4\n0 2 3 4\n").shape for comment in ("", "# n = 8", "# n = 5")]
-    assert shapes == [(2, 8), (2, 8), (2, 5)]
+def test_bare_lists_that_would_be_no_code_as_shifts_are_checks(read):
+    assert np.array_equal(read(lines([*CHECKS, *CHECKS])), np.vstack([HAMMING, HAMMING]))
+
+
+@pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
+def test_a_file_that_two_readers_call_their_own_is_refused(read):
+    text = "1 4 5\n0 2 3 4\n"
+    with pytest.raises(InputError, match=r"\(--format qc\), or as .* \(--format checks\)"):
+        read(text)
+    assert [read(text, format=format).shape for format in ("qc", "checks")] == [(5, 20), (2, 6)]
 
 
 @pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
@@ -57,7 +71,10 @@ def test_a_saved_workspace_may_state_a_length_beyond_the_last_index(tmp_path):
     scipy_io.savemat(tmp_path / "h.mat", {"checks": CHECKS.astype(float), "n": 8})
     np.save(tmp_path / "h.npy", CHECKS)
     for name, n in ("h.npz", 8), ("h.mat", 8), ("h.npy", 7):
-        assert np.array_equal(load_code(tmp_path / name).H.toarray(), np.pad(HAMMING, ((0, 0), (0, n - 7))))
+        assert np.array_equal(
+            load_code(tmp_path / name, format="checks" if n == 7 else None).H.toarray(),
+            np.pad(HAMMING, ((0, 0), (0, n - 7))),
+        )
 
 
 @pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
@@ -78,16 +95,18 @@ def test_lists_with_a_stated_length_give_their_own_matrix_or_none(read, random, 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("[[0, 2, 4, 9], [1, 2, 4, 9]]", "some bits are in no check; state the length"),
+        ("[[0, 2, 4, 9], [1, 2, 4, 9]]", "some bits are in none; state the length"),
         ("n = 5\nchecks = [[1, 2, 3], [2, 3, 4]]", "may count from 0 or from 1"),
         ("n = 4\nchecks = [[0, 2, 3], [1, 2, 4]]", "from 0 to 4 do not fit n = 4"),
-        ("n = 96\nH = [[0, 12, 33, 7], [5, 0, 21, 40]]", "as in a table of shifts"),
-        ("# n = 6\n6\n1 3 4\n1 4 6\n2 3 5\n", "first line may be the sizes or a check"),
-        ("shifts = [[0, 1, 2], [0, 2, 3]]", "its name, shifts, says otherwise"),
-        ("[[0, 1], [1, 2], [2, 3]]", "the row and the column of one entry"),
-        ("checks = [[1, 2, 3], [2, 4, 0], [3, 4, 5]]", "its zeros may be padding"),
-        ("checks = [[3, 0, 1, 2], [3, 1, 4, 5]]", "starts with the count"),
-        ("n = 4\nH = [[1, 0, 3, 2], [2, 3, 0, 1]]", "an entry for every bit"),
+        ("n = 96\nH = [[0, 12, 33, 7], [5, 0, 21, 40]]", "a table of shifts or addresses"),
+        ("# n = 6\n6\n1 3 4\n1 4 6\n2 3 5\n", "below a line of sizes"),
+        ("shifts = [[0, 1, 2], [0, 2, 3]]", "a table of shifts"),
+        ("[[0, 1], [1, 2], [2, 3]]", "the row and the column of each one"),
+        ("checks = [[1, 2, 3], [2, 4, 0], [3, 4, 5]]", "padded with zeros"),
+        ("checks = [[3, 0, 1, 2], [3, 1, 4, 5]]", "after their counts"),
+        ("n = 4\nH = [[1, 0, 3, 2], [2, 3, 0, 1]]", "a larger field"),
+        ("0,1,2\n0,3,4\n1,3,5\n2,4,5\n", "below their column numbers"),
+        ("[[4, 0, 2], [1, 2, 3], [0, 1, 4]]", "not sorted"),
     ],
 )
 def test_lists_that_may_mean_something_else_are_refused(read, text, cause):

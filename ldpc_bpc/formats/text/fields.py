@@ -6,7 +6,7 @@ from ldpc_bpc.codes.code import check_field
 
 _ORDER = r"(\d{1,9})(?:\s*(?:\^|\*\*|,)\s*(\d{1,2})\b)?"
 _FIELD = rf"\b(?:GF|FiniteField|GaloisField|Field|Zmod|Integers|IntegerModRing|Z)\(\s*{_ORDER}"
-IN_CODE = re.compile(rf"{_FIELD}|\border\s*=\s*{_ORDER}")
+IN_SOURCE = re.compile(rf"{_FIELD}|\border\s*=\s*{_ORDER}")
 # A remark may name the field that a binary code was built from, so only these phrases count.
 IN_PROSE = re.compile(
     rf"(?i:\bfield\s*[:=]|(?:matrix|linear code) over|=)\s*(?:{_FIELD}|Finite Field (?:in \w+ )?of size {_ORDER})"

@@ -1,1 +1,0 @@
-"""Plain text: its lines, and the tables and lists of numbers in them."""
