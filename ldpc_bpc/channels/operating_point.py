@@ -12,7 +12,7 @@ def channel_name(axis: Axis, given: str | None = None) -> str:
     """Return the name that was given, if that channel has this axis, or else the axis's default."""
     if given is None:
         return next(name for name, kind in CHANNELS.items() if axis in kind.axes)
-    if given not in CHANNELS:
+    if (given := given.lower()) not in CHANNELS:
         raise InputError(f"unknown channel {shown(given)}; choose from {', '.join(CHANNELS)}")
     if axis not in CHANNELS[given].axes:
         raise InputError(f"the channel {given} needs {' or '.join(CHANNELS[given].axes)}, not {axis}")

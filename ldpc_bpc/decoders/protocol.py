@@ -1,10 +1,15 @@
 """What a decoding method is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol
 
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.exact.job import Job, Outcome
+
+
+def count(default: int, most: int = 10**12) -> int:
+    """Declare an option that is a whole number from 1. Pydantic reads the limits."""
+    return field(default=default, metadata={"ge": 1, "le": most})
 
 
 @dataclass(frozen=True)

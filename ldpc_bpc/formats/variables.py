@@ -67,7 +67,7 @@ def refuse_another_matrix(name: str, role: Role, otherwise: str = "choose it as 
     for other in _MISTAKEN.get(role, ()):
         if is_named_as(name, other) and not is_named_as(name, role):
             advice = f"give it to {flag_of(other)}, or if it does hold {role}, {otherwise}"
-            raise InputError(f"{name[:40]!r} is named as {other}, not as {role}; {advice}")
+            raise InputError(f"the name {name[:40]!r} says that it holds {other}, not {role}; {advice}")
 
 
 def _listed(variables: Sequence[Variable]) -> str:

@@ -123,7 +123,7 @@ def test_info_distance_and_convert(cli):
         ("distance --H hamming-7 --time-limit nan", "--time-limit must be"),
         ("decode --H hamming-7 --r r --certificate proof --certificate-limit nan", "--certificate-limit must be"),
         ("decode --H hamming-7 --r r --method bp --threads 2", "--threads needs --method auto"),
-        ("decode --H hamming-7 --r r --method emd --option solver=cplex", "one of scip, highs"),
+        ("decode --H hamming-7 --r r --method emd --option solver=cplex", "must be 'scip' or 'highs'"),
         ("decode --H hamming-7 --r r --method bp --certificate proof", "needs --method auto"),
         ("decode --H hamming-7 --r r --certificate r", "would be overwritten"),
         ("verify missing --H hamming-7 --r r", "cannot read it"),

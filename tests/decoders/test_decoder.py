@@ -110,7 +110,9 @@ def test_a_bad_call_names_its_cause(arguments, cause):
         decode(HAMMING, **arguments)
 
 
-@pytest.mark.parametrize(("options", "cause"), [({"thread": 2}, "it has threads"), ({"threads": 0}, "from 1 to 256")])
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"thread": 2}, "it has threads"), ({"threads": 257}, "or equal to 256")]
+)
 def test_a_bad_option_names_its_cause(options, cause):
     with pytest.raises(InputError, match=cause):
         Decoder(HAMMING, options=options)

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -36,8 +37,11 @@ def test_encodings_and_line_ends_give_the_same_config(tmp_path, encoding, line_e
     [
         ("frames", "frame", "unknown key 'frame'; did you mean frames?"),
         ("frames: 10", "", "frames: this key is required"),
-        ("frames: 10", "frames: yes", "frames: must be a number"),
-        ("frames: 10", "frames: 10\nframes: 20", "line 5: the key frames is given twice"),
+        ("frames: 10", "frames: true", "frames: must be a number"),
+        ("frames: 10", "frames: 10\nframes: 20", 'line 5: not valid YAML: found duplicate key "frames"'),
+        ("frames: 10", "frames: 10\nFrames: 20", "the key frames is given twice"),
+        ("[auto]", "[auto, AUTO]", "an entry is repeated"),
+        ("[auto]", "[{method: auto, label: 'G\ufffddel'}]", "save the file as UTF-8"),
         ("0.1]", "1.5]", "p[1]: must be less than or equal to 1"),
         ("0.1]", "0.05]", "p: an entry is repeated"),
         ("p: [0.05, 0.1]", "ebn0_db: [1,5, 2,5]", "1,5 is unclear"),
@@ -96,13 +100,33 @@ def test_numbers_are_read_as_typed(tmp_path, typed, key, value):
     assert getattr(load_profiles(tmp_path / "c")[None], key) == value
 
 
-@pytest.mark.parametrize("name", ["no", "on", "true", "1.10", "010", "1:3", "2024-01-01"])
+@pytest.mark.parametrize("name", ["no", "on", "true", "0.75", "10", "1:3", "2024-01-01"])
 def test_names_are_read_as_typed_and_switches_stay_switches(tmp_path, name):
     methods = f"[{{method: bpc, label: {name}, warm_start: no, t_max: 1e3}}]\nprofiles:\n  {name}: {{seed: 2}}"
     (tmp_path / "c").write_text(CONFIG.replace("[auto]", methods))
     plan = load_plan(tmp_path / "c", name)
     assert plan.series[0].label == name
     assert plan.works[plan.series[0].key].options.items() >= {"warm_start": False, "t_max": 1000}.items()
+
+
+def test_a_name_may_be_in_any_case_and_a_number_in_quotes(tmp_path):
+    plain = (
+        "code: hamming-7\nchannel: awgn\nebn0_db: {from: 1, to: 2}\nframes: 10\nkeep: errors\ntable: {columns: [fer]}\n"
+        "methods: [auto, {method: min-sum, scale: 0.5, iterations: 20}, {method: emd, solver: scip}]\n"
+        "normal_approximation: yes\nprofiles: {1: {esn0_db: 3, frames: 2}}"
+    )
+    (tmp_path / "plain").write_text(plain)
+    (tmp_path / "typed").write_text(re.sub(r"(?<=: )([\d.]+)(?=[,}\n])", r'"\1"', plain.upper()))
+    for profile in None, "1":
+        plans = [load_plan(tmp_path / name, profile) for name in ("plain", "typed")]
+        assert plans[0].works == plans[1].works and plans[0].series == plans[1].series
+        assert plans[0].config.table == plans[1].config.table and plans[1].config.keep == "errors"
+
+
+def test_a_plugins_options_keep_their_case_and_get_switches_and_counts(tmp_path):
+    (tmp_path / "c").write_text(CONFIG.replace("[auto]", "[{method: own, Fast: no, steps: 1e3, step: 1.0, mode: Two}]"))
+    given = load_profiles(tmp_path / "c")[None].methods[0].model_extra
+    assert repr(given) == repr({"Fast": False, "steps": 1000, "step": 1.0, "mode": "Two"})
 
 
 NESTED = (

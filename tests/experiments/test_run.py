@@ -18,7 +18,6 @@ import pytest
 from support import start, wait_until
 
 from ldpc_bpc.experiments.run import supervisor
-from ldpc_bpc.experiments.run.cores import all_cores
 from ldpc_bpc.experiments.store.database import VERSION, open_store
 
 LONG = "{code: permutation-96-3-6, ebn0_db: [1, 3], frames: 20000, max_errors: 600, methods: [auto, osd]}"
@@ -143,24 +142,6 @@ def test_a_disk_without_locks_is_named_as_that(cli, monkeypatch):
     assert ran.status == 1 and "has no file locks" in ran.err
 
 
-@pytest.mark.parametrize(
-    ("membership", "files", "cores"),
-    [
-        ("0::/job/step", {"job/cpu.max": "350000 100000", "job/step/cpu.max": "max 100000"}, 3),
-        ("0::/elsewhere", {"cpu.max": "50000 100000"}, 1),
-        ("3:cpu,cpuacct:/", {"cpu,cpuacct/cpu.cfs_quota_us": "200000", "cpu,cpuacct/cpu.cfs_period_us": "100000"}, 2),
-        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
-    ],
-)
-def test_the_jobs_respect_a_cgroups_quota(tmp_path, monkeypatch, membership, files, cores):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
-    for name, text in {"../../../proc/self/cgroup": membership, **files}.items():
-        path = (tmp_path / "sys/fs/cgroup" / name).resolve()
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text + "\n")
-    assert all_cores(tmp_path) == cores
-
-
 def test_a_grid_that_grows_reuses_its_frames_and_changed_settings_do_not(cli):
     steps = [
         (SHORT, 40),
@@ -179,8 +160,8 @@ def test_a_grid_that_grows_reuses_its_frames_and_changed_settings_do_not(cli):
     assert record["config"]["seed"] == 1 and record["hardware"]["cores"] > 0 and "numba" in record["versions"]
 
 
-def test_the_former_name_of_a_pricing_keeps_its_stored_frames(cli):
-    for method in "{method: bp, pricing: stabilised}", "{method: bp, pricing: admm}", "bp":
+def test_a_method_in_other_letters_keeps_its_stored_frames(cli):
+    for method in "{Method: BP, Pricing: ADMM}", "{method: bp, pricing: admm}", "bp":
         Path("c.yaml").write_text(f"{{code: hamming-7, p: 0.1, frames: 3, methods: [{method}]}}")
         assert "BP: admm pricing." in cli("run c.yaml --jobs 1 --no-plots").out.replace("\n", " ")
         assert stored() == 3

@@ -2,9 +2,9 @@
 
 import contextlib
 
+import format_support as references
 import numpy as np
 import pytest
-import format_support as references
 from support import EXAMPLES, mutated
 
 from ldpc_bpc import InputError, load_code, load_words

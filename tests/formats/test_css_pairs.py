@@ -62,5 +62,5 @@ def test_names_that_say_nothing_are_refused_under_the_flag_that_was_given(cli):
 def test_an_array_that_is_named_for_the_other_flag_must_be_chosen(cli):
     np.savez("x.npz", hx=HX)
     np.savez("z.npz", hz=HZ)
-    assert "'hz' is named as Hz, not as Hx" in cli("distance --Hx z.npz --Hz x.npz").err
+    assert "'hz' says that it holds Hz, not Hx" in cli("distance --Hx z.npz --Hz x.npz").err
     assert distances(cli("distance --Hx z.npz:hz --Hz x.npz:hx --json")) == (1, 2, 3)

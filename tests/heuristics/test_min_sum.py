@@ -78,7 +78,7 @@ def test_it_solves_a_syndrome():
     "options", [{"scale": 1.5}, {"scale": True}, {"offset": -1}, {"offset": np.nan}, {"scale": "a"}]
 )
 def test_a_bad_option_is_named(options):
-    with pytest.raises(InputError, match=f"option {next(iter(options))} of method min-sum must be a number from 0"):
+    with pytest.raises(InputError, match=f"option {next(iter(options))} of method min-sum (must be|is no switch)"):
         Decoder("hamming-7", "min-sum", options=options)
 
 

@@ -25,22 +25,13 @@ _METHOD_LIST = "\b\nMethods:\n" + "\n".join(
 )
 
 
-def _option_value(text: str) -> Any:
-    if text.isdecimal():
-        return int(text)
-    try:
-        return float(text)
-    except ValueError:
-        return {"true": True, "false": False}.get(text.lower(), text)
-
-
 def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
     options: dict[str, Any] = {}
     for pair in pairs:
         name, equals, text = pair.partition("=")
         if not equals:
             raise click.BadParameter(f"{pair!r} is not NAME=VALUE", param_hint="--option")
-        options[name] = _option_value(text)
+        options[name] = text
     return options
 
 
@@ -85,7 +76,13 @@ def _decode_all(
 @click.command("decode", epilog=_METHOD_LIST)
 @inputs.code_options
 @frame_options
-@click.option("--method", type=click.Choice(list(METHODS)), default="auto", metavar="NAME", help="[default: auto]")
+@click.option(
+    "--method",
+    type=click.Choice(list(METHODS), case_sensitive=False),
+    default="auto",
+    metavar="NAME",
+    help="[default: auto]",
+)
 @inputs.time_limit_option
 @click.option("--node-limit", type=click.IntRange(0), help="Stop after this much work. Such a run repeats exactly.")
 @inputs.threads_option

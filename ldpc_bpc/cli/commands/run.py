@@ -83,11 +83,12 @@ def command(
     CONFIG is a YAML file, or a name that `ldpc-bpc config` lists. Finished frames are stored in DIR as they arrive.
     The same command resumes a run that was stopped. A higher limit redoes only the frames that hit the old one.
     """
+    from joblib import cpu_count
+
     from ldpc_bpc.experiments.config.plan import load_plan
     from ldpc_bpc.experiments.report.files import all_paths, set_aside_report
     from ldpc_bpc.experiments.report.union_bound import spectra_of
     from ldpc_bpc.experiments.run import executors, runner
-    from ldpc_bpc.experiments.run.cores import all_cores
     from ldpc_bpc.experiments.run.provenance import provenance
     from ldpc_bpc.experiments.store.database import SUFFIX, open_store
     from ldpc_bpc.experiments.store.reuse import reuse_frames
@@ -95,7 +96,7 @@ def command(
 
     if scheduler and jobs:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
-    jobs = None if scheduler else jobs or all_cores()
+    jobs = None if scheduler else jobs or cpu_count()
     plan = load_plan(config, profile, plugins)
     if dry_run:
         click.echo(f"{_describe_grid(plan)}\n{_describe_cost(plan, jobs)}")

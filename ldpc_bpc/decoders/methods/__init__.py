@@ -103,37 +103,26 @@ def method_class(name: str) -> "type[Method]":
     return getattr(importlib.import_module(f"{__name__}.{module}"), attribute)
 
 
-def _checked_option(method: str, field: "dataclasses.Field[Any]", value: Any) -> Any:
-    """An option takes its default's type, or NumPy's. A whole number is at least 1, and a real one at least 0."""
-    if hasattr(value, "item") and not value.shape:
-        value = value.item()
-    kind = type(field.default)
-    most = field.metadata.get("most", 10**12)
-    if kind is float:
-        if type(value) in (int, float) and 0 <= value <= most:
-            return value + 0.0  # so that 1 and 1.0 are the same work
-        expected = f"a number from 0 to {most:,}"
-    elif kind is int:
-        if type(value) is int and 1 <= value <= most:
-            return value
-        expected = f"a whole number from 1 to {most:,}"
-    elif kind is bool:
-        if type(value) is bool:
-            return value
-        expected = "true or false"
-    else:
-        names = {choice: choice for choice in field.metadata["choices"]} | field.metadata.get("former_names", {})
-        if isinstance(value, str) and value in names:
-            return names[value]
-        expected = f"one of {', '.join(field.metadata['choices'])}"
-    raise InputError(f"option {field.name} of method {method} must be {expected}, not {shown(value)}")
-
-
 def make_options(name: str, given: Mapping[str, Any]) -> Any:
-    """Return a method's options, once they are checked."""
+    """Return a method's options, as their types allow. A name may be in any case, and a number may be text."""
     options = method_class(name).Options
-    fields = {field.name: field for field in dataclasses.fields(options)}
-    for key in given:
-        if key not in fields:
-            raise InputError(f"method {name} has no option {shown(key)}; it has {', '.join(fields) or 'none'}")
-    return options(**{key: _checked_option(name, fields[key], value) for key, value in given.items()})
+    if not given:
+        return options()
+    from pydantic import TypeAdapter, ValidationError  # which takes a tenth of a second
+
+    kinds = {field.name: type(field.default) for field in dataclasses.fields(options)}
+    values = {}
+    for key, value in given.items():
+        if (key := str(key).lower()) not in kinds:
+            raise InputError(f"method {name} has no option {shown(key)}; it has {', '.join(kinds) or 'none'}")
+        if type(value).__name__ == "bool" and kinds[key] is not bool:  # pydantic would take it for 0 or 1
+            raise InputError(f"option {key} of method {name} is no switch, so it cannot be {value}")
+        values[key] = value.lower() if isinstance(value, str) else value
+    try:
+        return TypeAdapter(options).validate_python(values)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        if not error["loc"]:
+            raise error["ctx"]["error"] from None
+        fault = error["msg"].replace("Input should", "must").partition(", unable")[0]
+        raise InputError(f"option {error['loc'][0]} of method {name} {fault}, not {shown(error['input'])}") from None

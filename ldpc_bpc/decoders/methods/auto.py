@@ -1,9 +1,10 @@
 """The default method."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.code import Code
+from ldpc_bpc.decoders.protocol import count
 from ldpc_bpc.exact.easy_frames import EasyFrames
 from ldpc_bpc.exact.exact_search import load_search_kernels
 from ldpc_bpc.exact.job import Job, Outcome
@@ -15,7 +16,7 @@ from ldpc_bpc.problem.result import Result
 
 @dataclass(frozen=True)
 class AutoOptions:
-    threads: int = field(default=1, metadata={"most": MAX_THREADS})
+    threads: int = count(1, MAX_THREADS)
 
 
 class Auto:

@@ -4,11 +4,13 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Literal
 
 from ldpc_bpc.codes.code import Code, generator_of
 from ldpc_bpc.codes.tanner_graph import build_graph
 from ldpc_bpc.decoders.methods.random_sum import RandomSumOptions
+from ldpc_bpc.decoders.protocol import count
 from ldpc_bpc.exact.job import Job, Outcome
 from ldpc_bpc.exact.root_stage import RootStage, load_root_kernels, outcome_of
 from ldpc_bpc.heuristics.any_solution import load_elimination_kernels, offer_any_solution
@@ -42,15 +44,12 @@ HEURISTICS = HeuristicParameters()
 
 @dataclass(frozen=True)
 class BpOptions:
-    pricing: str = field(
-        default="admm",
-        metadata={"choices": ("admm", "boxstep", "simplex"), "former_names": {"stabilised": "admm"}},
-    )
+    pricing: Literal["admm", "boxstep", "simplex"] = "admm"
 
 
 @dataclass(frozen=True)
 class BprsOptions(BpOptions):
-    t_max: int = RandomSumOptions.t_max
+    t_max: int = count(RandomSumOptions.t_max)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import importlib.util
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Literal
 
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.errors import InputError
@@ -16,7 +17,7 @@ from ldpc_bpc.relaxation.costs import Quantiser
 
 @dataclass(frozen=True)
 class EmdOptions:
-    solver: str = field(default="scip", metadata={"choices": ("scip", "highs")})
+    solver: Literal["scip", "highs"] = "scip"
 
     def __post_init__(self) -> None:
         if self.solver == "highs" and not importlib.util.find_spec("highspy"):

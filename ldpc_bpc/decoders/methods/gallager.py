@@ -10,13 +10,14 @@ from ldpc_bpc.arrays import BitArray, FloatArray
 from ldpc_bpc.budget import SLICE_WORK
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import kernel, kernel_loader
+from ldpc_bpc.decoders.protocol import count
 from ldpc_bpc.exact.job import Job, Outcome
 from ldpc_bpc.problem.received import sample_problem
 
 
 @dataclass(frozen=True)
 class GallagerOptions:
-    iterations: int = 500
+    iterations: int = count(500)
 
 
 @kernel

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.codes.tanner_graph import build_graph
+from ldpc_bpc.decoders.protocol import count
 from ldpc_bpc.exact.job import Job, Outcome
 from ldpc_bpc.heuristics.first_word import FirstWord
 from ldpc_bpc.heuristics.message_passing.flooding_lanes import FloodingLanes, load_flooding_kernels
@@ -18,7 +19,7 @@ from ldpc_bpc.problem.problem import Incumbent
 
 @dataclass(frozen=True)
 class IterativeOptions:
-    iterations: int = 100
+    iterations: int = count(100)
 
 
 class BeliefPropagation:

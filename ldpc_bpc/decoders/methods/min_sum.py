@@ -7,6 +7,7 @@ import numpy as np
 from ldpc_bpc.budget import Budget
 from ldpc_bpc.codes.code import Code
 from ldpc_bpc.compiled.jit import kernel_loader
+from ldpc_bpc.decoders.protocol import count
 from ldpc_bpc.exact.job import Job, Outcome
 from ldpc_bpc.heuristics.message_passing.frame_lanes import MAX_LANE_EDGES, sample_block
 from ldpc_bpc.heuristics.message_passing.min_sum import correction, min_sum
@@ -17,9 +18,9 @@ from ldpc_bpc.problem.block import Block, BlockResults, open_results
 
 @dataclass(frozen=True)
 class MinSumOptions:
-    scale: float = field(default=0.75, metadata={"most": 1})
-    offset: float = field(default=0.0, metadata={"most": 1000})  # an LLR
-    iterations: int = 50
+    scale: float = field(default=0.75, metadata={"ge": 0, "le": 1})
+    offset: float = field(default=0.0, metadata={"ge": 0, "le": 1000})  # an LLR
+    iterations: int = count(50)
 
 
 class MinSum:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ldpc_bpc.codes.code import Code, generator_of
+from ldpc_bpc.decoders.protocol import count
 from ldpc_bpc.exact.job import Job, Outcome
 from ldpc_bpc.heuristics.any_solution import load_elimination_kernels, offer_any_solution
 from ldpc_bpc.heuristics.random_sums import load_random_sum_kernels, random_sum
@@ -12,7 +13,7 @@ from ldpc_bpc.problem.problem import Incumbent
 
 @dataclass(frozen=True)
 class RandomSumOptions:
-    t_max: int = 10_000
+    t_max: int = count(10_000)
 
 
 class RandomSum:

@@ -182,10 +182,13 @@ def _options(entry: MethodSpec, plugins: dict[str, PluginDecoder]) -> dict[str, 
 def _variants(config: Config, plugins: dict[str, PluginDecoder]) -> list[tuple[MethodSpec, dict[str, Any], int | None]]:
     """Return each method with its full options, once for each t_max if it takes that from the grid."""
     variants: list[tuple[MethodSpec, dict[str, Any], int | None]] = []
+    names = {name.lower(): name for name in [*plugins, *METHODS]}
     for index, entry in enumerate(config.methods):
+        if entry.method not in plugins:
+            entry = entry.model_copy(update={"method": names.get(entry.method.lower(), entry.method)})
         with naming(f"methods[{index}]"):
             options = _options(entry, plugins)
-        if "t_max" not in options or "t_max" in (entry.model_extra or {}):
+        if "t_max" not in options or "t_max" in map(str.lower, entry.model_extra or {}):
             variants.append((entry, options, None))
         else:
             on_axis = len(config.t_max) > 1

@@ -9,6 +9,7 @@ from ldpc_bpc.errors import shown
 def _ends_and_step(value: Any) -> list[Decimal]:
     if isinstance(value, dict):
         parts = []
+        value = {str(key).lower(): own for key, own in value.items()}
         if value.keys() <= {"from", "to", "step"}:
             parts = [value.get("from"), value.get("step", 1), value.get("to")]
     else:

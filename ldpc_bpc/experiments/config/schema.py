@@ -3,7 +3,8 @@
 import difflib
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
@@ -12,7 +13,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    StrictBool,
+    TypeAdapter,
     ValidationError,
     field_serializer,
     model_validator,
@@ -64,12 +65,41 @@ def _seconds(value: Any) -> Any:
     return _number(value)
 
 
+def _lower(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+def _text(value: Any) -> Any:
+    """YAML takes a label such as 0.75 or 2024-01-01 for a value of another type."""
+    if isinstance(value, str) and "\ufffd" in value:
+        raise ValueError(f"{shown(value)} has a character that is not Unicode; save the file as UTF-8")
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value) if isinstance(value, int | float | date) else value
+
+
+def _switch(value: Any) -> Any:
+    """No schema says which of a plugin's options are switches, and the text `no` would count as true."""
+    is_switch = isinstance(value, str) and value.lower() in ("yes", "no", "on", "off")
+    return TypeAdapter(bool).validate_python(value) if is_switch else value
+
+
+def _with_keys_as(data: dict[Any, Any], names: Collection[str]) -> dict[Any, Any]:
+    """Take these keys in any case."""
+    keys = [key.lower() if isinstance(key, str) and key.lower() in names else key for key in data]
+    if len(set(keys)) < len(keys):
+        raise InputError(f"the key {max(keys, key=keys.count)} is given twice")
+    return dict(zip(keys, data.values(), strict=True))
+
+
 def _short_for(key: str) -> BeforeValidator:
     """Let plain text stand for a mapping with this one key."""
     return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
 
 
 Number = BeforeValidator(_number)
+AnyCase = BeforeValidator(_lower)
+Text = Annotated[str, BeforeValidator(_text)]
 OneOrMany = BeforeValidator(_axis)
 Ranges = BeforeValidator(_with_ranges)
 Count = Annotated[int, Field(ge=1, le=10**12), Number]
@@ -88,25 +118,27 @@ class _Strict(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
-            for key in data.keys() - cls.model_fields.keys():
-                near = difflib.get_close_matches(str(key)[:40], cls.model_fields, 1)
-                advice = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(cls.model_fields)}"
-                raise ValueError(f"unknown key {shown(key)}; {advice}")
+        if not isinstance(data, dict):
+            return data
+        data = _with_keys_as(data, cls.model_fields)
+        for key in data.keys() - cls.model_fields.keys() if cls.model_config["extra"] == "forbid" else ():
+            near = difflib.get_close_matches(str(key)[:40], cls.model_fields, 1)
+            advice = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(cls.model_fields)}"
+            raise ValueError(f"unknown key {shown(key)}; {advice}")
         return data
 
 
 class CodeSpec(_Strict):
     """A family of codes, or one code: a path or a built-in name."""
 
-    family: Literal["permutation"] | None = None
+    family: Annotated[Literal["permutation"], AnyCase] | None = None
     column_weight: Length = 5
     row_weight: Length = 10
-    path: str | None = None
-    label: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
-    format: str | None = None
-    transpose: StrictBool | None = None
-    generator: StrictBool | None = None
+    path: Text | None = None
+    label: Text | None = None
+    format: Annotated[str, AnyCase] | None = None
+    transpose: bool | None = None
+    generator: bool | None = None
     punctured: str | int | list[str | int] | None = None
 
     @model_validator(mode="after")
@@ -125,21 +157,22 @@ class CodeSpec(_Strict):
 class MethodSpec(_Strict):
     """A method with an optional label. Its other keys are its options."""
 
-    model_config = ConfigDict(extra="allow", coerce_numbers_to_str=True)
-    method: str
-    label: str | None = None
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[Any, BeforeValidator(_switch)]]
+    method: Text
+    label: Text | None = None
 
 
 class Table(_Strict):
-    title: str | None = None
-    columns: Annotated[list[Column], OneOrMany] | None = None
-    average_over_p: StrictBool = False
+    title: Text | None = None
+    columns: Annotated[list[Annotated[Column, AnyCase]], OneOrMany] | None = None
+    average_over_p: bool = False
 
 
 class Published(_Strict):
     """Frame error rates from elsewhere, to draw beside the measured ones."""
 
-    credit: str
+    credit: Text
     fer: dict[Annotated[float, Number], Probability]
 
 
@@ -147,14 +180,14 @@ class Config(_Strict):
     seed: Annotated[int, Field(ge=0, lt=2**64), Number] = 1
     code: Annotated[list[Annotated[CodeSpec, _short_for("path")]], OneOrMany]
     n: Annotated[list[Length], Ranges] | None = None
-    channel: str | None = None
+    channel: Annotated[str, AnyCase] | None = None
     p: Annotated[list[Probability], Ranges] | None = None
     ebn0_db: Annotated[list[Decibels], Ranges] | None = None
     esn0_db: Annotated[list[Decibels], Ranges] | None = None
     frames: Count
     max_errors: Count | None = None
     min_fer: Probability | None = None
-    keep: Literal["all", "errors"] = "all"
+    keep: Annotated[Literal["all", "errors"], AnyCase] = "all"
     t_max: Annotated[list[Count], Ranges] = [10_000]
     time_limit: Annotated[float, Field(gt=0, le=1e6), BeforeValidator(_seconds)] | None = None
     node_limit: Annotated[int, Field(ge=0, le=10**15), Number] | None = None
@@ -162,7 +195,7 @@ class Config(_Strict):
     table: Table = Table()
     published: Published | None = None
     union_bound: Length | None = None
-    normal_approximation: StrictBool = False
+    normal_approximation: bool = False
 
     @model_validator(mode="after")
     def _consistent(self) -> "Config":
@@ -171,7 +204,7 @@ class Config(_Strict):
         channel_name(self.axis, self.channel)
         if any(spec.family for spec in self.code) == (self.n is None):
             raise ValueError("n: a family of codes needs it, and a single code cannot have it")
-        names = [entry.label or entry.method for entry in self.methods]
+        names = [entry.label or entry.method.lower() for entry in self.methods]
         labelled = {"code": [spec.name for spec in self.code], "methods": names}
         axes: dict[str, list[Any]] = {"n": self.n or [0], self.axis: self.points, "t_max": self.t_max, **labelled}
         for key, values in axes.items():
@@ -228,12 +261,14 @@ def load_profiles(path: Path) -> dict[str | None, Config]:
         settings = read_yaml(decode_text(Input(path).whole()))
         if not isinstance(settings, dict):
             raise InputError("a config is a mapping, with keys such as code, p, frames and methods")
+        settings = _with_keys_as(settings, ["profiles", *Config.model_fields])
         profiles = settings.pop("profiles", None) or {}
         if not isinstance(profiles, dict) or not all(isinstance(changes, dict) for changes in profiles.values()):
             raise InputError("profiles: each must be a name with a mapping of the keys that it overrides")
         configs: dict[str | None, Config] = {None: _validated(settings, "")}
         for name, changes in profiles.items():
+            changes = _with_keys_as(changes, Config.model_fields)
             replaced = _AXES if changes.keys() & _AXES else ()
             kept = {key: value for key, value in settings.items() if key not in replaced}
-            configs[str(name)] = _validated(kept | changes, f"profiles.{name}: ")
+            configs[str(_text(name))] = _validated(kept | changes, f"profiles.{name}: ")
         return configs

@@ -7,11 +7,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from joblib import cpu_count
 from llvmlite.binding import get_host_cpu_name
 
 from ldpc_bpc import __version__
 from ldpc_bpc.decoders.plugin_file import PluginFile
-from ldpc_bpc.experiments.run.cores import all_cores
 
 _PACKAGES = ("numpy", "scipy", "numba", "pyscipopt", "highspy", "distributed")
 
@@ -37,7 +37,7 @@ def provenance(profile: str | None, jobs: int | None, plugins: dict[str, PluginF
         "hardware": {
             "processor": _processor(),
             "microarchitecture": get_host_cpu_name(),  # a virtual machine's processor may have no model in its name
-            "cores": all_cores(),
+            "cores": cpu_count(),
             "system": platform.system(),
         },
         "versions": versions,

@@ -17,15 +17,15 @@ _LONGEST_NUMBER = 20  # significant digits
 
 def checked(frame: np.ndarray, role: Role, number: int) -> np.ndarray:
     """Return soft values as floats, and bits as bytes that are masked where they are erased."""
-    erased = frame == _ERASED if role == "bits" and frame.dtype == np.float64 else np.False_
     if role == "llr":
         size = np.abs(frame, dtype=np.float64)
         valid = (size <= MAX_LLR) | (size == np.inf)
     else:
-        valid = (frame >= 0) & (frame <= 1) if role == "error_rate" else (frame == 0) | (frame == 1) | erased
+        valid = (frame >= 0) & (frame <= 1) if role == "error_rate" else (frame == 0) | (frame == 1)
     if valid.all():
-        frame = frame.astype(np.float64 if role in SOFT else np.uint8, copy=False)
-        return np.ma.array(frame, mask=erased) if erased.any() else frame
+        return frame.astype(np.float64 if role in SOFT else np.uint8, copy=False)
+    if role == "bits" and (valid := valid | (erased := frame == np.float64(_ERASED))).all():
+        return np.ma.array(frame == 1, np.uint8, mask=erased)
     value = frame[at := int(valid.argmin())]
     if np.isnan(value):
         fault = "NaN is not a value (an erased bit has the LLR 0, or is a ? among bits)"
