@@ -16,7 +16,7 @@ ATLAS_PARTS := $(ATLAS:%=atlas-%)
 RESULTS_PARTS := $(CONFIGS:%=results-%) results-minute results-literal results-distances
 
 .PHONY: demo test fuzz lint reproduce reference results atlas $(ATLAS_PARTS) $(RESULTS_PARTS)
-.PHONY: bench bench-frames bench-words bench-pricings bench-distances bench-shots bench-commands
+.PHONY: bench bench-frames bench-words bench-pricings bench-distances bench-shots bench-commands bench-reading
 
 demo: $(READY)  ## Print the quick profile of Table 5.
 	$(RUN) configs/table5.yaml --profile quick --out out/demo
@@ -87,6 +87,9 @@ bench-frames: $(READY)  ## The default method beside HiGHS and SCIP.
 
 bench-words bench-pricings bench-commands: $(READY)
 	$(BIN)/python benchmarks/$(@:bench-%=%).py
+
+bench-reading: $(READY)
+	$(BIN)/python benchmarks/reading.py $(OTHER)
 
 bench-distances: $(READY)
 	$(INSTALL) ".[bench]"

@@ -1,7 +1,7 @@
 """The standard normal quantile of many values at once.
 
 A seed must keep its frames, so this is the approximation that `scipy.special.ndtri` has from Moshier's Cephes, with
-the same roundings. SciPy takes one value at a time, and that would be a third of a long run. Here each range of the
+the same roundings. SciPy takes one value at a time, which makes a long run a third longer. Here each range of the
 approximation has its own loop, which runs in vectors.
 """
 

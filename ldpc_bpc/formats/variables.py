@@ -81,8 +81,8 @@ def _could_be(variable: Variable, role: Role) -> bool:
         return variable.axes > (0 if is_named_as(variable.name, "Hx") or is_named_as(variable.name, "Hz") else 1)
     if role in MATRICES:
         return variable.axes > 1 or variable.name.rpartition(".")[2] == role
-    is_matrix = role != "stabilisers" and (is_named_as(variable.name, "H") or is_named_as(variable.name, "G"))
-    return variable.axes > 0 and not is_matrix
+    is_matrix = variable.axes > 1 and (is_named_as(variable.name, "H") or is_named_as(variable.name, "G"))
+    return role == "stabilisers" or not is_matrix
 
 
 def _named_for(candidates: Sequence[Variable], role: Role) -> list[Variable]:

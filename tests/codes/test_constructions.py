@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import all_words
 
-from ldpc_bpc import InputError, load_code
+from ldpc_bpc import InputError, load_code, save_code
 from ldpc_bpc.codes.code import fingerprint
 from ldpc_bpc.codes.girth import girth
 
@@ -80,3 +80,12 @@ def test_a_wrong_name_says_what_would_be_right(name, cause):
 def test_a_permutation_codes_name_gives_the_matrix_of_the_releases(name, digest):
     """It rests on the stream of `Generator.permuted`, which NumPy does not promise to keep."""
     assert fingerprint(load_code(name)).hex().startswith(digest)
+
+
+@pytest.mark.parametrize(("name", "generator"), [("bch-15-7", 0o721), ("golay-23", 0o5343), ("bch-31-21", 0o3551)])
+def test_bit_i_of_a_cyclic_code_is_the_coefficient_of_the_ith_power(tmp_path, name, generator):
+    code = load_code(name)
+    high_first = np.array(list(f"{generator:0{code.n}b}"), int)
+    assert not code.syndrome(high_first[::-1]).any() and code.syndrome(high_first).any()
+    save_code(code.H[:, ::-1], tmp_path / "high-first.alist")
+    assert not load_code(tmp_path / "high-first.alist").syndrome(high_first).any()

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from scipy import io as scipy_io
 from scipy import sparse
-from support import seeds
+from support import EXAMPLES, mutated, seeds
 
 from ldpc_bpc import InputError, Notice, load_code
 
@@ -173,6 +173,16 @@ def test_every_form_gives_the_matrix(read, form, random):
     A = np.hstack([np.eye(m, dtype=int), random.integers(0, 2, (m, random.integers(2, 6)))])
     A[random.integers(m)] |= ~A.any(axis=0)  # a list of entries cannot show an empty column
     assert read(FORMS[form](A)).H.toarray().tolist() == A.tolist()
+
+
+def test_a_mutated_file_of_any_language_is_read_or_gets_a_refusal_of_one_line(read):
+    random = np.random.default_rng(1)
+    texts = [text for form in FORMS.values() if isinstance(text := form(H), str)]
+    for text in texts * (EXAMPLES // 10):
+        try:
+            read(mutated(random, text))
+        except InputError as refusal:
+            assert str(refusal).isprintable()
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import io as scipy_io
-from support import seeds
+from support import EXAMPLES, mutated, seeds
 
 from ldpc_bpc import Code, InputError, load_words
 from ldpc_bpc.formats import files
@@ -119,6 +119,19 @@ def test_every_form_gives_the_same_frames(read, form, random, kind, encoding):
 def test_a_column_is_one_frame(read, form, random, kind):
     frame = random_frames(random, kind)[:1]
     assert read(FORMS[form](frame.T), kind, frame.size) == pytest.approx(frame, rel=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["bits", "llr"])
+def test_a_mutated_file_of_any_form_gives_whole_frames_or_a_refusal_of_one_line(read, kind):
+    random = np.random.default_rng(1)
+    for form in list(FORMS.values()) * (EXAMPLES // 10):
+        frames = random_frames(random, kind)
+        try:
+            found = read(mutated(random, form(frames)), kind, frames.shape[1])
+        except InputError as refusal:
+            assert str(refusal).isprintable()
+        else:
+            assert found.shape[1] == frames.shape[1] and not np.isnan(found).any()
 
 
 @pytest.mark.parametrize(

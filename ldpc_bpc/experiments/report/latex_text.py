@@ -1,4 +1,7 @@
-"""Any text as LaTeX that compiles with no package, and an estimate of its width."""
+"""Any text as LaTeX that compiles with no package, and an estimate of its width.
+
+pylatexenc writes macros that need packages: for ą, « and ж, among hundreds. With those, a table would not compile.
+"""
 
 import re
 import unicodedata

@@ -48,9 +48,7 @@ def _read_full(written: Written, m: int, n: int, start: int) -> Ones:
     if (lone := np.flatnonzero(~np.isin(rows * n + columns_of_rows, rows_of_columns * n + columns))).size:
         row = rows[lone[0]] + 1
         column = columns_of_rows[lone[0]] + 1
-        written.refuse(
-            places[ones + lone[0]], f"the halves disagree: row {row} names column {column}, but not conversely"
-        )
+        written.refuse(places[ones + lone[0]], f"the halves disagree: only row {row} names column {column}")
     return Ones(m, n, rows_of_columns, columns)
 
 
@@ -93,7 +91,7 @@ def read_alist(written: Written) -> list[Reading]:
         columns = _short_columns(written, n, start, rest[-2])
         if columns is None or (written.widths[2:4] == [n, m] and n != rest[-2]):
             if written.widths[0] > 3 and len(written.rows) > 1 and not written.has_format:
-                return []
+                return []  # so many other tables start like this that the fault would mislead
             raise
         ones = _read_short(written, m, n, start, columns)
     return [Reading("an alist (--format alist)", ones)]

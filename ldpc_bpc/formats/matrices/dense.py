@@ -11,12 +11,11 @@ from ldpc_bpc.formats.text import headers
 from ldpc_bpc.formats.text.cells import NUMBER, Row, bits_of, numbers_of
 from ldpc_bpc.limits import check_size
 
-_DENSE = "a matrix of 0 and 1 (--format dense)"
 _DOTS = str.maketrans(dict.fromkeys(".·⋅", "0"))
 
 
 def _without_labels(names: list[str], rows: list[Row]) -> list[Row]:
-    headers.columns_by_stem(names)
+    headers.columns_by_stem(names)  # refuses columns that are out of order
     if len(names) < 2:
         return rows
     are_words = not any(NUMBER.fullmatch(row.cells[0]) for row in rows)
@@ -46,9 +45,8 @@ def _ones(rows: list[Row]) -> Ones:
             found, first = (len(values), shape[0]) if len(values) != shape[0] else (len(row.cells), shape[1])
             raise InputError(f"line {row.line}: this row has {found} entries, but the first has {first}")
         columns.append(np.flatnonzero(values))
-    return Ones(
-        len(rows), len(values), np.repeat(np.arange(len(rows)), list(map(len, columns))), np.concatenate(columns)
-    )
+    owners = np.repeat(np.arange(len(rows)), list(map(len, columns)))
+    return Ones(len(rows), len(values), owners, np.concatenate(columns))
 
 
 def _are_mostly_bits(rows: list[Row]) -> bool:
@@ -78,7 +76,7 @@ def read_dense(written: Written) -> list[Reading]:
         return []
     ones = _ones(rows)
     is_settled = written.has_format or written.is_literal or names
-    return [Reading(_DENSE, ones), *([] if is_settled else _other_meanings(rows, ones))]
+    return [Reading("a matrix of 0 and 1 (--format dense)", ones), *([] if is_settled else _other_meanings(rows, ones))]
 
 
 def read_below_sizes(written: Written) -> list[Reading]:

@@ -13,8 +13,8 @@ from ldpc_bpc.formats.text.cells import Row
 _STRING = re.compile(r"[-+\u2212]?(?:i(?=[IXYZ_.]))?\s*([IXYZ_.][IXYZ_.\s,⊗]*)")
 # Only a generator's label, such as g1 or S_x2, is dropped. Under any other name a string is a variable of its own.
 _LABEL = re.compile(r"(?i)^\s*(?:[gskm]|stab[a-z]*|gen[a-z]*)?_?[xz]?_?\d+\s*[=:]")
-# Source, or a header of [X | Z].
-_OTHER_LINE = re.compile(r"^\s*[\[({]|[=:]\s*[\[({\"']|^(?:[\s,;*\"]*[XYZ]_?\d+)+[\s,;\"]*$|^\s*X *\| *Z *$")
+# Source, bytes in hex, or a header of [X | Z].
+_OTHER_LINE = re.compile(r"^\s*[\[({]|[=:]\s*[\[({\"']|0x|^(?:[\s,;*\"]*[XYZ]_?\d+)+[\s,;\"]*$|^\s*X *\| *Z *$")
 
 
 def ones_of_strings(strings: Sequence[tuple[str, str]]) -> Ones:
@@ -35,9 +35,9 @@ def row_of_paulis(number: int, text: str) -> Row | None:
     """Take each line that is mostly Pauli letters, so that a mistyped string is no title."""
     text = _LABEL.sub("", text)
     cells = re.findall(r"(?:[-+]i?\s*)?[^\s,;⊗\"']+", text)
-    letters = re.findall(r"[^\W\d]", text.upper() if text.islower() else text)
-    is_mostly = 3 * sum(letter in "IXYZ_" for letter in letters) > 2 * len(letters) - 2 * letters.count("i")
-    return Row(number, cells, text) if letters and is_mostly and not _OTHER_LINE.search(text) else None
+    letters = re.findall(r"(?!i[IXYZ])[^\W\d]", text.upper() if text.islower() else text)  # less a phase
+    is_mostly = 3 * sum(letter in "IXYZ_" for letter in letters) > 2 * len(letters)
+    return Row(number, cells, text) if is_mostly and not _OTHER_LINE.search(text) else None
 
 
 def read_paulis(written: Written) -> list[Reading]:

@@ -15,7 +15,7 @@ from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats.text.cells import Row, Table, numbers_of
 from ldpc_bpc.formats.variables import Role
 
-_WHOLE = re.compile(r"[-+]?\d{1,15}(\.0*)?|\d\.\d+e\+\d\d?", re.A)
+_SIZE = re.compile(r"[-+]?\d{1,15}(\.\d*)?([eE]\+?\d\d?)?", re.A)
 _SHAPE = r"(?m)^\s*(\d+) ?[x×] ?(\d+)\b.*(?i:array|matrix|sparse)|shape \((\d+), (\d+)\)|rows = (\d+), cols = (\d+)"
 
 
@@ -47,7 +47,8 @@ class Written:
     def leading(self, count: int) -> list[int]:
         """Return the first cells, if they are all whole numbers. They tell cheaply whose file this is."""
         cells = list(itertools.islice((cell for row in self.rows for cell in row.cells), count))
-        return [int(float(cell)) for cell in cells] if len(cells) == count and all(map(_WHOLE.fullmatch, cells)) else []
+        whole = [int(float(cell)) for cell in cells if _SIZE.fullmatch(cell) and float(cell).is_integer()]
+        return whole if len(whole) == count else []
 
     @cached_property
     def integers(self) -> IntArray:

@@ -12,7 +12,7 @@ _BINARY_MARKS = {"npy": numpy_files.NPY_MARK, "npz": numpy_files.NPZ_MARK, "mat"
 _TEXT_MARKS = {
     "mtx": matrix_market.BANNER,
     "octave": octave.VARIABLE,
-    "Stim error model": re.compile(r"(?m)^[ \t]*(?:error|detector)\b.*[) ] *[DL]\d"),
+    "Stim error model": re.compile(r"(?m)^[ \t]*(?:error|detector)(?:\S*\(.*\))? +[DL]\d"),
     "Stim circuit": re.compile(
         r"(?m)\brec\[-\d|^[ \t]*(?:TICK$|(?:QUBIT_COORDS|[XYZ]_ERROR|DEPOLARIZE[12])\(|(?:CX|CZ|MR) \d)"
     ),

@@ -36,34 +36,33 @@ def is_label(name: str) -> bool:
     return bool(FRAME_LABEL.fullmatch(name) or BIT_LABEL.fullmatch(name))
 
 
-def _header(table: Table, top: list[Row]) -> Row | None:
-    """It is a first row 0, 1, 2, ..., maybe after the heading of the rows' labels; or else the last title."""
-    cells = top[0].cells
-    numbers = cells[1:] if is_label(cells[0]) else cells
-    if any(numbers == list(map(str, range(first, first + len(numbers)))) for first in range(1 + (numbers != cells))):
-        is_plain = numbers != cells or len(cells) > 3 or len(top[-1].cells) == len(cells) + 1 > 2
-        if is_plain and len(top) > 1 and len(top[1].cells) - len(cells) in (0, 1):
-            return top.pop(0)
-    for number, _, text in table.titles[-1:]:
-        if delimiter_of(text) == delimiter_of(top[0].text) or "\t" in text:
-            return split(number, text.replace("\t", ";"))
-    return None
+def _counts_columns(row: Row) -> bool:
+    """Whether a row is 0, 1, 2, ..., or counts from 0 or 1 after the heading of the rows' labels."""
+    if is_label(row.cells[0]) and len(row.cells) > 1:
+        return any(row.cells[1:] == list(map(str, range(first, first + len(row.cells) - 1))) for first in (0, 1))
+    is_indented = row.text.startswith("  ")  # as pandas prints it. Otherwise so few numbers may well be values
+    return len(row.cells) > (2 if is_indented else 3) and row.cells == list(map(str, range(len(row.cells))))
 
 
 def with_header(table: Table) -> tuple[list[str], Iterator[Row]]:
     """Return a name for each column, or none, and the rows below. A column of labels may have the name ""."""
     rows = iter(table.rows)
-    top = [next(rows)]
-    if table.kind != "printed":
-        return [], itertools.chain(top, rows)
-    if top[0].cells[:2] == ["0", "1"] and top[0].cells[2:3] in ([], ["2"]) or is_label(top[0].cells[0]):
-        top += itertools.islice(rows, 1)  # only then, since a pipe's first frame must not wait for its second
-    line, names, text = _header(table, top) or Row(0, [])
-    first = top[0]
-    if len(names) == len(first.cells) - 1 > 1 and (is_series(names) or text[0] in ' "'):
+    first = next(rows)
+    header = Row(0, [])
+    if table.kind == "printed" and _counts_columns(first) and (below := next(rows, None)):
+        header, first = first, below
+    elif table.kind == "printed" and table.titles:
+        number, _, text = table.titles[-1]
+        if delimiter_of(text) == delimiter_of(first.text):
+            header = split(number, text.replace("\t", ";") if not delimiter_of(text) else text)
+    names = header.cells
+    if len(names) == len(first.cells) - 1 > 1 and (is_series(names) or header.text[0] in ' "'):
         names = ["", *names]
-    if len(names) != len(first.cells) and len(names) > 1 and delimiter_of(text) and any(map(is_label, names)):
-        raise InputError(f"line {first.line} has {len(first.cells)} filled cells, but the header has {len(names)}")
-    if len(names) == len(first.cells) and any(map(NUMBER.fullmatch, names)) and not is_series(names[1:]):
-        numbers_of(Row(line, names))  # raises: it is a faulty row
-    return names if len(names) == len(first.cells) else [], itertools.chain(top, rows)
+    if len(names) != len(first.cells):
+        # A title need not fit the rows. But column numbers must, and so must names that show a header.
+        if len(names) > 1 and (is_series(names) or (delimiter_of(header.text) and any(map(is_label, names)))):
+            raise InputError(f"line {first.line} has {len(first.cells)} filled cells, but the header has {len(names)}")
+        names = []
+    if any(map(NUMBER.fullmatch, names)) and not is_series(names[1:]):
+        numbers_of(header)  # raises: it is a faulty row
+    return names, itertools.chain([first], rows)

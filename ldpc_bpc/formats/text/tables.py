@@ -100,7 +100,7 @@ def tables(lines: Iterator[Line], lengths: Collection[int] | None, own_row: OwnR
         run: Iterator[Any] = itertools.chain([first], items)
         if isinstance(first, _Title):
             titles += tuple(run)
-        elif isinstance(first, Table) and first.name:
+        elif isinstance(first, Table) and (first.name or first.kind == "scalar"):
             is_source |= first.kind != "scalar"
             yield first
         elif is_source:

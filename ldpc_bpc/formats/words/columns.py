@@ -12,12 +12,8 @@ from ldpc_bpc.formats.variables import Variable, choose, is_named_as
 from ldpc_bpc.formats.words.layout import Layout, order_of
 
 
-def _chosen(
-    names: list[str], stems: dict[str, list[int]], layout: Layout, wanted: str | None, spaced: bool
-) -> list[int]:
+def _chosen(stems: dict[str, list[int]], layout: Layout, wanted: str | None, spaced: bool) -> list[int]:
     """Return the places of the values. `stems` has no labels. A line with only spaces in it may be prose."""
-    if wanted in names:
-        return [names.index(wanted)]
     every = sorted(itertools.chain(*stems.values()))
     if wanted is None:
         is_named = any(is_named_as(stem, layout.role) for stem in stems) and not spaced
@@ -26,9 +22,7 @@ def _chosen(
         if len(whole := [own for own in stems.values() if len(own) in layout.lengths]) == 1:
             return whole[0]
         if spaced:
-            raise InputError(
-                f"choose one of the columns {', '.join(stems)} as FILE:NAME, or all with --frames-in columns"
-            )
+            raise InputError(f"choose one of {', '.join(stems)} as FILE:NAME, or all with --frames-in columns")
     return choose([Variable(stem, 1, own.copy) for stem, own in stems.items()], layout.role, wanted).load()
 
 
@@ -38,9 +32,7 @@ def _in_order(rows: list[Row], place: int, name: str) -> list[Row]:
     if set(numbers) == {None} and not name:
         return rows
     if None in numbers or len(set(stems)) > 1 or (order := order_of(np.array(numbers))) is None:
-        raise InputError(
-            f"line {rows[0].line}: from here, the column {name or 'of labels'} does not number each bit once"
-        )
+        raise InputError(f"line {rows[0].line}: the column {name or 'of labels'} does not number each bit once")
     return [rows[own] for own in order]
 
 
@@ -66,7 +58,7 @@ def picked(names: list[str], rows: Iterator[Row], layout: Layout, wanted: str | 
         return
     if not stems:
         raise InputError("its columns number the frames or the bits, and there are no values beside them")
-    places = _chosen(names, stems, layout, wanted, spaced)
+    places = [names.index(wanted)] if wanted in names else _chosen(stems, layout, wanted, spaced)
     if layout.is_a_frame(len(places)):
         yield from (Row(row.line, [row.cells[place] for place in places]) for row in rows)
         return
