@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import sparse
 from support import HAMMING, all_words, random_matrix, seeds, solutions
@@ -97,6 +97,7 @@ def test_the_girth_is_the_shortest_way_round_an_edge(random):
 @given(seeds)
 def test_a_generator_matrix_gives_its_row_space_and_encodes_by_itself(random):
     G = random_matrix(random, 9)
+    assume(len(G) <= G.shape[1] or Code(G).k)  # or else it is refused, as a transpose
     code = pickle.loads(pickle.dumps(Code.from_generator(G)))
     row_space = {tuple(word) for word in (all_words(len(G)).astype(int) @ G % 2).tolist()}
     assert {tuple(word) for word in solutions(code.H.toarray()).tolist()} == row_space

@@ -39,7 +39,7 @@ def test_encodings_and_line_ends_give_the_same_config(tmp_path, encoding, line_e
         ("frames: 10", "", "frames: this key is required"),
         ("frames: 10", "frames: true", "frames: must be a number"),
         ("frames: 10", "frames: 10\nframes: 20", 'line 5: not valid YAML: found duplicate key "frames"'),
-        ("frames: 10", "frames: 10\nFrames: 20", "the key frames is given twice"),
+        ("frames: 10", "FRAMES: 10\nFrames: 20", "the key frames is given twice"),
         ("[auto]", "[auto, AUTO]", "an entry is repeated"),
         ("[auto]", "[{method: auto, label: 'G\ufffddel'}]", "save the file as UTF-8"),
         ("0.1]", "1.5]", "p[1]: must be less than or equal to 1"),

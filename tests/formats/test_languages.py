@@ -92,6 +92,7 @@ FORMS = {
         "sage: C.parity_check_matrix()\n" + rows(A[:1], "|", "[", "]\n") + "[--+--]\n" + rows(A[1:], "|", "[", "]\n")
     ),
     "Sage's source": lambda A: f"H = matrix(GF(2), {size(A, ', ')}, [{flat(A)}])",
+    "Sage's source with one size": lambda A: f"H = matrix(GF(2), {len(A)}, [{flat(A)}])",
     "Magma's source": lambda A: f"F := GF(2);\nH := Matrix(F, {size(A, ', ')}, [{flat(A)}]);",
     "Magma's print": lambda A: (
         f"[6, 3, 3] Linear Code over GF(2)\nGenerator matrix:\n{rows(G, ' ', '[', ']' + chr(10))}"
@@ -326,6 +327,12 @@ def test_a_form_that_is_not_known_is_called_that(read, content):
     with pytest.raises(InputError, match="This form is not known; these are: rows of 0 and 1; alist") as refusal:
         read(content)
     assert str(refusal.value).isprintable() and "\\x" not in str(refusal.value)
+
+
+def test_pythons_rows_in_a_file_of_matlabs_are_refused(tmp_path):
+    (tmp_path / "h.m").write_text("H = [[1,1,0], [0,1,1]];")
+    with pytest.raises(InputError, match="blocks side by side"):
+        load_code(tmp_path / "h.m")
 
 
 def test_an_empty_last_column_needs_the_format(read):

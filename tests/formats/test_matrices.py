@@ -52,6 +52,7 @@ FORMS = {
     "short alist": "7 3\n3 4\n" + COLUMNS,
     "short unpadded alist": "7 3\n3 4\n" + COLUMNS.replace(" 0", ""),
     "alist in UTF-16 with CRLF": ALIST.replace("\n", "\r\n").encode("utf-16"),
+    "alist in UTF-16 with no mark": ALIST.encode("utf-16-be"),
     "gzipped alist": gzip.compress(ALIST.encode(), mtime=0),
     "dense": DENSE,
     "packed": DENSE.replace(" ", ""),

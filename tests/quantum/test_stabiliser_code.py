@@ -120,8 +120,8 @@ def test_a_certificate_is_for_one_choice_of_gauge(tmp_path):
     [
         (["XX", "ZZ", "ZI"], "stabilisers 1 and 3 do not commute.*--gauge"),
         (["XX", "ZZZ"], "string 2 has 3 qubits, but string 1 has 2"),
-        (["XA"], "string 1: 'XA' is no string of the letters"),
-        (["X0 Z2"], "write a letter for every qubit"),
+        (["XA"], "string 1: 'XA' is no string with one of"),
+        (["X0 Z2"], "Z for every qubit"),
         ([[1, 0, 1]], "an even number of columns"),
     ],
 )

@@ -187,6 +187,8 @@ def _variants(config: Config, plugins: dict[str, PluginDecoder]) -> list[tuple[M
         if entry.method not in plugins:
             entry = entry.model_copy(update={"method": names.get(entry.method.lower(), entry.method)})
         with naming(f"methods[{index}]"):
+            if any((entry.label or entry.method) == (other.label or other.method) for other, _, _ in variants):
+                raise InputError("an entry is repeated; give each a label")
             options = _options(entry, plugins)
         if "t_max" not in options or "t_max" in map(str.lower, entry.model_extra or {}):
             variants.append((entry, options, None))

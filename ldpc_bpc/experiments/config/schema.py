@@ -71,8 +71,6 @@ def _lower(value: Any) -> Any:
 
 def _text(value: Any) -> Any:
     """YAML takes a label such as 0.75 or 2024-01-01 for a value of another type."""
-    if isinstance(value, str) and "\ufffd" in value:
-        raise ValueError(f"{shown(value)} has a character that is not Unicode; save the file as UTF-8")
     if isinstance(value, bool):
         return str(value).lower()
     return str(value) if isinstance(value, int | float | date) else value
@@ -86,7 +84,8 @@ def _switch(value: Any) -> Any:
 
 def _with_keys_as(data: dict[Any, Any], names: Collection[str]) -> dict[Any, Any]:
     """Take these keys in any case."""
-    keys = [key.lower() if isinstance(key, str) and key.lower() in names else key for key in data]
+    missing = set(names) - data.keys()
+    keys = [key.lower() if isinstance(key, str) and key.lower() in missing else key for key in data]
     if len(set(keys)) < len(keys):
         raise InputError(f"the key {max(keys, key=keys.count)} is given twice")
     return dict(zip(keys, data.values(), strict=True))
@@ -204,7 +203,7 @@ class Config(_Strict):
         channel_name(self.axis, self.channel)
         if any(spec.family for spec in self.code) == (self.n is None):
             raise ValueError("n: a family of codes needs it, and a single code cannot have it")
-        names = [entry.label or entry.method.lower() for entry in self.methods]
+        names = [entry.label or entry.method for entry in self.methods]
         labelled = {"code": [spec.name for spec in self.code], "methods": names}
         axes: dict[str, list[Any]] = {"n": self.n or [0], self.axis: self.points, "t_max": self.t_max, **labelled}
         for key, values in axes.items():

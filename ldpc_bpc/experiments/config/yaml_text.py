@@ -22,6 +22,8 @@ _Constructor.add_constructor("tag:yaml.org,2002:float", _Constructor.construct_r
 
 
 def read_yaml(text: str) -> Any:
+    if unread := re.search(r"(?m)^[^#\n]*\ufffd", text):
+        raise InputError(f"{unread[0].strip()[-40:]!r} has a byte that is not Unicode; save the file as UTF-8")
     for numbers in re.findall(r"(?m)^[^#\n\"']*?(\[[-\d\s.,]*, [-\d\s.,]*\])", text):
         if commas := re.search(r"(?<![\d.])\d+,\d+(?![\d.])", numbers):  # [1,5, 2,5] would be four numbers
             raise InputError(f"{commas[0]} is unclear: write a decimal point, or a space after the comma")

@@ -76,6 +76,8 @@ def matrix_in(file: Input, format: str | None, role: Role) -> tuple[Code, str]:
         format = None if format == saved else format
     else:
         text = decode_text(file.whole())
+        if file.path.endswith(".m") and re.search(r"\[\s*\[[^\]]*\] *, *\[", text):
+            raise ambiguous("rows, as in Python (put ; between them)", "blocks side by side, as in MATLAB (join them)")
         found = tables(content_lines([text]), None, paulis.row_of_paulis if role == "stabilisers" else None)
         table = choose(as_variables(found), role, file.variable).load()
         _heed_opening_comment(text, role, bool(table.name))

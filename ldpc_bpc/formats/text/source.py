@@ -30,6 +30,7 @@ _ALLOWED = {
     rf"@(?:\.astype\( {_TYPE} \)|\.view\( GF2? \)|\.to(?:list|cs[rc])\(\)|(?<=\]) \* 1)": "keeps",
     r"@\.reshape\( \(? <m> , <n> \)? \)": "fills rows",
     rf"[Mm]atrix\( (?:{_TYPE} , )?<m> , <n> , @ \)": "fills rows",
+    rf"matrix\( {_TYPE} , <m> , @ \)": "fills rows",  # Sage's. In Magma's Matrix, one size counts the columns
     rf"{_R_MATRIX} , byrow = T(?:RUE)? \)": "fills rows",
     rf"{_R_MATRIX}(?: , byrow = F(?:ALSE)?)? \)": "fills columns",
     r"structure\( @ , \.?[dD]im = c\( <m> , <n> \)(?: , \.?[dD]imnames = list\([^=]*\))? \)": "fills columns",
@@ -82,9 +83,8 @@ def _parts(text: str, line: int) -> Iterator[tuple[str, int]]:
 def _row(text: str, line: int) -> Row:
     unquoted = re.sub(_STRING, "0", text) if '"' in text or "'" in text else text
     cells = unquoted.replace(",", " ").replace("|", " ").split()
-    if re.search(r"(?:^|,)\s*,", text) or (
-        re.search(r"[^-+\d\s.,eE|]", unquoted) and not all(map(_ENTRY.fullmatch, cells))
-    ):
+    are_entries = not re.search(r"[^-+\d\s.,eE|]", unquoted) or all(map(_ENTRY.fullmatch, cells))
+    if not are_entries or re.search(r"(?:^|,)\s*,", text):
         raise not_allowed(line, text)
     if unquoted is not text:
         cells = [cell.strip("\"'") for cell in re.findall(rf"{_STRING}|[^\s,|]+", text)]
@@ -127,7 +127,7 @@ def _bracketed(text: str, line: int, lengths: Collection[int] | None) -> list[Ro
 
 
 def _shaped(rows: list[Row], action: str, m: int, n: int) -> list[Row]:
-    """One of m and n may be -1, for what the other leaves. A matrix keeps its shape."""
+    """One of m and n may be -1, for what the other leaves. Only a vector can fill columns."""
     cells = np.array([cell for row in rows for cell in row.cells], object)
     try:
         if action == "transposes":
