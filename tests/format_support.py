@@ -134,7 +134,7 @@ def literal(text):
 def read_checks(data):
     content = literal(data.decode())
     checks = next(value for value in content.values() if isinstance(value, list))
-    bits = sum(checks, [])
+    bits = [int(bit) for bit in sum(checks, [])]
     return from_supports(checks, max(content.get("n", 0), len(set(bits))), min(min(bits), 1))
 
 
@@ -221,7 +221,9 @@ def read_mat(data):
 
 
 def read_named_column(data):
-    return [value for _, value in sorted(numbers(data))]
+    if b"bit" not in data and set(np.diff(sorted(bit for bit, _ in numbers(data)))) != {1}:
+        return np.transpose(numbers(data))  # with its header and a number gone, it has two frames
+    return [value for _, value in (sorted(numbers(data)) if re.search(rb"\bbit\b|^\d", data) else numbers(data))]
 
 
 LLRS = {

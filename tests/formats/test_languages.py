@@ -125,6 +125,10 @@ FORMS = {
     "Excel's Unicode text": lambda A: pd.DataFrame(A).add_prefix("bit ").to_csv(sep="\t").encode("utf-16"),
     "a title in a Windows code page": lambda A: f"Prüfmatrix für LDPC\r\n{rows(A, ';')}".encode("cp1252"),
     "a title with a word for each column": lambda A: f"Check {'it ' * (A.shape[1] - 1)}\n{rows(A)}",
+    "a title with the parameters": lambda A: f"({size(A, ',')}) code\n[{size(A.T, ',')}] Hamming\n{rows(A)}",
+    "columns counted from 1": lambda A: f"{flat(np.arange(A.shape[1]) + 1)}\n{rows(A, ', ')}",
+    "labels with no header": lambda A: pd.DataFrame(A).add_prefix("c", axis=0).to_csv(header=False, sep=" "),
+    "numbers as labels": lambda A: pd.DataFrame(A, columns=[*"abcdefghi"][: A.shape[1]]).rename_axis("row").to_csv(),
     "strings in JSON": lambda A: f'{{"H": {rows(A, "").split()}}}'.replace("'", '"'),
     "R's CSV": lambda A: (
         pd.DataFrame(A, index=range(1, len(A) + 1)).rename(columns=lambda k: f"V{k + 1}").to_csv(quoting=2)
@@ -250,6 +254,7 @@ def test_any_other_statement_refuses_the_file(read, statement, between):
     [
         "np.fliplr({})",
         "1 - np.array({})",
+        "1 - \\\n np.array({})",
         "np.array({0}) + np.array({0})",
         "np.array({}) // 2",
         "np.array({})[::-1]",

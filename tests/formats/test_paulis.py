@@ -28,6 +28,7 @@ ROWS = [[1, 0, 1, 0, 0, 1, 1, 0], [0, 0, 1, 1, 0, 1, 0, 0]]  # XZYI and IZXX
         '["X", "Z", "Y", "I"]\n["I", "Z", "X", "X"]',
         "```text\nXZYI\nIZXX\n```\n",
         "XZYI, IZXX\n",
+        "stabilizers: XZYI, IZXX\n",
         '["XZYI", "IZXX"]',
         "stabilizers = [\n  'XZYI',\n  'IZXX',\n]\n",
         '[stim.PauliString("+XZY_"), stim.PauliString("-_ZXX")]',

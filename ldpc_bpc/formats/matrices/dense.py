@@ -8,7 +8,7 @@ from ldpc_bpc.algebra.sparse import Ones
 from ldpc_bpc.errors import InputError
 from ldpc_bpc.formats.matrices.written import Reading, Written
 from ldpc_bpc.formats.text import headers
-from ldpc_bpc.formats.text.cells import NUMBER, Row, bits_of, numbers_of
+from ldpc_bpc.formats.text.cells import NUMBER, Row, bits_of, delimiter_of, numbers_of
 from ldpc_bpc.limits import check_size
 
 _DOTS = str.maketrans(dict.fromkeys(".·⋅", "0"))
@@ -16,10 +16,12 @@ _DOTS = str.maketrans(dict.fromkeys(".·⋅", "0"))
 
 def _without_labels(names: list[str], rows: list[Row]) -> list[Row]:
     headers.columns_by_stem(names)  # refuses columns that are out of order
-    if len(names) < 2:
-        return rows
-    are_words = not any(NUMBER.fullmatch(row.cells[0]) for row in rows)
-    if not names[0] or are_words or (headers.is_label(names[0]) and headers.is_series(names[1:])):
+    labels = [row.cells[0] for row in rows if len(row.cells) > 1]
+    words = {label for label in labels if label[:1].isalpha() and not NUMBER.fullmatch(label)}
+    are_words = len(words) == len(rows) and (names or (len(rows) > 1 and headers.is_series(labels)))
+    # With only spaces in it, a line such as "Check matrix H" is a title.
+    is_header = len(names) > 1 and (not names[0] or delimiter_of(rows[0].text) or headers.is_series(names[1:]))
+    if len(labels) == len(rows) and (are_words or (is_header and headers.is_label(names[0]))):
         return [row._replace(cells=row.cells[1:], text="") for row in rows]
     return rows
 
@@ -70,7 +72,7 @@ def _other_meanings(rows: list[Row], ones: Ones) -> list[Reading]:
 
 
 def read_dense(written: Written) -> list[Reading]:
-    names, below = headers.with_header(written.table)
+    names, below = headers.with_header(written.table, are_bits=True)
     rows = _without_labels(names, list(below))
     if not (written.has_format or _are_mostly_bits(rows)):
         return []

@@ -12,7 +12,7 @@ from ldpc_bpc.formats.text.cells import Row
 
 _STRING = re.compile(r"[-+\u2212]?(?:i(?=[IXYZ_.]))?\s*([IXYZ_.][IXYZ_.\s,⊗]*)")
 # Only a generator's label, such as g1 or S_x2, is dropped. Under any other name a string is a variable of its own.
-_LABEL = re.compile(r"(?i)^\s*(?:[gskm]|stab[a-z]*|gen[a-z]*)?_?[xz]?_?\d+\s*[=:]")
+_LABEL = re.compile(r"(?i)^\s*(?:[gskm]?_?[xz]?_?\d+|(?:stab|gen)[a-z]*_?\d*)\s*[=:]")
 # Source, bytes in hex, or a header of [X | Z].
 _OTHER_LINE = re.compile(r"^\s*[\[({]|[=:]\s*[\[({\"']|0x|^(?:[\s,;*\"]*[XYZ]_?\d+)+[\s,;\"]*$|^\s*X *\| *Z *$")
 

@@ -9,7 +9,7 @@ from ldpc_bpc.formats.text.cells import NUMBER, Row, Table, delimiter_of, number
 
 _NUMBERING = r"([ _]?(id|no|nr|number|index))?\.?"
 FRAME_LABEL = re.compile(rf"(?i)(frame|shot|trial|run|row|check){_NUMBERING}")
-BIT_LABEL = re.compile(rf"(?i)(bit|qubit|position|pos){_NUMBERING}|index|idx|Unnamed: 0|")
+BIT_LABEL = re.compile(rf"(?i)(bit|qubit|position|pos){_NUMBERING}|index|idx|id|Unnamed: 0|")
 
 
 def numbered(name: str) -> tuple[str, int | None]:
@@ -36,20 +36,21 @@ def is_label(name: str) -> bool:
     return bool(FRAME_LABEL.fullmatch(name) or BIT_LABEL.fullmatch(name))
 
 
-def _counts_columns(row: Row) -> bool:
-    """Whether a row is 0, 1, 2, ..., or counts from 0 or 1 after the heading of the rows' labels."""
-    if is_label(row.cells[0]) and len(row.cells) > 1:
-        return any(row.cells[1:] == list(map(str, range(first, first + len(row.cells) - 1))) for first in (0, 1))
-    is_indented = row.text.startswith("  ")  # as pandas prints it. Otherwise so few numbers may well be values
-    return len(row.cells) > (2 if is_indented else 3) and row.cells == list(map(str, range(len(row.cells))))
+def _counts_columns(row: Row, are_bits: bool) -> bool:
+    """Whether a row is 0, 1, 2, ..., maybe after the labels' heading. Then, or above bits, it may start at 1."""
+    has_heading = is_label(row.cells[0])
+    numbers = row.cells[has_heading:]
+    least = 1 if has_heading else 3 if are_bits or row.text.startswith("  ") else 4  # fewer may well be values
+    starts = (0, 1) if has_heading or are_bits else (0,)
+    return len(numbers) >= least and any(numbers == list(map(str, range(k, k + len(numbers)))) for k in starts)
 
 
-def with_header(table: Table) -> tuple[list[str], Iterator[Row]]:
+def with_header(table: Table, are_bits: bool) -> tuple[list[str], Iterator[Row]]:
     """Return a name for each column, or none, and the rows below. A column of labels may have the name ""."""
     rows = iter(table.rows)
     first = next(rows)
     header = Row(0, [])
-    if table.kind == "printed" and _counts_columns(first) and (below := next(rows, None)):
+    if table.kind == "printed" and _counts_columns(first, are_bits) and (below := next(rows, None)):
         header, first = first, below
     elif table.kind == "printed" and table.titles:
         number, _, text = table.titles[-1]

@@ -50,11 +50,11 @@ _SCALAR = rf"{_STRING}|(?i:{NUMBER.pattern}|null|none)|GF2"
 _ENTRY = re.compile(rf"{NUMBER.pattern}|{HEX.pattern}|{MISSING.pattern}|[-+]?[ixyz_.]+|[01e?*]+|[·⋅⋯⋮⋱]", re.I)
 _ASSIGNMENT = (
     r"(?P<type>(?:(?:static|const\w*|let|var|(?:un)?signed|int|char|bool|float|double|\S+(?:_t|>)) +)*)"
-    r"(?P<name>[A-Za-z_][\w.]*)(?P<sizes>(?:\[\w*\]){0,2})\s*(?::\s*[\w.]+\s*=|:=|<-|=|:(?= ?[\[{]))\s*"
+    r"(?P<name>[A-Za-z_][\w.]*)(?P<sizes>(?:\[\w*\]){0,2})\s*(?::\s*[\w.][\w.\[\]]*\s*=|:=|<-|=|:(?= ?[\[{]))\s*"
 )
 STATEMENT = re.compile(
     rf"\s*(?:{_ASSIGNMENT}(?:[\w.!]*[({{]|.*\[|(?:{_SCALAR})\s*(?:;|$))"
-    rf"|(?:{_CONVERSION}|c|structure)?[\[({{](?!.*[\])] +[A-Za-z]+ ))"
+    rf"|(?:{_CONVERSION}|c|structure)?[\[({{](?!\[?(?:[2-9]|\d\d+)(?:, ?\d+)+[\])]+ +[A-Za-z]))"
 )
 """How a line starts that is meant as source. A title may start with brackets too: [7, 4, 3] Linear Code."""
 

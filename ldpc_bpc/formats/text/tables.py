@@ -18,7 +18,7 @@ from ldpc_bpc.formats.text.lines import Line
 from ldpc_bpc.formats.variables import MATRICES, Variable, is_named_as
 
 OwnRow = Callable[[int, str], Row | None]
-_NUMBERS = re.compile(r"\s*+[-+]?[\d.][-+\d.eE]*+(?:[\s,;]++[-+]?[\d.]|\s*+$)|\s*\(\d+, ?\d+\)\s+[-\w]")
+_NUMBERS = re.compile(r"\s*+[-+]?[\d.][-+\d.eE]*+(?:[\s,;]++[-+]?[\d.]|\s*+$)|\s*\(\d+, ?\d+\)\s+(?:[-\d]|True|False)")
 _PROMPT = re.compile(r"\s*(?:>>>?|>|(?:sage|julia|gap|octave(?::\d+)?)[:>]|(?:In |Out)\[\d+\]:)(?:\s|$)")
 # Sage's and Markdown's rules, Markdown's fence, and the line that pandas prints below a series.
 _DECORATION = re.compile(r"\s*(?:\[?[-+=|:]{3,}\]?|```\w*|(?:Name: \w+, )?dtype: \w+)?\s*")
@@ -41,6 +41,8 @@ def _is_title(text: str) -> bool:
 
 def _title(number: int, text: str, after_prompt: bool) -> _Title:
     refuse_other_fields(text, IN_PROSE)
+    if re.search(r"=\s*+(?!\\|\.\.\.).*(?:[-+*/\\]|\.\.\.)\s*$", text):  # H = 1 - ..., whose array follows
+        raise source.not_allowed(number, text)
     if (match := _NAMING.fullmatch(text)) and (after_prompt or match[2] in ("=", ":")):
         return _Title(number, [match[1] if match[1] != "ans" else ""], text)
     return _Title(number, [text.strip(" :") if any(is_named_as(text, role) for role in MATRICES) else ""], text)

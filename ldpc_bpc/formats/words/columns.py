@@ -19,7 +19,7 @@ def _chosen(stems: dict[str, list[int]], layout: Layout, wanted: str | None, spa
         is_named = any(is_named_as(stem, layout.role) for stem in stems) and not spaced
         if len(stems) == 1 or layout.frames_in == "columns" or (len(every) in layout.lengths and not is_named):
             return every
-        if len(whole := [own for own in stems.values() if len(own) in layout.lengths]) == 1:
+        if len(whole := [own for own in stems.values() if len(own) in layout.lengths]) == 1 and not is_named:
             return whole[0]
         if spaced:
             raise InputError(f"choose one of {', '.join(stems)} as FILE:NAME, or all with --frames-in columns")

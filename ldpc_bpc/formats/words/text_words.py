@@ -44,7 +44,7 @@ def _rows(lines: Iterator[Line], layout: Layout, wanted: str | None) -> Iterator
     table = next(table for table in found if table.kind != "scalar")
     if table.name:
         table, wanted = choose(as_variables(itertools.chain([table], found)), layout.role, wanted).load(), None
-    names, rows = with_header(table)
+    names, rows = with_header(table, are_bits=layout.role not in values.SOFT)
     if len(names) > 1:
         yield from picked(names, rows, layout, wanted)
     elif wanted not in (None, *names):
