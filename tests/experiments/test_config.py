@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+from ldpc_bpc import InputError
 from ldpc_bpc.experiments.config.plan import load_plan
 from ldpc_bpc.experiments.config.schema import load_profiles
 
@@ -37,6 +38,7 @@ def test_encodings_and_line_ends_give_the_same_config(tmp_path, encoding, line_e
     [
         ("frames", "frame", "unknown key 'frame'; did you mean frames?"),
         ("frames: 10", "", "frames: this key is required"),
+        ("frames: 10", "frames: yes", "frames: must be a number"),
         ("frames: 10", "frames: true", "frames: must be a number"),
         ("frames: 10", "frames: 10\nframes: 20", 'line 5: not valid YAML: found duplicate key "frames"'),
         ("frames: 10", "FRAMES: 10\nFrames: 20", "the key frames is given twice"),
@@ -100,7 +102,7 @@ def test_numbers_are_read_as_typed(tmp_path, typed, key, value):
     assert getattr(load_profiles(tmp_path / "c")[None], key) == value
 
 
-@pytest.mark.parametrize("name", ["no", "on", "true", "0.75", "10", "1:3", "2024-01-01"])
+@pytest.mark.parametrize("name", ["no", "on", "true", "1.10", "010", "1:3", "2024-01-01"])
 def test_names_are_read_as_typed_and_switches_stay_switches(tmp_path, name):
     methods = f"[{{method: bpc, label: {name}, warm_start: no, t_max: 1e3}}]\nprofiles:\n  {name}: {{seed: 2}}"
     (tmp_path / "c").write_text(CONFIG.replace("[auto]", methods))
@@ -153,6 +155,13 @@ def test_a_message_is_one_short_line_however_large_the_value(cli, old, new):
     Path("c.yaml").write_text(CONFIG.replace(old, new))
     ran = cli("run c.yaml")
     assert ran.status == 2 and len(ran.err) < 250 and ran.err.count("\n") == 1
+
+
+@pytest.mark.parametrize("value", [f"[{NESTED}{', *a5' * 50}]", "&loop [*loop]"], ids=["large", "endless"])
+def test_aliases_are_limited_also_where_no_schema_looks(tmp_path, value):
+    (tmp_path / "c").write_text(CONFIG.replace("[auto]", f"[{{method: own, option: {value}}}]"))
+    with pytest.raises(InputError, match="with its aliases written out"):
+        load_profiles(tmp_path / "c")
 
 
 @pytest.mark.filterwarnings("ignore:.*sent alike")

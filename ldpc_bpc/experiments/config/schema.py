@@ -4,7 +4,6 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Collection
-from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
@@ -69,13 +68,6 @@ def _lower(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
 
 
-def _text(value: Any) -> Any:
-    """YAML takes a label such as 0.75 or 2024-01-01 for a value of another type."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    return str(value) if isinstance(value, int | float | date) else value
-
-
 def _switch(value: Any) -> Any:
     """No schema says which of a plugin's options are switches, and the text `no` would count as true."""
     is_switch = isinstance(value, str) and value.lower() in ("yes", "no", "on", "off")
@@ -98,7 +90,6 @@ def _short_for(key: str) -> BeforeValidator:
 
 Number = BeforeValidator(_number)
 AnyCase = BeforeValidator(_lower)
-Text = Annotated[str, BeforeValidator(_text)]
 OneOrMany = BeforeValidator(_axis)
 Ranges = BeforeValidator(_with_ranges)
 Count = Annotated[int, Field(ge=1, le=10**12), Number]
@@ -133,8 +124,8 @@ class CodeSpec(_Strict):
     family: Annotated[Literal["permutation"], AnyCase] | None = None
     column_weight: Length = 5
     row_weight: Length = 10
-    path: Text | None = None
-    label: Text | None = None
+    path: str | None = None
+    label: str | None = None
     format: Annotated[str, AnyCase] | None = None
     transpose: bool | None = None
     generator: bool | None = None
@@ -158,12 +149,12 @@ class MethodSpec(_Strict):
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Annotated[Any, BeforeValidator(_switch)]]
-    method: Text
-    label: Text | None = None
+    method: str
+    label: str | None = None
 
 
 class Table(_Strict):
-    title: Text | None = None
+    title: str | None = None
     columns: Annotated[list[Annotated[Column, AnyCase]], OneOrMany] | None = None
     average_over_p: bool = False
 
@@ -171,7 +162,7 @@ class Table(_Strict):
 class Published(_Strict):
     """Frame error rates from elsewhere, to draw beside the measured ones."""
 
-    credit: Text
+    credit: str
     fer: dict[Annotated[float, Number], Probability]
 
 
@@ -269,5 +260,5 @@ def load_profiles(path: Path) -> dict[str | None, Config]:
             changes = _with_keys_as(changes, Config.model_fields)
             replaced = _AXES if changes.keys() & _AXES else ()
             kept = {key: value for key, value in settings.items() if key not in replaced}
-            configs[str(_text(name))] = _validated(kept | changes, f"profiles.{name}: ")
+            configs[str(name)] = _validated(kept | changes, f"profiles.{name}: ")
         return configs
