@@ -113,8 +113,7 @@ class ShotFile:
             form = suffix_of(source)
         self._input = Input(source, may_be_gzip=form in (None, *_TEXT_FORMATS) or os.fspath(source).endswith(".gz"))
         with naming(source), listing(_FORMS):
-            head = self._input.head
-            self._form = form or _format_of(head)
+            self._form = form or _format_of(self._input.head)
             self._refuse_two_readings()
         self.count = sum(map(len, self.blocks())) if self._input.is_file else None
 
@@ -182,9 +181,7 @@ class ShotFile:
     def _array_blocks(self) -> Iterator[BitArray]:
         expected = f"the model has {self._model.code.m} detectors and {self._model.observables} observables"
         expected += " (--with-observables says that these follow, and --shots-format names a format of Stim's)"
-        file = WordFile(self._source, "syndrome")
-        file.input = self._input  # which has begun to read a pipe
-        frames = file.one_pass([self._bits], expected)
+        frames = WordFile(self._source, "syndrome", opened=self._input).one_pass([self._bits], expected)
         while block := list(itertools.islice(frames, self._most if self._input.is_file else 1)):
             yield np.array(block)[:, : self._model.code.m]
 

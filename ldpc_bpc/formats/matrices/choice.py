@@ -45,7 +45,7 @@ def _only_reading(written: Written, format: str | None) -> Code:
             numbers_of(row)  # refuses the first cell that is no number
         raise faults[0] if faults else UnknownForm(f"its numbers are no {format or 'binary'} matrix")
     codes = [Code(own.ones, own.punctured) for own in readings if own.ones]
-    if len(codes) < len(readings) or len(set(map(identity, codes))) > 1:
+    if len(codes) < len(readings) or any(identity(other) != identity(codes[0]) for other in codes[1:]):
         raise ambiguous(*list(dict.fromkeys(own.meaning for own in readings))[:3])
     code = codes[0]
     if (stated := written.stated_shape) and sorted(stated) != sorted([code.m, code.n]) and not len(code.punctured):

@@ -103,8 +103,9 @@ def _other_meanings(lists: list[list[int]], n: int, is_named: bool, is_bare: boo
 
 def read_checks(written: Written) -> list[Reading]:
     """Its own files have indices past 1, with none twice in a row. Many other tables look the same."""
-    first = written.leading(written.widths[0])
-    if not first or len(set(first)) < len(first) > 2 or written.integers.min() < 0:
+    # A dense matrix's first row and an alist's degrees repeat, so those need not be split into lists.
+    repeats = any(len(set(row.cells)) < len(row.cells) > 2 for row in written.rows[:4])
+    if repeats or not written.leading(written.widths[0]) or written.integers.min() < 0:
         return []
     lists = [own.tolist() for own in np.split(written.integers, np.cumsum(written.widths)[:-1])]
     stated = set(map(int, _LENGTH.findall(written.remarks)))

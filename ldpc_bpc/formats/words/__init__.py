@@ -26,10 +26,17 @@ _HEX = {"hex": values.hex_bytes, "hex-number": values.hex_number}
 class WordFile:
     """Frames are read as they are needed. A file, unlike a pipe, is checked to its end before the first is given."""
 
-    def __init__(self, source: Source, role: Role, dtype: Any = None, frames_in: FramesIn | None = None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        role: Role,
+        dtype: Any = None,
+        frames_in: FramesIn | None = None,
+        opened: Input | None = None,
+    ) -> None:
         self.source = source
         self.role = role
-        self.input = Input(source, may_be_gzip=dtype is None or str(source).lower().endswith(".gz"))
+        self.input = opened or Input(source, may_be_gzip=dtype is None or str(source).lower().endswith(".gz"))
         self.count: int | None = None  # of the frames, once it is known
         self._dtype = dtype
         self._frames_in = frames_in

@@ -66,8 +66,11 @@ def values_of(row: Row, role: Role, lengths: Collection[int]) -> np.ndarray:
     is_word = len(cells) == 1 and (3 < len(cells[0]) in lengths or len(cells[0].rstrip("0")) > _LONGEST_NUMBER)
     if (role not in SOFT or is_word) and (bits := bits_of(row)) is not None:
         return bits
-    if role not in SOFT and len(cells) not in lengths and cells and all(map(HEX.fullmatch, cells)):
-        return hex_bytes(row, lengths) if len(cells) > 1 else hex_number(row, lengths if is_hex_number(row) else [1])
+    if role not in SOFT and len(cells) not in lengths:
+        if is_hex_number(row):
+            return hex_number(row, lengths)
+        if len(cells) > 1 and all(map(HEX.fullmatch, cells)):
+            return hex_bytes(row, lengths)
     signs = "".join(cells) if role == "bits" and all(cells) else ""
     if re.fullmatch("[01?*eE]+" if len(signs) in (len(cells), *lengths) else "[01?*]+", signs):  # 1e0 is a number
         return np.array([float(sign) if sign in "01" else _ERASED for sign in signs])
