@@ -12,7 +12,7 @@ from pathlib import Path
 from tabulate import tabulate
 
 from ldpc_bpc import load_code, minimum_distance, verify_distance
-from ldpc_bpc.codes.catalogue.standards import WIFI_LENGTHS, WIFI_RATES, WIMAX_LENGTHS, WIMAX_RATES
+from ldpc_bpc.core.codes.catalogue.standards import WIFI_LENGTHS, WIFI_RATES, WIMAX_LENGTHS, WIMAX_RATES
 
 SECONDS = 600
 FIELDS = ["code", "n", "k", "status", "lower_bound", "distance", "seconds", "certificate_bytes", "check_seconds"]

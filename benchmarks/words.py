@@ -6,9 +6,9 @@ import numpy as np
 from tabulate import tabulate
 
 from ldpc_bpc import Decoder, load_code
-from ldpc_bpc.channels.operating_point import OperatingPoint
-from ldpc_bpc.channels.transmitter import make_frames
-from ldpc_bpc.problem.received import llrs_of_the_codeword
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
+from ldpc_bpc.core.problem.received import llrs_of_the_codeword
 
 SEED = 2026
 FRAMES = 100

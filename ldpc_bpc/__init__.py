@@ -4,10 +4,9 @@ The names listed here are the public API. Each is imported when first used, so `
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
-from ldpc_bpc.errors import (
+from ldpc_bpc.core.errors import (
     CertificateError,
     InputError,
     LdpcError,
@@ -23,14 +22,14 @@ if TYPE_CHECKING:
     from ldpc_bpc.certificates.check.frame_checker import verify
     from ldpc_bpc.certificates.check.verdicts import DistanceVerdict, Verdict
     from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
-    from ldpc_bpc.codes.code import Code
+    from ldpc_bpc.core.codes.code import Code
+    from ldpc_bpc.core.problem.progress import Progress
+    from ldpc_bpc.core.problem.result import Result
     from ldpc_bpc.decoders.decoder import Decoder, decode
     from ldpc_bpc.distance.minimum import minimum_distance
     from ldpc_bpc.distance.result import Distance
     from ldpc_bpc.formats.matrices import load_code, save_code
     from ldpc_bpc.formats.words import load_words
-    from ldpc_bpc.problem.progress import Progress
-    from ldpc_bpc.problem.result import Result
 
 __version__ = "0.3.0"
 __all__ = [
@@ -64,26 +63,15 @@ _HOMES = {
     "certificates.check.distance_checker": ("verify_distance",),
     "certificates.check.verdicts": ("DistanceVerdict", "Verdict"),
     "certificates.write.frame_writer": ("CertificateWriter",),
-    "codes.code": ("Code",),
+    "core.codes.code": ("Code",),
     "decoders.decoder": ("Decoder", "decode"),
-    "problem.progress": ("Progress",),
-    "problem.result": ("Result",),
+    "core.problem.progress": ("Progress",),
+    "core.problem.result": ("Result",),
     "distance.minimum": ("minimum_distance",),
     "distance.result": ("Distance",),
     "formats.words": ("load_words",),
     "formats.matrices": ("load_code", "save_code"),
 }
-
-# A pickle names the module of its class or function. These held public names in earlier releases.
-_FORMER_HOMES = (
-    "certificates.checker",
-    "certificates.distance_checker",
-    "certificates.writer",
-    "decoders.progress",
-    "decoders.result",
-    "formats.frames",
-)
-sys.modules.update({f"{__name__}.{home}": sys.modules[__name__] for home in _FORMER_HOMES})
 
 
 def __getattr__(name: str) -> Any:

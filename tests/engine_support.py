@@ -6,14 +6,14 @@ import math
 import numpy as np
 from support import full_lp, noisy_frame
 
-from ldpc_bpc.budget import Budget
-from ldpc_bpc.decoders.methods import branch_and_price
-from ldpc_bpc.exact.job import Job, Outcome
-from ldpc_bpc.mip.bpc.admm.admm_pricing import ProbingPricing
-from ldpc_bpc.mip.program import Program
-from ldpc_bpc.problem.problem import Incumbent
-from ldpc_bpc.problem.received import make_problem
-from ldpc_bpc.relaxation.costs import Quantiser
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.problem.method import Job, Outcome
+from ldpc_bpc.core.problem.problem import Incumbent
+from ldpc_bpc.core.problem.received import make_problem
+from ldpc_bpc.exact.relaxation.costs import Quantiser
+from ldpc_bpc.paper import branch_and_price
+from ldpc_bpc.paper.pricings.admm import ProbingPricing
+from ldpc_bpc.paper.program import Program
 
 
 def engine_for(code, pricing, cuts="none"):

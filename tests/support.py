@@ -17,19 +17,19 @@ from numba import njit
 from scipy.optimize import linprog
 
 from ldpc_bpc.certificates.check.distance import side_checker
-from ldpc_bpc.channels.operating_point import OperatingPoint
-from ldpc_bpc.channels.transmitter import make_frames
-from ldpc_bpc.codes.catalogue.constructions import permutation_code
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
+from ldpc_bpc.core.codes.catalogue.constructions import permutation_code
+from ldpc_bpc.core.problem.method import Outcome
 from ldpc_bpc.decoders.methods import METHODS
-from ldpc_bpc.distance import light_search
+from ldpc_bpc.distance import sharded_prover
 from ldpc_bpc.distance.case_prover import CaseProver
-from ldpc_bpc.exact import sharded_prover
-from ldpc_bpc.exact.clusters import cluster_prover
-from ldpc_bpc.exact.clusters.cluster_prover import ClusterProver
+from ldpc_bpc.distance.clusters import cluster_prover
+from ldpc_bpc.distance.clusters.cluster_prover import ClusterProver
+from ldpc_bpc.distance.light_words import search as light_search
+from ldpc_bpc.distance.shortest_paths import PathProver
+from ldpc_bpc.distance.windows.window_prover import WindowProver
 from ldpc_bpc.exact.enumeration.ordered_enumeration import Enumeration
-from ldpc_bpc.exact.job import Outcome
-from ldpc_bpc.exact.shortest_paths import PathProver
-from ldpc_bpc.exact.windows.window_prover import WindowProver
 from ldpc_bpc.experiments.config.plan import Series
 
 ROOT = Path(__file__).parents[1]

@@ -1,44 +1,31 @@
 import re
 
+import pytest
 from support import ROOT
 
 LAYERS = [
-    "cli",
-    "experiments",
-    "quantum",
-    "distance",
-    "decoders",
-    "mip",
-    "exact",
-    "heuristics",
-    "relaxation",
-    "certificates",
-    "formats",
-    "problem",
-    "channels",
-    "codes",
-    "algebra",
-]
-
-
-def test_imports_point_down():
-    paths = list(ROOT.glob("ldpc_bpc/*/**/*.py"))
-    assert len(paths) > 50
-    for path in paths:
-        own = path.relative_to(ROOT).parts[1]
-        above = LAYERS[: LAYERS.index(own)] if own in LAYERS else LAYERS
-        assert not set(re.findall(r"(?:from|import) ldpc_bpc\.(\w+)", path.read_text())) & set(above), path
-        assert own == "cli" or not re.search(r"from ldpc_bpc import (?!__version__)", path.read_text()), path
+    "cli", "experiments", "quantum", "decoders", "paper", "distance", "syndromes", "exact", "iterative", "certificates",
+    "formats", "core",
+]  # fmt: skip
+PACKAGE = ROOT / "ldpc_bpc"
 
 
 def imports_in(folder):
-    texts = [path.read_text() for path in ROOT.glob(f"ldpc_bpc/{folder}/**/*.py")]
+    texts = [path.read_text() for path in PACKAGE.glob(f"{folder}/**/*.py")]
     assert texts
-    return set(re.findall(r"from ldpc_bpc\.([\w.]+) import", "".join(texts)))
+    return set(re.findall(r"(?:from|import) ldpc_bpc\.([\w.]+)", "".join(texts)))
 
 
-def test_a_distance_needs_no_decoder():
-    assert not [name for name in imports_in("distance") if name.startswith(("decoders", "mip"))]
+def test_the_layers_are_all_the_packages_and_the_architecture_lists_them_in_order():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+    assert re.findall(r"^\| `(\w+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.M) == LAYERS
+
+
+@pytest.mark.parametrize("layer", LAYERS[1:])
+def test_imports_point_down(layer):
+    assert not [name for name in imports_in(layer) if name.partition(".")[0] in LAYERS[: LAYERS.index(layer)]]
+    for path in PACKAGE.glob(f"{layer}/**/*.py"):
+        assert not re.search(r"from ldpc_bpc import (?!__version__)", path.read_text()), path
 
 
 def test_the_checker_imports_nothing_of_the_writer():

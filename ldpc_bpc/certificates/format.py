@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.codes.code import Code, fingerprint, times_sent
-from ldpc_bpc.errors import CertificateError
-from ldpc_bpc.problem.problem import Problem
+from ldpc_bpc.core.codes.code import Code, fingerprint, times_sent
+from ldpc_bpc.core.errors import CertificateError
+from ldpc_bpc.core.problem.problem import Problem
 
 MAGIC = b"LDPCCERT"
 DISTANCE_MAGIC = b"LDPCDIST"

@@ -11,7 +11,7 @@ import click
 from ldpc_bpc import __version__
 from ldpc_bpc.cli.commands import config, convert, decode, distance, generate, info, replay, report, run, verify
 from ldpc_bpc.cli.console import INTERRUPTED, interrupt_on_termination, note
-from ldpc_bpc.errors import CertificateError, InputError, LdpcError, Notice
+from ldpc_bpc.core.errors import CertificateError, InputError, LdpcError, Notice
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

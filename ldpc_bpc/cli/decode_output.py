@@ -9,8 +9,8 @@ import click
 from ldpc_bpc.cli.console import note
 
 if TYPE_CHECKING:
-    from ldpc_bpc.codes.code import Code
-    from ldpc_bpc.problem.result import Result
+    from ldpc_bpc.core.codes.code import Code
+    from ldpc_bpc.core.problem.result import Result
     from ldpc_bpc.quantum import Shot
     from ldpc_bpc.quantum.predictions import PredictionFile
 
@@ -19,7 +19,7 @@ _MOST_NAMED = 10  # of the shots that get no error
 
 def print_frame(as_json: bool, code: "Code", message: bool, result: "Result", number: int) -> bool:
     """Print the codeword, or its `message`. Return whether there is one."""
-    from ldpc_bpc.problem.result import bit_string
+    from ldpc_bpc.core.problem.result import bit_string
 
     fields = result.as_dict()
     word = fields["codeword"]
@@ -48,7 +48,7 @@ class ShotPrinter:
         """Return whether the shot has an error."""
         import numpy as np
 
-        from ldpc_bpc.problem.result import bit_string
+        from ldpc_bpc.core.problem.result import bit_string
 
         status = shot.result.status
         self._counts[status] += 1

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import click
 
 from ldpc_bpc.cli.inputs import CodeSource, gathering, load_model
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats import SHOT_FORMATS
 
 if TYPE_CHECKING:
-    from ldpc_bpc.codes.code import Code
+    from ldpc_bpc.core.codes.code import Code
     from ldpc_bpc.quantum import ErrorModel
     from ldpc_bpc.quantum.shot_files import ShotFile
 
@@ -111,8 +111,8 @@ class FrameSource:
         return Inputs(code, (shared | {"syndrome": row, priors.role: own} for row, own in pairs), words.count)
 
     def load(self, source: CodeSource) -> Inputs:
+        from ldpc_bpc.core.problem.conventions import refuse_other_conventions
         from ldpc_bpc.formats.files import naming
-        from ldpc_bpc.problem.conventions import refuse_other_conventions
 
         if self.dem is not None:
             model, shots = self.load_shots(self.dem, source)

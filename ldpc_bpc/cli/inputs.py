@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ldpc_bpc.budget import checked_limit
 from ldpc_bpc.cli.status_line import StatusLine
+from ldpc_bpc.core.budget import checked_limit
+from ldpc_bpc.core.limits import MAX_THREADS
 from ldpc_bpc.formats import MATRIX_FORMATS
-from ldpc_bpc.limits import MAX_THREADS
 
 if TYPE_CHECKING:
-    from ldpc_bpc.codes.code import Code
+    from ldpc_bpc.core.codes.code import Code
     from ldpc_bpc.quantum import ErrorModel
 
 Command = Callable[..., Any]
@@ -82,7 +82,7 @@ class CodeSource:
         return self.generator if self.checks is None else self.checks
 
     def load(self, frames_fit: Callable[[int, int], bool] | None = None) -> "Code":
-        from ldpc_bpc.codes.positions import punctured_at
+        from ldpc_bpc.core.codes.positions import punctured_at
         from ldpc_bpc.formats.matrices import read_code
 
         if self.name is None or None not in (self.checks, self.generator):

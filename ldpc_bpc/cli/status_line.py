@@ -10,7 +10,7 @@ from ldpc_bpc.cli.console import duration, note
 if TYPE_CHECKING:
     from rich.progress import Progress as Display
 
-    from ldpc_bpc.problem.progress import Progress
+    from ldpc_bpc.core.problem.progress import Progress
 
 _QUIET_SECONDS = 0.5  # a command that is done by then shows nothing, and does not import Rich
 _TERMINAL_SECONDS = 0.1

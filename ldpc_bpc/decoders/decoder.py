@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
-from ldpc_bpc.codes.code import fingerprint
+from ldpc_bpc.core.codes.code import fingerprint
+from ldpc_bpc.core.errors import InputError, shown
+from ldpc_bpc.core.problem.block import block_size
+from ldpc_bpc.core.problem.progress import ProgressCallback
+from ldpc_bpc.core.problem.received import Rows
+from ldpc_bpc.core.problem.result import Result
+from ldpc_bpc.core.problem.soft_values import Soft
 from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.decoders.prepared import Prepared, builtin_method
-from ldpc_bpc.errors import InputError, shown
 from ldpc_bpc.formats.matrices import as_code
-from ldpc_bpc.problem.block import block_size
-from ldpc_bpc.problem.progress import ProgressCallback
-from ldpc_bpc.problem.received import Rows
-from ldpc_bpc.problem.result import Result
-from ldpc_bpc.problem.soft_values import Soft
 
 
 class Decoder:

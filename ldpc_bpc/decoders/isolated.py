@@ -11,14 +11,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ldpc_bpc.budget import Budget, Limits
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.decoders.protocol import Method
-from ldpc_bpc.errors import SolverError
-from ldpc_bpc.exact.job import Job, Outcome
-from ldpc_bpc.heuristics.any_solution import offer_zero_word
-from ldpc_bpc.problem.problem import Incumbent, Problem
-from ldpc_bpc.processes import STOP_REQUEST, Child, ChildFailed, SharedChildren, report
+from ldpc_bpc.core.budget import Budget, Limits
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.errors import SolverError
+from ldpc_bpc.core.parallel.children import STOP_REQUEST, Child, ChildFailed, SharedChildren, report
+from ldpc_bpc.core.problem.any_solution import offer_zero_word
+from ldpc_bpc.core.problem.method import Job, Method, Outcome
+from ldpc_bpc.core.problem.problem import Incumbent, Problem
 
 _GRACE = 0.25  # seconds past the limit in which a solver may stop by itself, which saves starting a new process
 _KEPT = 4  # prepared methods in one process

@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray, FloatArray
-from ldpc_bpc.codes.code import Code, as_bits
+from ldpc_bpc.core.arrays import BitArray, FloatArray
+from ldpc_bpc.core.codes.code import Code, as_bits
+from ldpc_bpc.core.errors import InputError, SolverError
+from ldpc_bpc.core.problem.block import Block, BlockResults
+from ldpc_bpc.core.problem.method import Job, Outcome
+from ldpc_bpc.core.problem.status import FAILED, FEASIBLE, OPTIMAL
 from ldpc_bpc.decoders.plugin_file import PluginFile, factories_of
-from ldpc_bpc.errors import InputError, SolverError
-from ldpc_bpc.exact.job import Job, Outcome
-from ldpc_bpc.problem.block import Block, BlockResults
-from ldpc_bpc.problem.status import FAILED, FEASIBLE, OPTIMAL
 
 KNOWN_LLR = 100.0
 """What a plugin gets for a known bit. Most decoders would turn infinity into NaN."""

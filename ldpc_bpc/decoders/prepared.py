@@ -13,20 +13,19 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ldpc_bpc.budget import SLICE_WORK, Budget, Limits
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
-from ldpc_bpc.codes.code import Code
+from ldpc_bpc.core.budget import SLICE_WORK, Budget, Limits
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.errors import SolverError
+from ldpc_bpc.core.problem.block import OPEN, Block, BlockResults, open_results
+from ldpc_bpc.core.problem.method import Job, Method, Outcome
+from ldpc_bpc.core.problem.problem import Problem
+from ldpc_bpc.core.problem.progress import ProgressCallback, Reporter
+from ldpc_bpc.core.problem.received import make_block
+from ldpc_bpc.core.problem.result import Result, keep_within_reach
+from ldpc_bpc.core.problem.status import FEASIBLE, OPTIMAL, status_of
 from ldpc_bpc.decoders.isolated import Isolated
 from ldpc_bpc.decoders.methods import METHODS, make_options, method_class
-from ldpc_bpc.decoders.protocol import Method
-from ldpc_bpc.errors import SolverError
-from ldpc_bpc.exact.job import Job, Outcome
-from ldpc_bpc.problem.block import OPEN, Block, BlockResults, open_results
-from ldpc_bpc.problem.problem import Problem
-from ldpc_bpc.problem.progress import ProgressCallback, Reporter
-from ldpc_bpc.problem.received import make_block
-from ldpc_bpc.problem.result import Result, keep_within_reach
-from ldpc_bpc.problem.status import FEASIBLE, OPTIMAL, status_of
 
 _WORK_PER_EDGE = 8  # of a frame in the compiled path, at most
 _FEWEST_LANES = 16  # that it pays for

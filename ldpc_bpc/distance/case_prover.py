@@ -8,16 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import checks_of
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.certificates.write.proof import Proof
+from ldpc_bpc.core.algebra.sparse import checks_of
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.problem.method import Job
+from ldpc_bpc.core.problem.problem import Problem, is_wanted
+from ldpc_bpc.core.problem.proof import Proof
+from ldpc_bpc.distance.cases import Cases
 from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.word_bounds import WordBounds
-from ldpc_bpc.exact.cases import Cases
-from ldpc_bpc.exact.exact_search import ExactSearch, load_search_kernels
-from ldpc_bpc.exact.job import Job
 from ldpc_bpc.exact.prover import Forecast, Slices
-from ldpc_bpc.problem.problem import Problem, is_wanted
+from ldpc_bpc.exact.search import ExactSearch, load_search_kernels
 
 
 @dataclass(frozen=True)

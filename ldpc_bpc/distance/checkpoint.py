@@ -7,9 +7,9 @@ import time
 from pathlib import Path
 
 from ldpc_bpc.certificates.format import Subject
-from ldpc_bpc.errors import InputError, StorageError, notify
-from ldpc_bpc.exact.sharded_prover import Notes
-from ldpc_bpc.outputs import write_file
+from ldpc_bpc.core.errors import InputError, StorageError, notify
+from ldpc_bpc.core.outputs import write_file
+from ldpc_bpc.distance.sharded_prover import Notes
 
 _FORMAT = "ldpc-bpc checkpoint"
 _VERSION = 1

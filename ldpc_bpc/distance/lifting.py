@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Sparse, bits_of, checks_of
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.budget import SLICE_WORK
+from ldpc_bpc.core.algebra.sparse import Sparse, bits_of, checks_of
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.budget import SLICE_WORK
+from ldpc_bpc.core.parallel.shards import Task, Workers
+from ldpc_bpc.distance.sharded_prover import Notes, ShardedProver
 from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.word_bounds import WordBounds
-from ldpc_bpc.exact.sharded_prover import Notes, ShardedProver
-from ldpc_bpc.shards import Task, Workers
 
 
 @dataclass(frozen=True)

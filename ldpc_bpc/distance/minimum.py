@@ -8,18 +8,18 @@ from typing import Any
 
 from ldpc_bpc.certificates.format import code_subject
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.symmetry import symmetries
-from ldpc_bpc.distance.distance_search import Posed, Settings, find_distance
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.problem.problem import lightest_word
+from ldpc_bpc.core.problem.progress import ProgressCallback
 from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance
+from ldpc_bpc.distance.search import Posed, Settings, find_distance
 from ldpc_bpc.distance.sent_distance import SentDistance
+from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.distance.side import Side
+from ldpc_bpc.distance.symmetry import symmetries
 from ldpc_bpc.distance.word_bounds import WordBounds
-from ldpc_bpc.exact.sharded_prover import Notes
 from ldpc_bpc.formats.matrices import as_code
-from ldpc_bpc.problem.problem import lightest_word
-from ldpc_bpc.problem.progress import ProgressCallback
 
 
 def _pose(code: Code | None, resources: Resources, notes: Notes) -> Posed:

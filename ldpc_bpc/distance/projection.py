@@ -10,7 +10,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import (
+from ldpc_bpc.certificates.write.distance_writer import DistanceProof
+from ldpc_bpc.core.algebra.sparse import (
     Matrix,
     as_lists,
     bits_of,
@@ -20,17 +21,16 @@ from ldpc_bpc.algebra.sparse import (
     product,
     stacked,
 )
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.certificates.write.distance_writer import DistanceProof
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.distance.distance_search import Search
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.parallel.shards import WHOLE
+from ldpc_bpc.core.problem.problem import Problem, lightest_word, logical_rows
 from ldpc_bpc.distance.lifting import LIFTING, Lifter, LiftingProver, TooManyLifts
 from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.search import Search
+from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.word_bounds import WordBounds
-from ldpc_bpc.exact.sharded_prover import Notes
-from ldpc_bpc.problem.problem import Problem, lightest_word, logical_rows
-from ldpc_bpc.shards import WHOLE
 
 NewSearch = Callable[[WordBounds, Notes], Search]
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ldpc_bpc.budget import Budget
-from ldpc_bpc.shards import Workers
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.parallel.shards import Workers
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.certificates.check.verdicts import Bounded
-from ldpc_bpc.problem.result import bit_string, brief_repr
-from ldpc_bpc.problem.status import Status
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.problem.result import bit_string, brief_repr
+from ldpc_bpc.core.problem.status import Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,15 +4,15 @@ import dataclasses
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import as_lists, checks_of
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.write.distance_writer import DistanceProof
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.puncturing import SentCode, sent_code
+from ldpc_bpc.core.algebra.sparse import as_lists, checks_of
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.errors import SolverError
+from ldpc_bpc.core.problem.progress import Progress
 from ldpc_bpc.distance.result import Distance
-from ldpc_bpc.errors import SolverError
-from ldpc_bpc.problem.progress import Progress
+from ldpc_bpc.distance.sent_code import SentCode, sent_code
 
 
 class SentDistance:

@@ -5,27 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import as_lists, checks_of
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.write.distance_writer import DistanceProof
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.symmetry import orbits_of
+from ldpc_bpc.core.algebra.sparse import as_lists, checks_of
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.parallel.shards import WHOLE, Threads
+from ldpc_bpc.core.problem.problem import lightest_word
 from ldpc_bpc.distance.case_prover import CaseProver
-from ldpc_bpc.distance.light_search import LightSearch
+from ldpc_bpc.distance.cases import Cases
+from ldpc_bpc.distance.clusters.cluster_prover import ClusterProver
+from ldpc_bpc.distance.clusters.sparse_search import SparsePass, sparse_graph
+from ldpc_bpc.distance.light_words.collisions import Collisions
+from ldpc_bpc.distance.light_words.search import LightSearch
 from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.sharded_prover import Notes, ShardedProver
+from ldpc_bpc.distance.shortest_paths import PathProver
+from ldpc_bpc.distance.symmetry import orbits_of
+from ldpc_bpc.distance.windows.window_prover import WindowProver
 from ldpc_bpc.distance.word_bounds import WordBounds
-from ldpc_bpc.exact.cases import Cases
-from ldpc_bpc.exact.clusters.cluster_prover import ClusterProver
-from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
 from ldpc_bpc.exact.deepening import Deepening, Schedule
 from ldpc_bpc.exact.prover import Prover
-from ldpc_bpc.exact.sharded_prover import Notes, ShardedProver
-from ldpc_bpc.exact.shortest_paths import PathProver
-from ldpc_bpc.exact.windows.window_prover import WindowProver
-from ldpc_bpc.heuristics.collisions import Collisions
-from ldpc_bpc.problem.problem import lightest_word
-from ldpc_bpc.shards import WHOLE, Threads
 
 # Work can stay flat for many passes and then explode, and a pass that the limit cuts off proves nothing.
 SCHEDULE = Schedule(pass_growth=3.0, leap=3.0, trial=0.0, max_stride=1 / 8)

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.row_space import QUICKLY_ELIMINATED, row_space
-from ldpc_bpc.algebra.sparse import stacked
-from ldpc_bpc.algebra.weights import dual_weights, span_weights, span_work
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.code import Code, generator_of
+from ldpc_bpc.core.algebra.row_space import QUICKLY_ELIMINATED, row_space
+from ldpc_bpc.core.algebra.sparse import stacked
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.codes.code import Code, generator_of
+from ldpc_bpc.core.parallel.shards import Shard, Threads
+from ldpc_bpc.core.problem.problem import Problem, logical_rows
+from ldpc_bpc.distance.clusters.sparse_search import SparsePass, sparse_graph
 from ldpc_bpc.distance.side import Side
-from ldpc_bpc.exact.clusters.sparse_search import SparsePass, sparse_graph
-from ldpc_bpc.problem.problem import Problem, logical_rows
-from ldpc_bpc.shards import Shard, Threads
+from ldpc_bpc.distance.weights import dual_weights, span_weights, span_work
 
 
 @dataclass(frozen=True)

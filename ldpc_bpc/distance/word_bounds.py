@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import Matrix, checks_of
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.errors import SolverError
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.sparse import Matrix, checks_of
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.errors import SolverError
+from ldpc_bpc.core.problem.problem import Incumbent, Problem, is_wanted
+from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.exact.bounds import Bounds
-from ldpc_bpc.exact.sharded_prover import Notes
-from ldpc_bpc.problem.problem import Incumbent, Problem, is_wanted
-from ldpc_bpc.relaxation.costs import unit_costs
+from ldpc_bpc.exact.relaxation.costs import unit_costs
 
 
 def _lightened(word: BitArray, stabilisers: Matrix) -> BitArray:

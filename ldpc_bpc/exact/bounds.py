@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.certificates.format import TOLERANCE
-from ldpc_bpc.certificates.write.proof import Proof
-from ldpc_bpc.problem.problem import Incumbent
-from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.lagrangian import INFINITE
+from ldpc_bpc.core.arrays import BitArray, IntArray
+from ldpc_bpc.core.problem.problem import Incumbent
+from ldpc_bpc.core.problem.proof import Proof
+from ldpc_bpc.exact.relaxation.costs import IntegerCosts
+from ldpc_bpc.exact.relaxation.lagrangian import INFINITE
 
 _RESCALE_RATIO = 64  # round the costs again once the incumbent is this much cheaper than the costliest bit
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.prover import Prover
-from ldpc_bpc.relaxation.lagrangian import INFINITE
+from ldpc_bpc.exact.relaxation.lagrangian import INFINITE
 
 
 @dataclass(frozen=True)

@@ -11,19 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Sparse, bits_of, checks_of, satisfies, span
-from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.compiled.jit import KernelConstants, entry_kernel, inner_kernel, int64
-from ldpc_bpc.compiled.lanes import LARGEST, WIDTH, rows
-from ldpc_bpc.compiled.reference import dereference, pin
-from ldpc_bpc.compiled.simd import load, store
-from ldpc_bpc.problem.block import Block, BlockResults, is_valid
-from ldpc_bpc.problem.problem import weigh
-from ldpc_bpc.problem.status import OPTIMAL
-from ldpc_bpc.relaxation.batched.ascent import MAX_WEIGHT, TYPICAL_BITS, Ascent, ascend, new_ascent, set_proximal_weight
-from ldpc_bpc.relaxation.batched.batch import NodeBatch, new_batch
-from ldpc_bpc.relaxation.batched.slackness import count_faults
+from ldpc_bpc.core.algebra.sparse import Sparse, bits_of, checks_of, satisfies, span
+from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, inner_kernel, int64
+from ldpc_bpc.core.kernels.lanes import LARGEST, WIDTH, rows
+from ldpc_bpc.core.kernels.reference import dereference, pin
+from ldpc_bpc.core.kernels.simd import load, store
+from ldpc_bpc.core.problem.block import Block, BlockResults, is_valid
+from ldpc_bpc.core.problem.problem import weigh
+from ldpc_bpc.core.problem.status import OPTIMAL
+from ldpc_bpc.exact.relaxation.ascent import MAX_WEIGHT, TYPICAL_BITS, Ascent, ascend, new_ascent, set_proximal_weight
+from ldpc_bpc.exact.relaxation.batch import NodeBatch, new_batch
+from ldpc_bpc.exact.relaxation.slackness import count_faults
 
 
 @dataclass(frozen=True)

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from ldpc_bpc.budget import Budget
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.tanner_graph import build_graph
-from ldpc_bpc.compiled.jit import kernel_loader
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.codes.tanner_graph import build_graph
+from ldpc_bpc.core.kernels.jit import kernel_loader
+from ldpc_bpc.core.problem.method import Job, Outcome
+from ldpc_bpc.core.problem.problem import Incumbent
+from ldpc_bpc.core.problem.received import sample_problem
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.enumeration.enumeration_prover import refute
-from ldpc_bpc.exact.job import Job, Outcome
-from ldpc_bpc.heuristics.primal import Primal, PrimalSearch, load_primal_kernels
-from ldpc_bpc.problem.problem import Incumbent
-from ldpc_bpc.problem.received import sample_problem
-from ldpc_bpc.relaxation.costs import Quantiser
-from ldpc_bpc.relaxation.lagrangian import FREE
-from ldpc_bpc.relaxation.single.decoding_lp import DecodingLp, Effort, rough
-from ldpc_bpc.relaxation.single.target import take_solution
+from ldpc_bpc.exact.relaxation.costs import Quantiser
+from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp, Effort, rough
+from ldpc_bpc.exact.relaxation.lagrangian import FREE
+from ldpc_bpc.exact.relaxation.target import take_solution
+from ldpc_bpc.iterative.primal import Primal, PrimalSearch, load_primal_kernels
 
 
 class RootStage:

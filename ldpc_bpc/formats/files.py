@@ -12,8 +12,8 @@ from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import Any
 
-from ldpc_bpc.errors import InputError, LimitError
-from ldpc_bpc.limits import MAX_FILE_BYTES
+from ldpc_bpc.core.errors import InputError, LimitError
+from ldpc_bpc.core.limits import MAX_FILE_BYTES
 
 Source = str | os.PathLike[str]
 _CHUNK_BYTES = 2**18

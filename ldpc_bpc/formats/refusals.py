@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 
 _ARRAYS = "literal arrays in source; printouts; .npy, .npz, .mat"
 MATRIX_FORMS = (

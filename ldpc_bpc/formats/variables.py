@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.refusals import UnknownForm
 
 Role = Literal["H", "G", "Hx", "Hz", "stabilisers", "bits", "llr", "syndrome", "error_rate"]

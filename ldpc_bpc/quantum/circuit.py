@@ -9,25 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, Ones, columns_of, packed_columns, product, stacked
-from ldpc_bpc.budget import Budget, BudgetSpent, checked_limit
 from ldpc_bpc.certificates.check.distance_checker import verify_subject
 from ldpc_bpc.certificates.check.verdicts import Bounded, DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.symmetry import keeping, symmetries
-from ldpc_bpc.distance.distance_search import Posed, Search, Settings, find_distance
+from ldpc_bpc.core.algebra.sparse import Matrix, Ones, columns_of, packed_columns, product, stacked
+from ldpc_bpc.core.budget import Budget, BudgetSpent, checked_limit
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.problem.problem import lightest_word, logical_rows
+from ldpc_bpc.core.problem.progress import ProgressCallback
+from ldpc_bpc.core.problem.status import Status
 from ldpc_bpc.distance.projection import ProjectedSide
 from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance, bracket
+from ldpc_bpc.distance.search import Posed, Search, Settings, find_distance
+from ldpc_bpc.distance.sharded_prover import Notes
+from ldpc_bpc.distance.shortest_paths import is_graph_like
 from ldpc_bpc.distance.side import Side
+from ldpc_bpc.distance.symmetry import keeping, symmetries
 from ldpc_bpc.distance.word_bounds import WordBounds
-from ldpc_bpc.exact.sharded_prover import Notes
-from ldpc_bpc.exact.shortest_paths import is_graph_like
-from ldpc_bpc.problem.problem import lightest_word, logical_rows
-from ldpc_bpc.problem.progress import ProgressCallback
-from ldpc_bpc.problem.status import Status
 from ldpc_bpc.quantum.error_model import ErrorModel, Stage, as_model, distinct_errors, effects_of
 from ldpc_bpc.quantum.smaller_models import bases, sum_over_time
 

@@ -5,23 +5,23 @@ import threading
 from dataclasses import dataclass
 from typing import Any
 
-from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.certificates.check.distance_checker import verify_subject
 from ldpc_bpc.certificates.check.verdicts import DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.operators import anticommuting
-from ldpc_bpc.distance.distance_search import Posed, Settings, find_distance
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.codes.operators import anticommuting
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.problem.progress import ProgressCallback
+from ldpc_bpc.core.problem.result import bit_string
+from ldpc_bpc.core.problem.status import Status
 from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance, bracket
-from ldpc_bpc.errors import InputError
-from ldpc_bpc.exact.sharded_prover import Notes
+from ldpc_bpc.distance.search import Posed, Settings, find_distance
+from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.formats.matrices import as_code, read_code
 from ldpc_bpc.formats.variables import Role
-from ldpc_bpc.problem.progress import ProgressCallback
-from ldpc_bpc.problem.result import bit_string
-from ldpc_bpc.problem.status import Status
 from ldpc_bpc.quantum.sides import css_sides
 
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Ones, odd_ones
-from ldpc_bpc.arrays import FloatArray, IntArray
-from ldpc_bpc.errors import LimitError
-from ldpc_bpc.limits import MAX_LENGTH, MAX_ONES
+from ldpc_bpc.core.algebra.sparse import Ones, odd_ones
+from ldpc_bpc.core.arrays import FloatArray, IntArray
+from ldpc_bpc.core.errors import LimitError
+from ldpc_bpc.core.limits import MAX_LENGTH, MAX_ONES
 
 _TARGETS = re.compile(r"^error\(.*\)(.*)", re.MULTILINE)
 _BLOCK = 2**16  # instructions, whose text is held at once

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Ones, stacked
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.budget import Budget, Limits
-from ldpc_bpc.codes.code import Code
+from ldpc_bpc.core.algebra.sparse import Ones, stacked
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.budget import Budget, Limits
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.problem.progress import ProgressCallback
 from ldpc_bpc.decoders.prepared import Prepared, builtin_method
-from ldpc_bpc.problem.progress import ProgressCallback
 from ldpc_bpc.quantum.error_model import ErrorModel, effects_of
 
 _FIRST_WORK = 5e7  # for each of several observables

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.errors import InputError, StorageError
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.errors import InputError, StorageError
+from ldpc_bpc.core.outputs import Draft, is_failure
 from ldpc_bpc.formats import SHOT_FORMATS
-from ldpc_bpc.outputs import Draft, is_failure
 from ldpc_bpc.quantum.error_model import import_stim
 from ldpc_bpc.quantum.shot_files import suffix_of
 

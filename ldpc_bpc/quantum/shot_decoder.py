@@ -11,20 +11,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpc_bpc.algebra.sparse import syndrome_of_error
-from ldpc_bpc.algebra.sparse_elimination import SOLVED
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.budget import Budget, Limits, checked_limit
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
-from ldpc_bpc.codes.code import as_numbers
+from ldpc_bpc.core.algebra.sparse import syndrome_of_error
+from ldpc_bpc.core.algebra.sparse_elimination import SOLVED
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.budget import Budget, Limits, checked_limit
+from ldpc_bpc.core.codes.code import as_numbers
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.problem.progress import ProgressCallback
+from ldpc_bpc.core.problem.received import make_problem
+from ldpc_bpc.core.problem.result import Result, bit_string
 from ldpc_bpc.decoders.decoder import Decoder
-from ldpc_bpc.errors import InputError
-from ldpc_bpc.heuristics.local_solution import local_solution
-from ldpc_bpc.problem.progress import ProgressCallback
-from ldpc_bpc.problem.received import make_problem
-from ldpc_bpc.problem.result import Result, bit_string
 from ldpc_bpc.quantum.error_model import as_model, effects_of
 from ldpc_bpc.quantum.margins import Margins
+from ldpc_bpc.syndromes.local_solution import local_solution
 
 
 @dataclass(frozen=True, eq=False)

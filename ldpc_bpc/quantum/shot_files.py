@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.errors import InputError, StorageError
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.errors import InputError, StorageError
 from ldpc_bpc.formats import SHOT_FORMATS
 from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.refusals import ambiguous, listing

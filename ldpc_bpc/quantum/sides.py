@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.light_rows import lightened
-from ldpc_bpc.algebra.sparse import packed_checks
-from ldpc_bpc.arrays import WordArray
-from ldpc_bpc.budget import SLICE_WORK, Budget
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.operators import commuting_sums
-from ldpc_bpc.codes.symmetry import exchange, symmetries
-from ldpc_bpc.distance.distance_search import Posed
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.sparse import packed_checks
+from ldpc_bpc.core.arrays import WordArray
+from ldpc_bpc.core.budget import SLICE_WORK, Budget
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.codes.operators import commuting_sums
+from ldpc_bpc.core.problem.problem import lightest_word
+from ldpc_bpc.distance.clusters.light_rows import lightened
 from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.search import Posed
+from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.distance.side import Side
+from ldpc_bpc.distance.symmetry import exchange, symmetries
 from ldpc_bpc.distance.word_bounds import WordBounds
-from ldpc_bpc.exact.sharded_prover import Notes
-from ldpc_bpc.problem.problem import lightest_word
 
 
 def logical_operators(Hx: Code, Hz: Code, budget: Budget) -> WordArray | None:

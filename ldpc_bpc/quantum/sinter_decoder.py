@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.errors import InputError, notify
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.errors import InputError, notify
 from ldpc_bpc.quantum.shot_decoder import ShotDecoder
 from ldpc_bpc.quantum.shot_files import shots_per_block
 

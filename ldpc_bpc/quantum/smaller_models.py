@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of, rows_of, stacked
-from ldpc_bpc.arrays import BitArray, IntArray, WordArray
-from ldpc_bpc.compiled.jit import inner_kernel, kernel
-from ldpc_bpc.exact.shortest_paths import is_graph_like
-from ldpc_bpc.problem.problem import Problem
+from ldpc_bpc.core.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of, rows_of, stacked
+from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
+from ldpc_bpc.core.kernels.jit import inner_kernel, kernel
+from ldpc_bpc.core.problem.problem import Problem
+from ldpc_bpc.distance.shortest_paths import is_graph_like
 
 _MAX_TRIED = 300  # parts of one error
 _SLICE = 50_000  # errors

@@ -11,27 +11,33 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, checks_of, matrix_of
-from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.certificates.check.distance_checker import verify_subject
 from ldpc_bpc.certificates.check.verdicts import Bounded, DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.operators import anticommuting, css_parts, exchanged, logicals_on_single_errors, on_single_errors
-from ldpc_bpc.codes.symmetry import symmetries
-from ldpc_bpc.distance.distance_search import Posed, Settings, find_distance
+from ldpc_bpc.core.algebra.sparse import Matrix, checks_of, matrix_of
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.codes.operators import (
+    anticommuting,
+    css_parts,
+    exchanged,
+    logicals_on_single_errors,
+    on_single_errors,
+)
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.problem.problem import lightest_word
+from ldpc_bpc.core.problem.progress import ProgressCallback
+from ldpc_bpc.core.problem.status import Status
 from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance, bracket
+from ldpc_bpc.distance.search import Posed, Settings, find_distance
+from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.distance.side import Side
+from ldpc_bpc.distance.symmetry import symmetries
 from ldpc_bpc.distance.word_bounds import WordBounds
-from ldpc_bpc.errors import InputError
-from ldpc_bpc.exact.sharded_prover import Notes
 from ldpc_bpc.formats.matrices import read_code
 from ldpc_bpc.formats.matrices.paulis import ones_of_strings
-from ldpc_bpc.problem.problem import lightest_word
-from ldpc_bpc.problem.progress import ProgressCallback
-from ldpc_bpc.problem.status import Status
 from ldpc_bpc.quantum.sides import css_sides, operators_of
 
 _LETTERS = np.array(list("IXZY"))

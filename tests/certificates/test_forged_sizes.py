@@ -14,12 +14,12 @@ from scipy import sparse
 from support import EXAMPLES, StopAfter, mutated, seeds
 
 from ldpc_bpc import CertificateError, Code, TimeLimitError, load_code, minimum_distance, verify_distance
-from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.check.bounded_json import JsonLimits, parse_json
 from ldpc_bpc.certificates.check.distance_checker import check_distance
 from ldpc_bpc.certificates.format import Subject, frame_digest
-from ldpc_bpc.codes.code import fingerprint
-from ldpc_bpc.problem.problem import case_of, lightest_word
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.codes.code import fingerprint
+from ldpc_bpc.core.problem.problem import case_of, lightest_word
 
 
 def chunk(kind, payload=b""):

@@ -10,9 +10,9 @@ import pytest
 from support import StopAfter, brute_force, distance
 
 from ldpc_bpc import CertificateError, TimeLimitError, verify
-from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates.check.frame_checker import check_frames
-from ldpc_bpc.codes.code import Code
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.codes.code import Code
 
 
 def step(kind, argument=0, *words):

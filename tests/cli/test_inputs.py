@@ -171,5 +171,5 @@ def test_standard_input_is_decoded_as_it_arrives():
 
 
 def test_running_out_of_memory_has_a_message(cli, monkeypatch):
-    monkeypatch.setattr("ldpc_bpc.codes.girth.girth", lambda _: bytes(2**60))
+    monkeypatch.setattr("ldpc_bpc.core.codes.girth.girth", lambda _: bytes(2**60))
     assert cli("info --H hamming-7") == (1, "", "error: out of memory\n")

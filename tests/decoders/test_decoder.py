@@ -10,10 +10,10 @@ from support import HAMMING, StopAfter, distance, noisy_frame
 
 import ldpc_bpc
 from ldpc_bpc import Code, Decoder, InputError, SolverError, decode
+from ldpc_bpc.core.problem.method import Outcome
+from ldpc_bpc.decoders.auto import Auto
 from ldpc_bpc.decoders.methods import METHODS
-from ldpc_bpc.decoders.methods.auto import Auto
 from ldpc_bpc.exact.easy_frames import EasyFrames
-from ldpc_bpc.exact.job import Outcome
 
 WORD = [1, 1, 1, 0, 0, 0, 1]
 
@@ -81,7 +81,7 @@ def test_a_punctured_code_takes_words_of_either_length():
 def test_an_easy_decode_needs_no_elimination(monkeypatch):
     code, sent, llr = noisy_frame(8400, 0.04)
     decoder = Decoder(Code(code.H))
-    monkeypatch.delattr("ldpc_bpc.algebra.gf2.zeros")
+    monkeypatch.delattr("ldpc_bpc.core.algebra.gf2.zeros")
     result = decoder.decode(bits=llr < 0)
     assert (result.status, result.objective) == ("optimal", distance(sent, llr))
     assert not {"_reduced", "_generator"} & vars(decoder.code).keys()

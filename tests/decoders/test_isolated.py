@@ -9,11 +9,11 @@ import pytest
 from support import HAMMING, Misbehaving, StopAfter
 
 from ldpc_bpc import Code, Decoder, SolverError, decode
-from ldpc_bpc.budget import Budget
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.problem.method import Job
+from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.decoders import isolated
-from ldpc_bpc.decoders.methods import emd
-from ldpc_bpc.exact.job import Job
-from ldpc_bpc.problem.received import make_problem
+from ldpc_bpc.paper import emd
 
 CODE = Code(HAMMING)
 WORD = [1, 1, 1, 1, 1, 1, 0]

@@ -5,8 +5,8 @@ import hashlib
 import pytest
 
 from ldpc_bpc import Decoder, load_code
-from ldpc_bpc.channels.operating_point import OperatingPoint
-from ldpc_bpc.channels.transmitter import make_frames
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
 from ldpc_bpc.decoders.methods import METHODS
 
 # Never change a hash without its revision.

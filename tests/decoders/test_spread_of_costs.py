@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import random_matrix, seeds, solutions
 
 from ldpc_bpc import CertificateWriter, Decoder, load_code, verify
-from ldpc_bpc.relaxation import costs
+from ldpc_bpc.exact.relaxation import costs
 
 METHODS = [("auto", {}), ("bp", {}), ("bpc", {"pricing": "simplex"}), ("emd", {}), ("emd", {"solver": "highs"})]
 

@@ -13,14 +13,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import StopAfter, in_shards, only_prover, seeds, without_light_search
 
-from ldpc_bpc import InputError, Notice, StorageError, minimum_distance, save_code, shards
+from ldpc_bpc import InputError, Notice, StorageError, minimum_distance, save_code
+from ldpc_bpc.core.parallel import shards
 from ldpc_bpc.distance import checkpoint
 from ldpc_bpc.quantum import circuit_distance, css_distance, verify_circuit_distance, verify_css_distance
 
 LARGE = bicycle(30, 6, [(9, 0), (0, 1), (0, 2)], [(0, 3), (25, 0), (26, 0)])  # [[360,12,24]]
 KILLED_IN_THE_LAST_PASS = """
 import os, runpy, signal
-from ldpc_bpc import shards
+from ldpc_bpc.core.parallel import shards
 from ldpc_bpc.distance import checkpoint
 
 def save_and_die(own, save=checkpoint.Checkpoint.save):

@@ -15,8 +15,8 @@ from support import (
 )
 
 from ldpc_bpc import Code, InputError, load_code, minimum_distance, verify_distance
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.codes.catalogue.constructions import blocks_of, lift
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.codes.catalogue.constructions import blocks_of, lift
 from ldpc_bpc.exact.deepening import Deepening
 
 

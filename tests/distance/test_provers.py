@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import in_shards, only_prover, seeds, shuffled, toric_code, without_light_search
 
 from ldpc_bpc import CertificateError, Code, load_code, minimum_distance, verify_distance
-from ldpc_bpc.codes.catalogue.constructions import blocks_of, lift
+from ldpc_bpc.core.codes.catalogue.constructions import blocks_of, lift
 from ldpc_bpc.quantum import css_distance, verify_css_distance
 
 SHARDED = st.sampled_from(["clusters", "sparse", "windows"])

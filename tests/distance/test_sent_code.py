@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import EXAMPLES, HAMMING, PROVERS, StopAfter, mutated_json, only_prover, random_matrix, seeds, solutions
 
 from ldpc_bpc import CertificateError, Code, load_code, minimum_distance, verify_distance
-from ldpc_bpc.codes.code import ones_of, sent_as
+from ldpc_bpc.core.codes.code import ones_of, sent_as
 
 pytestmark = pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import StopAfter, all_words, random_matrix, seeds, shuffled, solutions
 
 from ldpc_bpc import Code, load_code, minimum_distance
-from ldpc_bpc.codes.catalogue.constructions import blocks_of, lift
+from ldpc_bpc.core.codes.catalogue.constructions import blocks_of, lift
 from ldpc_bpc.distance import spectrum
 
 WAYS = {"clusters": math.inf, "listing": -1}

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ldpc_bpc import Code
+from ldpc_bpc.core.problem.problem import Incumbent, lightest_word
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.deepening import Deepening, Schedule
 from ldpc_bpc.exact.prover import Forecast
-from ldpc_bpc.problem.problem import Incumbent, lightest_word
-from ldpc_bpc.relaxation.costs import unit_costs
+from ldpc_bpc.exact.relaxation.costs import unit_costs
 
 
 class Exponential:

@@ -11,17 +11,17 @@ from numba import njit
 from support import LLR_KINDS, StopAfter, brute_force, distance, random_llr, random_matrix, seeds
 
 from ldpc_bpc import CertificateWriter, Code, Decoder, load_code, verify
-from ldpc_bpc.algebra.sparse import checks_of
-from ldpc_bpc.channels.operating_point import OperatingPoint
-from ldpc_bpc.channels.transmitter import make_frames
-from ldpc_bpc.compiled.lanes import WIDTH
-from ldpc_bpc.compiled.simd import store
+from ldpc_bpc.core.algebra.sparse import checks_of
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
+from ldpc_bpc.core.kernels.lanes import WIDTH
+from ldpc_bpc.core.kernels.simd import store
+from ldpc_bpc.core.problem.block import OPEN, open_results
+from ldpc_bpc.core.problem.received import make_block
 from ldpc_bpc.exact.easy_frames import EasyFrames
-from ldpc_bpc.problem.block import OPEN, open_results
-from ldpc_bpc.problem.received import make_block
-from ldpc_bpc.relaxation.batched.ascent import MAX_WEIGHT, new_ascent
-from ldpc_bpc.relaxation.batched.batch import new_batch
-from ldpc_bpc.relaxation.batched.slackness import count_faults
+from ldpc_bpc.exact.relaxation.ascent import MAX_WEIGHT, new_ascent
+from ldpc_bpc.exact.relaxation.batch import new_batch
+from ldpc_bpc.exact.relaxation.slackness import count_faults
 
 
 def decode_easy(code, **frames):

@@ -10,15 +10,15 @@ from scipy import sparse
 from support import LLR_KINDS, brute_force, force_window, noisy_frame, random_llr, random_matrix, seeds, tune
 
 from ldpc_bpc import CertificateWriter, Code, Decoder, decode, load_code, verify
-from ldpc_bpc.budget import Budget
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.problem.method import Job
+from ldpc_bpc.core.problem.problem import Incumbent
+from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.exact.enumeration.enumeration_prover import EnumerationProver, refute
-from ldpc_bpc.exact.exact_search import ExactSearch
-from ldpc_bpc.exact.job import Job
+from ldpc_bpc.exact.relaxation import ascent
+from ldpc_bpc.exact.relaxation.decoding_lp import Effort
+from ldpc_bpc.exact.search import ExactSearch
 from ldpc_bpc.exact.tree import thread_state
-from ldpc_bpc.problem.problem import Incumbent
-from ldpc_bpc.problem.received import make_problem
-from ldpc_bpc.relaxation.batched import ascent
-from ldpc_bpc.relaxation.single.decoding_lp import Effort
 
 
 def search(code, llr, route, threads=1, each_slice=lambda tree: None):

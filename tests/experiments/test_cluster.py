@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from support import ROOT, blocks
 
 from ldpc_bpc import SolverError
-from ldpc_bpc.cluster import connect, submit
+from ldpc_bpc.core.parallel.cluster import connect, submit
 
 CONFIG = "{code: hamming-7, p: 0.1, frames: 20, methods: osd}"
 

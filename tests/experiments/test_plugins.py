@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from ldpc_bpc import load_code
-from ldpc_bpc.channels.operating_point import OperatingPoint
-from ldpc_bpc.channels.transmitter import make_frames
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
 from ldpc_bpc.experiments.run import runner, supervisor
 
 BRUTE_FORCE = """

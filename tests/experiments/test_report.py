@@ -9,14 +9,14 @@ from scipy.stats import binomtest, gmean
 from support import all_words, series_of
 
 from ldpc_bpc import Code
-from ldpc_bpc.budget import Limits
-from ldpc_bpc.channels.operating_point import OperatingPoint
-from ldpc_bpc.channels.transmitter import make_frames
+from ldpc_bpc.core.budget import Limits
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
+from ldpc_bpc.core.problem.status import FAILED, FEASIBLE, OPTIMAL
 from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.distance import minimum
 from ldpc_bpc.experiments.report.summary import clopper_pearson, figures_of, summarise
 from ldpc_bpc.experiments.store.records import RECORD, Batch, lost_record
-from ldpc_bpc.problem.status import FAILED, FEASIBLE, OPTIMAL
 
 AWKWARD = r"=a_b & 5% $x$ \y | {z} #1 ~^"
 CONFIG = f"""

@@ -12,13 +12,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ROOT, seeds
 
-from ldpc_bpc.budget import Limits
+from ldpc_bpc.core.budget import Limits
+from ldpc_bpc.core.problem.status import FEASIBLE
 from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.experiments.config.plan import load_plan
 from ldpc_bpc.experiments.store.database import open_store
 from ldpc_bpc.experiments.store.records import RECORD, Batch
 from ldpc_bpc.experiments.store.reuse import reuse_frames
-from ldpc_bpc.problem.status import FEASIBLE
 
 CONFIG = "{code: ccsds-128, ebn0_db: 2, frames: 300, keep: %s, methods: [auto, near-ml, sum-product], %s}"
 

@@ -186,8 +186,8 @@ def test_a_foreign_store_is_refused_and_left_alone(cli, pragma, cause):
 FAULTY_WORKER = """
 import dataclasses, os, time
 from ldpc_bpc.experiments.run import worker
-from ldpc_bpc.channels.operating_point import OperatingPoint
-from ldpc_bpc.channels.transmitter import make_frames
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
 from ldpc_bpc.exact.easy_frames import EasyFrames
 finish = worker.finish_frame
 def faulty(decoder, started, frames, index):

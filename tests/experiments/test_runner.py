@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import seeds, series_of
 
-from ldpc_bpc.budget import Limits
+from ldpc_bpc.core.budget import Limits
 from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.experiments.report.summary import summarise
 from ldpc_bpc.experiments.run.runner import Backlog

@@ -11,8 +11,9 @@ from scipy.linalg import block_diag
 from support import StopAfter, in_shards, seeds, tune, without_light_search
 
 from ldpc_bpc import CertificateError
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.distance import lifting, light_search
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.distance import lifting
+from ldpc_bpc.distance.light_words import search as light_search
 from ldpc_bpc.quantum import ErrorModel, circuit, circuit_distance, error_model, verify_circuit_distance
 
 NOISE = ["after_clifford_depolarization", "before_round_data_depolarization", "before_measure_flip_probability"]

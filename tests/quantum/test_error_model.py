@@ -9,7 +9,7 @@ from stim_support import MODEL, memory
 from support import all_words, seeds
 
 from ldpc_bpc import Decoder, InputError
-from ldpc_bpc.problem.soft_values import llrs_of_probabilities
+from ldpc_bpc.core.problem.soft_values import llrs_of_probabilities
 from ldpc_bpc.quantum import ErrorModel, error_model, flattening
 
 

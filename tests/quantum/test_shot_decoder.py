@@ -12,9 +12,9 @@ from stim_support import memory
 from support import ROOT, StopAfter, all_words, banded_matrix, seeds, tune
 
 from ldpc_bpc import Decoder, InputError
-from ldpc_bpc.exact import syndrome_search
-from ldpc_bpc.heuristics.first_word import FirstWord
+from ldpc_bpc.iterative.first_word import FirstWord
 from ldpc_bpc.quantum import ErrorModel, ShotDecoder, margins
+from ldpc_bpc.syndromes import search as syndrome_search
 
 
 def random_model(random, errors=9):

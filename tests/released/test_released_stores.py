@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from ldpc_bpc import load_code
-from ldpc_bpc.channels.operating_point import OperatingPoint
-from ldpc_bpc.channels.transmitter import make_frames
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
 from ldpc_bpc.experiments.store.database import open_store
 
 RELEASED = Path(__file__).parent

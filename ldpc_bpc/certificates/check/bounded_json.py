@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ldpc_bpc.certificates.format import require
-from ldpc_bpc.errors import CertificateError
+from ldpc_bpc.core.errors import CertificateError
 
 _BYTES_PER_INDEX = 32  # with room for any indentation
 _SPARE_BYTES = 2**16

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.certificates.check.bounded_json import JsonLimits
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import CLAIM, INFINITE, MAX_ENUMERATED, require
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.problem.status import STATUSES, WITH_WORD, Status
+from ldpc_bpc.core.arrays import BitArray, IntArray
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.problem.status import STATUSES, WITH_WORD, Status
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, checks_of, matrix_of
-from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.certificates.check.distance import questions
 from ldpc_bpc.certificates.check.distance.rows import Rows
 from ldpc_bpc.certificates.check.distance.sent_proof import check_sent
@@ -15,10 +13,12 @@ from ldpc_bpc.certificates.check.distance.side_claim import SideClaim
 from ldpc_bpc.certificates.check.reader import AtPause, Reader
 from ldpc_bpc.certificates.check.verdicts import AllBitsDistanceVerdict, DistanceVerdict, verdict_on
 from ldpc_bpc.certificates.format import DISTANCE_MAGIC, DISTANCE_VERSION, Subject, about, code_subject, require
-from ldpc_bpc.codes.code import times_sent
-from ldpc_bpc.codes.operators import css_parts
+from ldpc_bpc.core.algebra.sparse import Matrix, checks_of, matrix_of
+from ldpc_bpc.core.budget import Budget, checked_limit
+from ldpc_bpc.core.codes.code import times_sent
+from ldpc_bpc.core.codes.operators import css_parts
+from ldpc_bpc.core.parallel.shards import Threads, Workers, check_workers, workers_at
 from ldpc_bpc.formats.matrices import as_code
-from ldpc_bpc.shards import Threads, Workers, check_workers, workers_at
 
 
 def _verdict(claim: SideClaim, n: int) -> DistanceVerdict:

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import packed_checks
-from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.certificates.check.claims import Enumeration
 from ldpc_bpc.certificates.format import require
-from ldpc_bpc.compiled.jit import kernel
-from ldpc_bpc.compiled.simd import lowest_one, popcount
-from ldpc_bpc.problem.problem import Problem
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.sparse import packed_checks
+from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
+from ldpc_bpc.core.kernels.jit import kernel
+from ldpc_bpc.core.kernels.simd import lowest_one, popcount
+from ldpc_bpc.core.problem.problem import Problem
 
 _MAX_TABLE_BYTES = 2**27
 _BITS_PER_SLICE = 10**7  # a step of the walk tries each bit at most once

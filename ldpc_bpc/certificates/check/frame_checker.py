@@ -15,9 +15,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpc_bpc.algebra.sparse import checks_of, syndrome_of
-from ldpc_bpc.arrays import BitArray, FloatArray, IntArray
-from ldpc_bpc.budget import Budget, checked_limit
 from ldpc_bpc.certificates import format as fmt
 from ldpc_bpc.certificates.check import version_1
 from ldpc_bpc.certificates.check.claims import Claim, Proof, read_claim
@@ -26,12 +23,15 @@ from ldpc_bpc.certificates.check.reader import AtPause, Reader
 from ldpc_bpc.certificates.check.tree_proof import tree_bound
 from ldpc_bpc.certificates.check.verdicts import AllBitsVerdict, Verdict
 from ldpc_bpc.certificates.format import INFINITE, about, require
-from ldpc_bpc.codes.code import Code, fingerprint, ones_of
-from ldpc_bpc.errors import CertificateError, InputError
+from ldpc_bpc.core.algebra.sparse import checks_of, syndrome_of
+from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
+from ldpc_bpc.core.budget import Budget, checked_limit
+from ldpc_bpc.core.codes.code import Code, fingerprint, ones_of
+from ldpc_bpc.core.errors import CertificateError, InputError
+from ldpc_bpc.core.problem.problem import Problem
+from ldpc_bpc.core.problem.received import Rows, make_problem
+from ldpc_bpc.core.problem.soft_values import Soft
 from ldpc_bpc.formats.matrices import as_code
-from ldpc_bpc.problem.problem import Problem
-from ldpc_bpc.problem.received import Rows, make_problem
-from ldpc_bpc.problem.soft_values import Soft
 
 
 def redundant_check(code: Code, rows: IntArray) -> BitArray:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.budget import Budget
 from ldpc_bpc.certificates import format as fmt
 from ldpc_bpc.certificates.check.bounded_json import JsonLimits, parse_json
 from ldpc_bpc.certificates.format import require
-from ldpc_bpc.errors import InputError, TimeLimitError
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.errors import InputError, TimeLimitError
 
 AtPause = Callable[[str, int, float | None], object]
 """After each slice of work, it gets what is being checked, the bytes read, and the seconds left in a search."""

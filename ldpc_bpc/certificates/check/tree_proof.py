@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Sparse, bits_of, checks_of
-from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.certificates.format import BRANCH, CONFLICT, CUTS, FIXED, FORCE, INFINITE, require
-from ldpc_bpc.compiled.jit import checked_kernel, inner_kernel, int64
-from ldpc_bpc.errors import CertificateError
-from ldpc_bpc.problem.problem import Problem
+from ldpc_bpc.core.algebra.sparse import Sparse, bits_of, checks_of
+from ldpc_bpc.core.arrays import BitArray, IntArray
+from ldpc_bpc.core.errors import CertificateError
+from ldpc_bpc.core.kernels.jit import checked_kernel, inner_kernel, int64
+from ldpc_bpc.core.problem.problem import Problem
 
 FREE = 2
 _EDGES_PER_SLICE = 10**7  # a step looks at each edge at most once

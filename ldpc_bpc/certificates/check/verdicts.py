@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from ldpc_bpc.problem.status import Status, status_of
+from ldpc_bpc.core.problem.status import Status, status_of
 
 
 class _Verdict:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.arrays import FloatArray
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.problem.problem import Problem
-from ldpc_bpc.problem.received import make_problem
+from ldpc_bpc.core.arrays import FloatArray
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.problem.problem import Problem
+from ldpc_bpc.core.problem.received import make_problem
 
 
 def _neighbours(values: FloatArray) -> list[FloatArray]:

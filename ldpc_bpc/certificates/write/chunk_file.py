@@ -8,13 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.certificates.format import CHUNK, CLAIM, END, STEPS, frame_digest
-from ldpc_bpc.certificates.write.proof import Proof
-from ldpc_bpc.errors import StorageError
-from ldpc_bpc.outputs import Draft, is_failure
-from ldpc_bpc.problem.problem import Problem
-from ldpc_bpc.problem.status import Status
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.errors import StorageError
+from ldpc_bpc.core.outputs import Draft, is_failure
+from ldpc_bpc.core.problem.problem import Problem
+from ldpc_bpc.core.problem.proof import Proof
+from ldpc_bpc.core.problem.status import Status
 
 DEFAULT_LIMIT = 2 * 10**9
 """Bytes of proof in one file."""

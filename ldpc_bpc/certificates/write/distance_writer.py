@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.certificates.format import DISTANCE_MAGIC, DISTANCE_VERSION, HEADER, SIDE, Subject
 from ldpc_bpc.certificates.write.chunk_file import ChunkFile, hex_of
-from ldpc_bpc.certificates.write.proof import Proof
-from ldpc_bpc.problem.problem import Problem
-from ldpc_bpc.problem.status import status_of
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.problem.problem import Problem
+from ldpc_bpc.core.problem.proof import Proof
+from ldpc_bpc.core.problem.status import status_of
 
 
 @dataclass

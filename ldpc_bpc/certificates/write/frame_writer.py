@@ -3,16 +3,16 @@
 import os
 from typing import Any
 
-from ldpc_bpc.arrays import BitArray
 from ldpc_bpc.certificates.format import HEADER, MAGIC, USUAL_VERSION, VERSION
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT, ChunkFile
-from ldpc_bpc.certificates.write.proof import Proof
-from ldpc_bpc.codes.code import fingerprint
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.codes.code import fingerprint
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.outputs import check_output
+from ldpc_bpc.core.problem.problem import Problem
+from ldpc_bpc.core.problem.proof import Proof
+from ldpc_bpc.core.problem.status import Status
 from ldpc_bpc.formats.matrices import as_code
-from ldpc_bpc.outputs import check_output
-from ldpc_bpc.problem.problem import Problem
-from ldpc_bpc.problem.status import Status
 
 
 class CertificateWriter(ChunkFile):

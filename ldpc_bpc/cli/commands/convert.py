@@ -15,7 +15,7 @@ from ldpc_bpc.cli.console import note
 def command(source: inputs.CodeSource, out: str, force: bool) -> None:
     """Write H in another format. Add .gz to the name to compress it."""
     from ldpc_bpc import save_code
-    from ldpc_bpc.outputs import check_output
+    from ldpc_bpc.core.outputs import check_output
 
     check_output(out, force, [source.name])
     code = source.load()

@@ -17,8 +17,8 @@ from ldpc_bpc.cli.status_line import StatusLine, show_search
 from ldpc_bpc.decoders.methods import METHODS
 
 if TYPE_CHECKING:
-    from ldpc_bpc.codes.code import Code
-    from ldpc_bpc.problem.progress import Progress
+    from ldpc_bpc.core.codes.code import Code
+    from ldpc_bpc.core.problem.progress import Progress
 
 _METHOD_LIST = "\b\nMethods:\n" + "\n".join(
     f"  {name:12} {'exact' if entry.exact else '':6} {entry.summary}" for name, entry in METHODS.items()
@@ -36,7 +36,7 @@ def _parse_options(pairs: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _check_outputs(certificate: str | None, predictions: str | None, force: bool, given: list[str | None]) -> None:
-    from ldpc_bpc.outputs import check_output
+    from ldpc_bpc.core.outputs import check_output
 
     if predictions == "-":
         raise click.UsageError("--predictions needs a file. Standard output has them already, between the comments.")
@@ -120,7 +120,7 @@ def command(
     """
     from ldpc_bpc import CertificateWriter, Decoder
     from ldpc_bpc.cli.batches import stacked
-    from ldpc_bpc.problem.block import block_size
+    from ldpc_bpc.core.problem.block import block_size
 
     if certificate.path and method != "auto":
         raise click.UsageError("--certificate needs --method auto.")

@@ -11,7 +11,7 @@ import click
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import INTERRUPTED, note, stopping_on_interrupt
 from ldpc_bpc.cli.status_line import StatusLine, show_search
-from ldpc_bpc.errors import SolverError, StorageError
+from ldpc_bpc.core.errors import SolverError, StorageError
 
 if TYPE_CHECKING:
     from ldpc_bpc.distance.result import Distance
@@ -29,8 +29,8 @@ def _spectrum_lines(result: "Distance", kind: str, count: int) -> list[str]:
 
 
 def _word_lines(result: "Distance | CssDistance", count: int | None) -> list[str]:
+    from ldpc_bpc.core.problem.result import bit_string
     from ldpc_bpc.distance.result import Distance
-    from ldpc_bpc.problem.result import bit_string
 
     sides = {"": result} if isinstance(result, Distance) else {"X": result.x, "Z": result.z}
     lines = []
@@ -50,7 +50,7 @@ class _CircuitSearch:
         self._model: ErrorModel | None = None
 
     def __call__(self, **given: Any) -> "CircuitDistance":
-        from ldpc_bpc.distance.distance_search import Settings
+        from ldpc_bpc.distance.search import Settings
         from ldpc_bpc.quantum.circuit import load_model, search_model
 
         settings = Settings(**given, inputs=[self._path])
@@ -125,8 +125,8 @@ def command(
     A bit weighs as often as it is sent. For a quantum code, find a lightest logical operator, of each kind if it is
     CSS. For a circuit, find the fewest errors that flip an observable and no detector.
     """
-    from ldpc_bpc.codes.symmetry import can_search_graphs
-    from ldpc_bpc.outputs import check_output
+    from ldpc_bpc.core.outputs import check_output
+    from ldpc_bpc.distance.symmetry import can_search_graphs
 
     for output in certificate.path, checkpoint:
         check_output(output, force or checkpoint is not None, [source.name, *quantum.files, dem])

@@ -9,25 +9,25 @@ import click
 
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.console import note
-from ldpc_bpc.errors import LimitError
-from ldpc_bpc.limits import MAX_FILE_BYTES
+from ldpc_bpc.core.errors import LimitError
+from ldpc_bpc.core.limits import MAX_FILE_BYTES
 
 if TYPE_CHECKING:
-    from ldpc_bpc.channels.models import Axis
-    from ldpc_bpc.channels.operating_point import OperatingPoint
-    from ldpc_bpc.codes.code import Code
+    from ldpc_bpc.core.channels.models import Axis
+    from ldpc_bpc.core.channels.operating_point import OperatingPoint
+    from ldpc_bpc.core.codes.code import Code
 
 
 def export(
     folder: Path, code: "Code", point: "OperatingPoint", seed: int, frames: range, force: bool, given: Sequence[object]
 ) -> None:
     """Write a code, and the sent and received words of these frames. `given` has the files that were read."""
-    from ldpc_bpc.channels.transmitter import make_frames
-    from ldpc_bpc.codes.code import is_sent_as_it_is
+    from ldpc_bpc.core.channels.transmitter import make_frames
+    from ldpc_bpc.core.codes.code import is_sent_as_it_is
+    from ldpc_bpc.core.outputs import check_output, make_folder, replacing
+    from ldpc_bpc.core.problem.received import llrs_of_the_codeword
     from ldpc_bpc.formats.matrices.alist import write_alist
     from ldpc_bpc.formats.words import write_words
-    from ldpc_bpc.outputs import check_output, make_folder, replacing
-    from ldpc_bpc.problem.received import llrs_of_the_codeword
 
     # An alist cannot say which bits are sent. Unless all are, a frame is written as the LLRs of the codeword's bits.
     is_hard = make_frames(code, point, seed, 0, 1).received.dtype.kind != "f"
@@ -82,10 +82,10 @@ def command(
 
     They are the code and the frames that `run` uses with the same seed.
     """
-    from ldpc_bpc.channels.operating_point import OperatingPoint, channel_name
-    from ldpc_bpc.channels.transmitter import code_seed
-    from ldpc_bpc.codes.catalogue.constructions import permutation_code
-    from ldpc_bpc.codes.positions import punctured_at
+    from ldpc_bpc.core.channels.operating_point import OperatingPoint, channel_name
+    from ldpc_bpc.core.channels.transmitter import code_seed
+    from ldpc_bpc.core.codes.catalogue.constructions import permutation_code
+    from ldpc_bpc.core.codes.positions import punctured_at
 
     values: dict[Axis, float | None] = {"p": p, "ebn0_db": ebn0_db, "esn0_db": esn0_db}
     given = [(axis, value) for axis, value in values.items() if value is not None]

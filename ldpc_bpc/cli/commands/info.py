@@ -10,7 +10,7 @@ from ldpc_bpc.cli import inputs
 
 
 def _list_families(as_json: bool) -> None:
-    from ldpc_bpc.codes.catalogue.builtin import FAMILIES
+    from ldpc_bpc.core.codes.catalogue.builtin import FAMILIES
 
     for family in FAMILIES.values():
         fields = {"pattern": family.pattern, "example": family.example, "summary": family.summary}
@@ -26,8 +26,8 @@ def command(source: inputs.CodeSource, list_families: bool, as_json: bool) -> No
     if list_families:
         _list_families(as_json)
         return
-    from ldpc_bpc.algebra.sparse import bits_of, checks_of
-    from ldpc_bpc.codes.girth import girth
+    from ldpc_bpc.core.algebra.sparse import bits_of, checks_of
+    from ldpc_bpc.core.codes.girth import girth
 
     code = source.load()
     halves = {"columns": bits_of(code), "rows": checks_of(code)}

@@ -11,7 +11,7 @@ import click
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.commands.generate import export
 from ldpc_bpc.cli.console import INTERRUPTED, stopping_on_interrupt
-from ldpc_bpc.errors import InputError, SolverError
+from ldpc_bpc.core.errors import InputError, SolverError
 
 
 @click.command("replay")
@@ -40,9 +40,9 @@ def command(
     as_json: bool,
 ) -> int:
     """Decode one frame of an experiment again, or export it with its code."""
+    from ldpc_bpc.core.parallel.children import Child, ChildFailed
     from ldpc_bpc.experiments.config.plan import load_plan
     from ldpc_bpc.experiments.run.worker import replay_frame
-    from ldpc_bpc.processes import Child, ChildFailed
 
     plan = load_plan(config, profile, plugins)
     stop = threading.Event()

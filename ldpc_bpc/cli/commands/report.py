@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ldpc_bpc.cli.console import note
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 
 if TYPE_CHECKING:
     from ldpc_bpc.experiments.store.database import Store

@@ -46,7 +46,7 @@ def _describe_cost(plan: "Plan", jobs: int | None) -> str:
 def _compile_once(plan: "Plan") -> None:
     """Fill the kernel cache here, so that the workers do not all compile the same thing."""
     from ldpc_bpc import Code, Decoder
-    from ldpc_bpc.channels.transmitter import make_frames
+    from ldpc_bpc.core.channels.transmitter import make_frames
     from ldpc_bpc.decoders.methods import PLUGIN
 
     make_frames(Code([[1, 1]]), next(iter(plan.works.values())).channel, 0, 0, 1)
@@ -85,6 +85,7 @@ def command(
     """
     from joblib import cpu_count
 
+    from ldpc_bpc.core.outputs import check_output
     from ldpc_bpc.experiments.config.plan import load_plan
     from ldpc_bpc.experiments.report.files import all_paths, set_aside_report
     from ldpc_bpc.experiments.report.union_bound import spectra_of
@@ -92,7 +93,6 @@ def command(
     from ldpc_bpc.experiments.run.provenance import provenance
     from ldpc_bpc.experiments.store.database import SUFFIX, open_store
     from ldpc_bpc.experiments.store.reuse import reuse_frames
-    from ldpc_bpc.outputs import check_output
 
     if scheduler and jobs:
         raise click.UsageError("Give --jobs or --scheduler, not both.")

@@ -95,11 +95,11 @@ def command(
 
     That of a distance needs only the code or the model, and can be shared among threads or Dask's workers.
     """
-    from ldpc_bpc.budget import Budget, checked_limit
     from ldpc_bpc.certificates.check.distance_checker import check_distance
     from ldpc_bpc.certificates.check.frame_checker import check_frames
     from ldpc_bpc.certificates.check.reader import is_about_frames
-    from ldpc_bpc.shards import workers_at
+    from ldpc_bpc.core.budget import Budget, checked_limit
+    from ldpc_bpc.core.parallel.shards import workers_at
 
     seconds = checked_limit("--time-limit", time_limit)
     if quantum.is_given and words.has_frames:

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.systematic import Systematic, make_systematic
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.budget import SLICE_WORK, Budget
+from ldpc_bpc.core.algebra.systematic import Systematic, make_systematic
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.budget import SLICE_WORK, Budget
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.enumeration.ordered_enumeration import WORK_PER_NODE, Enumeration, planned
 from ldpc_bpc.exact.prover import Slices
-from ldpc_bpc.relaxation.lagrangian import INFINITE
+from ldpc_bpc.exact.relaxation.lagrangian import INFINITE
 
 
 @dataclass(frozen=True)

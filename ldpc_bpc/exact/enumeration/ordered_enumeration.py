@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.systematic import Systematic
-from ldpc_bpc.arrays import BitArray, FloatArray, IntArray, Record, WordArray, record
-from ldpc_bpc.compiled.jit import inner_kernel, kernel
-from ldpc_bpc.compiled.simd import lowest_one, popcount
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.systematic import Systematic
+from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray, Record, WordArray, record
+from ldpc_bpc.core.kernels.jit import inner_kernel, kernel
+from ldpc_bpc.core.kernels.simd import lowest_one, popcount
 
 WORK_PER_NODE = 20_000
 """How much of this work counts as one node."""

@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Sparse, span
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel
-from ldpc_bpc.compiled.lanes import LARGEST, rows
-from ldpc_bpc.compiled.simd import convert, load, maximum, minimum, scaled, splat, store, where
-from ldpc_bpc.relaxation.batched.ascent import Ascent, solution
-from ldpc_bpc.relaxation.batched.batch import NodeBatch
+from ldpc_bpc.core.algebra.sparse import Sparse, span
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.kernels.jit import KernelConstants, inner_kernel
+from ldpc_bpc.core.kernels.lanes import LARGEST, rows
+from ldpc_bpc.core.kernels.simd import convert, load, maximum, minimum, scaled, splat, store, where
+from ldpc_bpc.exact.relaxation.ascent import Ascent, solution
+from ldpc_bpc.exact.relaxation.batch import NodeBatch
 
 
 @dataclass(frozen=True)

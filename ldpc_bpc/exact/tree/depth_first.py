@@ -5,18 +5,18 @@ nodes takes one from another. All state is in arrays, so `advance` can stop afte
 """
 
 from ldpc_bpc.certificates.format import BRANCH, CUTS, FIXED
-from ldpc_bpc.compiled.jit import entry_kernel, inner_kernel, int64
-from ldpc_bpc.compiled.lanes import WIDTH
-from ldpc_bpc.compiled.reference import dereference
+from ldpc_bpc.core.kernels.jit import entry_kernel, inner_kernel, int64
+from ldpc_bpc.core.kernels.lanes import WIDTH
+from ldpc_bpc.core.kernels.reference import dereference
+from ldpc_bpc.exact.relaxation.ascent import ascend
+from ldpc_bpc.exact.relaxation.batch import cut_bounds
+from ldpc_bpc.exact.relaxation.lagrangian import INFINITE
+from ldpc_bpc.exact.relaxation.node import Node, fix, log_step, propagate
+from ldpc_bpc.exact.relaxation.snapshots import copy, to_lanes, to_rows
+from ldpc_bpc.exact.relaxation.target import shortfall, try_guess
 from ldpc_bpc.exact.tree.branching_score import choose
 from ldpc_bpc.exact.tree.scales import SCALES, costliest_bit_in_use, follow_multipliers, set_shift
 from ldpc_bpc.exact.tree.thread_state import BACKTRACK, IDLE, SOLVE, START, TREE, ThreadState, go_up, update_batch
-from ldpc_bpc.relaxation.batched.ascent import ascend
-from ldpc_bpc.relaxation.batched.batch import cut_bounds
-from ldpc_bpc.relaxation.batched.snapshots import copy, to_lanes, to_rows
-from ldpc_bpc.relaxation.lagrangian import INFINITE
-from ldpc_bpc.relaxation.single.node import Node, fix, log_step, propagate
-from ldpc_bpc.relaxation.single.target import shortfall, try_guess
 
 _WORK_PER_ROUND = 2000
 _WORK_PER_EDGE = 30  # of one round

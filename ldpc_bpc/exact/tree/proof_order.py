@@ -6,8 +6,8 @@ and before the parts that it gave away earlier. A part's place is a tuple that s
 
 import itertools
 
-from ldpc_bpc.certificates.write.proof import Place, Proof
-from ldpc_bpc.compiled.lanes import WIDTH
+from ldpc_bpc.core.kernels.lanes import WIDTH
+from ldpc_bpc.core.problem.proof import Place, Proof
 from ldpc_bpc.exact.tree.thread_state import ThreadState
 
 

@@ -6,14 +6,14 @@ it in a sweep. So each lane has a binary exponent, its shift, which follows the 
 
 from dataclasses import dataclass
 
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel
-from ldpc_bpc.compiled.lanes import WIDTH
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.kernels.jit import KernelConstants, inner_kernel
+from ldpc_bpc.core.kernels.lanes import WIDTH
+from ldpc_bpc.exact.relaxation.ascent import MAX_WEIGHT, Ascent
+from ldpc_bpc.exact.relaxation.batch import NodeBatch
+from ldpc_bpc.exact.relaxation.lagrangian import FREE
+from ldpc_bpc.exact.relaxation.snapshots import WarmStarts
 from ldpc_bpc.exact.tree.branching_score import BRANCHING
-from ldpc_bpc.relaxation.batched.ascent import MAX_WEIGHT, Ascent
-from ldpc_bpc.relaxation.batched.batch import NodeBatch
-from ldpc_bpc.relaxation.batched.snapshots import WarmStarts
-from ldpc_bpc.relaxation.lagrangian import FREE
 
 
 @dataclass(frozen=True)

@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.arrays import IntArray, Record, record
-from ldpc_bpc.codes.tanner_graph import Graph
-from ldpc_bpc.compiled.jit import KernelConstants, inner_kernel
-from ldpc_bpc.compiled.lanes import WIDTH, rows
-from ldpc_bpc.compiled.reference import pin, pin_all
+from ldpc_bpc.core.arrays import IntArray, Record, record
+from ldpc_bpc.core.codes.tanner_graph import Graph
+from ldpc_bpc.core.kernels.jit import KernelConstants, inner_kernel
+from ldpc_bpc.core.kernels.lanes import WIDTH, rows
+from ldpc_bpc.core.kernels.reference import pin, pin_all
+from ldpc_bpc.exact.relaxation.ascent import Ascent, set_costs
+from ldpc_bpc.exact.relaxation.batch import NodeBatch
+from ldpc_bpc.exact.relaxation.costs import IntegerCosts
+from ldpc_bpc.exact.relaxation.lagrangian import FREE, INFINITE
+from ldpc_bpc.exact.relaxation.node import Node, new_nodes, node_at, release
+from ldpc_bpc.exact.relaxation.root import Root
+from ldpc_bpc.exact.relaxation.snapshots import WarmStarts, new_warm_batch, snapshot_of_admm
+from ldpc_bpc.exact.relaxation.target import Target, new_target
 from ldpc_bpc.exact.tree.branching_score import Choice, new_choice
-from ldpc_bpc.relaxation.batched.ascent import Ascent, set_costs
-from ldpc_bpc.relaxation.batched.batch import NodeBatch
-from ldpc_bpc.relaxation.batched.snapshots import WarmStarts, new_warm_batch, snapshot_of_admm
-from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.lagrangian import FREE, INFINITE
-from ldpc_bpc.relaxation.single.node import Node, new_nodes, node_at, release
-from ldpc_bpc.relaxation.single.root import Root
-from ldpc_bpc.relaxation.single.target import Target, new_target
 
 
 @dataclass(frozen=True)

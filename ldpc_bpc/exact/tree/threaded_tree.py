@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 
-from ldpc_bpc.budget import SLICE_WORK
-from ldpc_bpc.codes.tanner_graph import build_graph
-from ldpc_bpc.compiled.jit import kernel_loader
-from ldpc_bpc.compiled.threads import run_together
+from ldpc_bpc.core.budget import SLICE_WORK
+from ldpc_bpc.core.codes.tanner_graph import build_graph
+from ldpc_bpc.core.kernels.jit import kernel_loader
+from ldpc_bpc.core.parallel.threads import run_together
+from ldpc_bpc.core.problem.received import sample_problem
 from ldpc_bpc.exact.bounds import Bounds
+from ldpc_bpc.exact.relaxation.costs import IntegerCosts
+from ldpc_bpc.exact.relaxation.lagrangian import INFINITE
+from ldpc_bpc.exact.relaxation.root import Root
+from ldpc_bpc.exact.relaxation.target import set_target, take_solution
 from ldpc_bpc.exact.tree.depth_first import advance, steal_node
 from ldpc_bpc.exact.tree.proof_order import ProofOrder
 from ldpc_bpc.exact.tree.thread_state import ThreadState, load_frame, new_thread_state, start_pass
-from ldpc_bpc.problem.received import sample_problem
-from ldpc_bpc.relaxation.costs import IntegerCosts
-from ldpc_bpc.relaxation.lagrangian import INFINITE
-from ldpc_bpc.relaxation.single.root import Root
-from ldpc_bpc.relaxation.single.target import set_target, take_solution
 
 _SHORT_SLICE = SLICE_WORK // 8  # while some thread is idle, the threads meet again soon
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.prover import Forecast, Slices
+from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp
 from ldpc_bpc.exact.tree.threaded_tree import Tree
-from ldpc_bpc.relaxation.single.decoding_lp import DecodingLp
 
 
 @dataclass(frozen=True)

@@ -11,21 +11,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ldpc_bpc.budget import Limits
-from ldpc_bpc.channels.operating_point import OperatingPoint, rate_for
-from ldpc_bpc.channels.transmitter import code_seed
-from ldpc_bpc.codes.catalogue.builtin import builtin_code
-from ldpc_bpc.codes.catalogue.constructions import check_permutation_shape, permutation_code
-from ldpc_bpc.codes.code import Code, identity
-from ldpc_bpc.codes.positions import punctured_at
+from ldpc_bpc.core.budget import Limits
+from ldpc_bpc.core.channels.operating_point import OperatingPoint, rate_for
+from ldpc_bpc.core.channels.transmitter import code_seed
+from ldpc_bpc.core.codes.catalogue.builtin import builtin_code
+from ldpc_bpc.core.codes.catalogue.constructions import check_permutation_shape, permutation_code
+from ldpc_bpc.core.codes.code import Code, identity
+from ldpc_bpc.core.codes.positions import punctured_at
+from ldpc_bpc.core.errors import InputError, shown
+from ldpc_bpc.core.limits import check_size
 from ldpc_bpc.decoders.methods import METHODS, PLUGIN, Entry, entry_of, make_options
 from ldpc_bpc.decoders.plugin_file import PluginDecoder, PluginFile, load_plugins
-from ldpc_bpc.errors import InputError, shown
 from ldpc_bpc.experiments.config.schema import CodeSpec, Config, MethodSpec, load_profiles
 from ldpc_bpc.experiments.config.shipped import find_config
 from ldpc_bpc.formats.files import naming
 from ldpc_bpc.formats.matrices import read_code
-from ldpc_bpc.limits import check_size
 
 _BYTES_PER_ROW = 152
 

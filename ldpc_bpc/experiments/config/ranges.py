@@ -3,7 +3,7 @@
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from ldpc_bpc.errors import shown
+from ldpc_bpc.core.errors import shown
 
 
 def _ends_and_step(value: Any) -> list[Decimal]:

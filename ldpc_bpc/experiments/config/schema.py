@@ -18,14 +18,14 @@ from pydantic import (
     model_validator,
 )
 
-from ldpc_bpc.channels.models import Axis
-from ldpc_bpc.channels.operating_point import channel_name
-from ldpc_bpc.errors import InputError, shown
+from ldpc_bpc.core.channels.models import Axis
+from ldpc_bpc.core.channels.operating_point import channel_name
+from ldpc_bpc.core.errors import InputError, shown
+from ldpc_bpc.core.limits import MAX_LENGTH
 from ldpc_bpc.experiments.config.ranges import expanded
 from ldpc_bpc.experiments.config.yaml_text import read_yaml
 from ldpc_bpc.formats.files import Input, naming
 from ldpc_bpc.formats.text.lines import decode_text
-from ldpc_bpc.limits import MAX_LENGTH
 
 MAX_SERIES = 100_000
 """Most methods times grid points in one config."""

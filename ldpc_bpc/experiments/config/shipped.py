@@ -3,7 +3,7 @@
 import difflib
 from pathlib import Path
 
-from ldpc_bpc.errors import InputError, shown
+from ldpc_bpc.core.errors import InputError, shown
 
 _PACKAGE = Path(__file__).parents[2]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ruamel.yaml import YAML, MappingNode, SafeConstructor, ScalarNode, YAMLError
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 
 _TAG = "tag:yaml.org,2002:"
 _TEXT_KEYS = {"label", "title", "credit", "path", "code", "method"}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ldpc_bpc.channels.normal_approximation import normal_approximation
-from ldpc_bpc.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.normal_approximation import normal_approximation
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
 from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.report.notes import conditions
 

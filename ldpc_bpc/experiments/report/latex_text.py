@@ -6,7 +6,7 @@ pylatexenc writes macros that need packages: for ą, « and ж, among hundreds. 
 import re
 import unicodedata
 
-from ldpc_bpc.errors import notify
+from ldpc_bpc.core.errors import notify
 
 # Brackets and stars get braces, since `\\` and `\midrule` would take them for their own arguments.
 _TEXT = (

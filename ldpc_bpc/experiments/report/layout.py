@@ -7,7 +7,7 @@ from typing import NamedTuple, get_args
 
 import pandas as pd
 
-from ldpc_bpc.channels.models import Axis
+from ldpc_bpc.core.channels.models import Axis
 from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.report.curves import NORMAL_APPROXIMATION
 from ldpc_bpc.experiments.report.notes import (

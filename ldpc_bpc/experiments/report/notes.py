@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from ldpc_bpc.channels.models import CHANNELS
+from ldpc_bpc.core.channels.models import CHANNELS
 from ldpc_bpc.decoders.methods import entry_of
 from ldpc_bpc.experiments.config.schema import Config
 

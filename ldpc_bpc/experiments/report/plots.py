@@ -15,8 +15,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ldpc_bpc.channels.models import CHANNELS
-from ldpc_bpc.errors import notify
+from ldpc_bpc.core.channels.models import CHANNELS
+from ldpc_bpc.core.errors import notify
 from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.report.curves import Curve, curves_of, normal_curve
 from ldpc_bpc.experiments.report.layout import AXES

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
+from ldpc_bpc.core.problem.status import FEASIBLE, OPTIMAL
 from ldpc_bpc.experiments.config.plan import Series
 from ldpc_bpc.experiments.store.records import ERROR, RECORD, Batch, frame_errors, terms
-from ldpc_bpc.problem.status import FEASIBLE, OPTIMAL
 
 TIME_EDGES = np.geomspace(1e-7, 1e6, 391)
 """The bins in which the times of proven frames are counted."""

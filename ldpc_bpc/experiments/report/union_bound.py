@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.channels.models import CHANNELS
-from ldpc_bpc.errors import notify
+from ldpc_bpc.core.channels.models import CHANNELS
+from ldpc_bpc.core.errors import notify
 from ldpc_bpc.experiments.config.plan import Plan, Series, Work
 from ldpc_bpc.experiments.store.database import Run, Store
 

@@ -7,13 +7,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from ldpc_bpc.cluster import connect, submit
+from ldpc_bpc.core.errors import SolverError
+from ldpc_bpc.core.parallel.children import Child
+from ldpc_bpc.core.parallel.cluster import connect, submit
 from ldpc_bpc.decoders.plugin_file import PluginFile
-from ldpc_bpc.errors import SolverError
 from ldpc_bpc.experiments.run.supervisor import run_task
 from ldpc_bpc.experiments.run.worker import Task
 from ldpc_bpc.experiments.store.records import Batch
-from ldpc_bpc.processes import Child
 
 
 class Executor(NamedTuple):

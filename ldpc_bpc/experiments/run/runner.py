@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
-from ldpc_bpc.errors import LdpcError, SolverError
+from ldpc_bpc.core.errors import LdpcError, SolverError
 from ldpc_bpc.experiments.config.plan import Plan
 from ldpc_bpc.experiments.run.executors import Executor
 from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, Task

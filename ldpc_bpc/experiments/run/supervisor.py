@@ -9,11 +9,11 @@ import time
 
 import numpy as np
 
-from ldpc_bpc.budget import Budget
-from ldpc_bpc.errors import SolverError
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.errors import SolverError
+from ldpc_bpc.core.parallel.children import Child, ChildFailed
 from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, Task, decode_task, prepare_task, start_plugin
 from ldpc_bpc.experiments.store.records import Batch, lost_record
-from ldpc_bpc.processes import Child, ChildFailed
 
 OVERRUN_SECONDS = 20.0
 """A frame is an overrun once it is past its time limit by this much and a tenth."""

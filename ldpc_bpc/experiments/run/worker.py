@@ -9,18 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.special  # noqa: F401 - AWGN may need it, and on Windows it must be loaded before a thread waits for tasks
 
-from ldpc_bpc.arrays import BitArray
-from ldpc_bpc.channels.transmitter import Frames, Transmitter, make_frames
-from ldpc_bpc.codes.code import Code, message_bits
+from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.channels.transmitter import Frames, Transmitter, make_frames
+from ldpc_bpc.core.codes.code import Code, message_bits
+from ldpc_bpc.core.errors import SolverError
+from ldpc_bpc.core.problem.block import OPEN, block_size
+from ldpc_bpc.core.problem.result import Result
+from ldpc_bpc.core.problem.status import OPTIMAL, STATUSES
 from ldpc_bpc.decoders.plugin import Plugin, PluginOptions
 from ldpc_bpc.decoders.plugin_file import PluginFile
 from ldpc_bpc.decoders.prepared import Prepared, StartedBlock, builtin_method
-from ldpc_bpc.errors import SolverError
 from ldpc_bpc.experiments.config.plan import Work
 from ldpc_bpc.experiments.store.records import RECORD, Batch, lost_record
-from ldpc_bpc.problem.block import OPEN, block_size
-from ldpc_bpc.problem.result import Result
-from ldpc_bpc.problem.status import OPTIMAL, STATUSES
 
 SLICE_SECONDS = 1.0
 """A worker starts no frame of a task after this long, so that finished frames reach the store soon."""

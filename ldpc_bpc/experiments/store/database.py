@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.errors import InputError, StorageError
+from ldpc_bpc.core.errors import InputError, StorageError
+from ldpc_bpc.core.outputs import make_folder
 from ldpc_bpc.experiments.config.plan import Plan, Series, Work, work_from
 from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.store.migration import migrate
 from ldpc_bpc.experiments.store.records import RECORD, TALLY, Batch, frame_errors
-from ldpc_bpc.outputs import make_folder
 
 VERSION = 4
 SUFFIX = ".sqlite"

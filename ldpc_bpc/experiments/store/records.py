@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.budget import Limits
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.budget import Limits
+from ldpc_bpc.core.problem.status import FAILED, FEASIBLE, OPTIMAL, STATUSES
 from ldpc_bpc.decoders.methods import Entry
-from ldpc_bpc.problem.status import FAILED, FEASIBLE, OPTIMAL, STATUSES
 
 RECORD_STATUSES = (*STATUSES, "error")
 ERROR = RECORD_STATUSES.index("error")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ldpc_bpc.budget import Limits
+from ldpc_bpc.core.budget import Limits
 from ldpc_bpc.experiments.config.plan import Plan, Work
 from ldpc_bpc.experiments.store.database import Store
 from ldpc_bpc.experiments.store.records import Batch, cut_short

@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import transposed
-from ldpc_bpc.codes.catalogue.builtin import builtin_code, nearest_name
-from ldpc_bpc.codes.code import Code, ones_of, sent_bits
-from ldpc_bpc.codes.positions import as_ranges, punctured_at
-from ldpc_bpc.errors import InputError, LimitError, notify, shown
+from ldpc_bpc.core.algebra.sparse import transposed
+from ldpc_bpc.core.codes.catalogue.builtin import builtin_code, nearest_name
+from ldpc_bpc.core.codes.code import Code, ones_of, sent_bits
+from ldpc_bpc.core.codes.positions import as_ranges, punctured_at
+from ldpc_bpc.core.errors import InputError, LimitError, notify, shown
+from ldpc_bpc.core.limits import MAX_FILE_BYTES
+from ldpc_bpc.core.outputs import check_output, write_file
 from ldpc_bpc.formats import MATRIX_FORMATS
 from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.matrices.alist import write_alist
@@ -22,8 +24,6 @@ from ldpc_bpc.formats.matrices.choice import matrix_in
 from ldpc_bpc.formats.refusals import MATRIX_FORMS, PAULI_FORMS, ambiguous, listing
 from ldpc_bpc.formats.saved import pchk
 from ldpc_bpc.formats.variables import Role
-from ldpc_bpc.limits import MAX_FILE_BYTES
-from ldpc_bpc.outputs import check_output, write_file
 
 _SUFFIXES = ("alist", "txt", "csv", "mtx", "npy", "npz", "mat", "pchk")
 _GENERATOR_FILE = re.compile(r"^G(?![A-Za-z])|(?i:generator|gen_?mat|\.gen$)")

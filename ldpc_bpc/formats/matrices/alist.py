@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Ones, Sparse, bits_of, checks_of
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.codes.code import Code, check_field
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.algebra.sparse import Ones, Sparse, bits_of, checks_of
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.codes.code import Code, check_field
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.limits import check_size
 from ldpc_bpc.formats.matrices.written import Reading, Written
-from ldpc_bpc.limits import check_size
 
 
 def _entries(written: Written, places: IntArray, owners: IntArray, size: int, owner: str, member: str) -> IntArray:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ldpc_bpc.codes.code import Code, identity
-from ldpc_bpc.errors import InputError, notify
+from ldpc_bpc.core.codes.code import Code, identity
+from ldpc_bpc.core.errors import InputError, notify
 from ldpc_bpc.formats.files import Input
 from ldpc_bpc.formats.matrices import alist, dense, lists, paulis, qc
 from ldpc_bpc.formats.matrices.written import Reading, Written

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Ones
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.algebra.sparse import Ones
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.limits import check_size
 from ldpc_bpc.formats.matrices.written import Reading, Written
 from ldpc_bpc.formats.text import headers
 from ldpc_bpc.formats.text.cells import NUMBER, Row, bits_of, delimiter_of, numbers_of
-from ldpc_bpc.limits import check_size
 
 _DOTS = str.maketrans(dict.fromkeys(".·⋅", "0"))
 

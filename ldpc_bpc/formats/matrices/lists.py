@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.matrices.written import Reading, Written
 from ldpc_bpc.formats.refusals import UnknownForm
 from ldpc_bpc.formats.saved.matrix_market import ones_at

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Ones
-from ldpc_bpc.errors import InputError, shown
+from ldpc_bpc.core.algebra.sparse import Ones
+from ldpc_bpc.core.errors import InputError, shown
 from ldpc_bpc.formats.matrices.written import Reading, Written
 from ldpc_bpc.formats.text.cells import Row
 

@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from ldpc_bpc.codes.catalogue.constructions import lift
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.codes.catalogue.constructions import lift
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.matrices.written import Reading, Written
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Ones
-from ldpc_bpc.arrays import IntArray
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.algebra.sparse import Ones
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.text.cells import Row, Table, numbers_of
 from ldpc_bpc.formats.variables import Role
 

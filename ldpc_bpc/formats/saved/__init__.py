@@ -2,7 +2,7 @@
 
 import re
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.files import Input
 from ldpc_bpc.formats.saved import matlab, matrix_market, numpy_files, octave, pchk
 from ldpc_bpc.formats.text.lines import decode_text, normalised

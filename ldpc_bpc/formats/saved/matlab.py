@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from ldpc_bpc.errors import InputError, LimitError
+from ldpc_bpc.core.errors import InputError, LimitError
+from ldpc_bpc.core.limits import MAX_FILE_BYTES, check_size
+from ldpc_bpc.core.parallel.children import Child, ChildFailed
 from ldpc_bpc.formats.saved.numpy_files import reading, validated
 from ldpc_bpc.formats.variables import Chosen, Role, Variable, axes_of, load_chosen
-from ldpc_bpc.limits import MAX_FILE_BYTES, check_size
-from ldpc_bpc.processes import Child, ChildFailed
 
 MARK = b"MATLAB "
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Ones
-from ldpc_bpc.codes.code import ones_of
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.algebra.sparse import Ones
+from ldpc_bpc.core.codes.code import ones_of
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.limits import check_size
 from ldpc_bpc.formats.saved.numpy_files import reading
 from ldpc_bpc.formats.text.fields import IN_PROSE, refuse_other_fields
 from ldpc_bpc.formats.text.lines import content_lines
-from ldpc_bpc.limits import check_size
 
 # Any spelling counts. Taken for a comment, the banner would leave what looks like a .qc file.
 BANNER = re.compile(r"(?im)^[ \t\"]*%%?MatrixMarket([ \t\w-]*)")

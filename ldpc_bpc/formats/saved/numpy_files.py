@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.errors import InputError, LdpcError, LimitError
+from ldpc_bpc.core.errors import InputError, LdpcError, LimitError
+from ldpc_bpc.core.limits import MAX_FILE_BYTES, check_size
 from ldpc_bpc.formats.variables import Chosen, Role, Variable, axes_of, load_chosen
-from ldpc_bpc.limits import MAX_FILE_BYTES, check_size
 
 NPY_MARK = b"\x93NUMPY"
 NPZ_MARK = b"PK\x03\x04"

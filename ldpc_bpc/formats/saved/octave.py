@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.saved.matrix_market import ones_at
 from ldpc_bpc.formats.text.cells import Row, numbers_of
 from ldpc_bpc.formats.variables import Variable, axes_of

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Ones, checks_of
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.errors import InputError
-from ldpc_bpc.limits import check_size
+from ldpc_bpc.core.algebra.sparse import Ones, checks_of
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.limits import check_size
 
 MARK = b"\x80P\0\0"
 

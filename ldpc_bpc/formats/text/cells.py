@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.arrays import BitArray, FloatArray
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.arrays import BitArray, FloatArray
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.refusals import UnknownForm
 
 NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\d*[.,]\d+)(?:e[-+]?\d+)?|inf|infinity|nan)|true|false", re.I | re.A)

@@ -2,7 +2,7 @@
 
 import re
 
-from ldpc_bpc.codes.code import check_field
+from ldpc_bpc.core.codes.code import check_field
 
 _ORDER = r"(\d{1,9})(?:\s*(?:\^|\*\*|,)\s*(\d{1,2})\b)?"
 _FIELD = rf"\b(?:GF|FiniteField|GaloisField|Field|Zmod|Integers|IntegerModRing|Z)\(\s*{_ORDER}"

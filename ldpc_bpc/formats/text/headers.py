@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.text.cells import NUMBER, Row, Table, delimiter_of, numbers_of, split
 
 _NUMBERING = r"([ _]?(id|no|nr|number|index))?\.?"

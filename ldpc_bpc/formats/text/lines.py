@@ -7,9 +7,9 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from ldpc_bpc.errors import LimitError
+from ldpc_bpc.core.errors import LimitError
+from ldpc_bpc.core.limits import MAX_FILE_BYTES
 from ldpc_bpc.formats.refusals import UnknownForm
-from ldpc_bpc.limits import MAX_FILE_BYTES
 
 Line = tuple[int, str]  # its number in the file, and its text
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.text.cells import Row, numbers_of
 
 _MATLAB_COLUMNS = r"Columns? (\d{1,9})(?: (?:through|and) (\d{1,9}))?:?"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.refusals import UnknownForm
 from ldpc_bpc.formats.text.cells import HEX, MISSING, NUMBER, WORD, Row, Table
 from ldpc_bpc.formats.text.fields import IN_SOURCE, refuse_other_fields

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.refusals import UnknownForm
 from ldpc_bpc.formats.text import printouts, source
 from ldpc_bpc.formats.text.cells import HEX, MISSING, NUMBER, WORD, Row, Table, split

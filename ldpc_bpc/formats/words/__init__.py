@@ -6,8 +6,9 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from ldpc_bpc.codes.code import Code, is_sent_as_it_is
-from ldpc_bpc.errors import InputError, notify, shown
+from ldpc_bpc.core.codes.code import Code, is_sent_as_it_is
+from ldpc_bpc.core.errors import InputError, notify, shown
+from ldpc_bpc.core.problem.received import lengths_of
 from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.matrices import as_code
 from ldpc_bpc.formats.refusals import WORD_FORMS, listing
@@ -18,7 +19,6 @@ from ldpc_bpc.formats.variables import Role
 from ldpc_bpc.formats.words import binary, values
 from ldpc_bpc.formats.words.layout import FramesIn, Layout
 from ldpc_bpc.formats.words.text_words import text_frames
-from ldpc_bpc.problem.received import lengths_of
 
 _HEX = {"hex": values.hex_bytes, "hex-number": values.hex_number}
 

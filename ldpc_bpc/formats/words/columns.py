@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.text.cells import WORD, Row
 from ldpc_bpc.formats.text.headers import BIT_LABEL, FRAME_LABEL, columns_by_stem, numbered
 from ldpc_bpc.formats.variables import Variable, choose, is_named_as

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.refusals import ambiguous
 from ldpc_bpc.formats.text.cells import NUMBER, Row, numbers_of
 from ldpc_bpc.formats.text.headers import with_header

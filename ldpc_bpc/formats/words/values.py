@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ldpc_bpc.errors import InputError
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.problem.problem import MAX_LLR
 from ldpc_bpc.formats.text.cells import HEX, Row, bits_of, numbers_of
 from ldpc_bpc.formats.variables import Role
-from ldpc_bpc.problem.problem import MAX_LLR
 
 SOFT = "llr", "error_rate"
 _ERASED = -(2.0**-1000)  # stands for a ? until the frame is checked

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.certificates.check.distance.questions import Question
 from ldpc_bpc.certificates.check.distance.side_claim import Fields
 from ldpc_bpc.certificates.format import require
+from ldpc_bpc.core.arrays import IntArray
 
 
 class Cases(NamedTuple):

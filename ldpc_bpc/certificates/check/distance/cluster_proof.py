@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import Matrix, Sparse, bits_of, checks_of
-from ldpc_bpc.arrays import IntArray, WordArray
 from ldpc_bpc.certificates.check.distance.cases import Cases
-from ldpc_bpc.compiled.jit import inner_kernel, int64, kernel
-from ldpc_bpc.compiled.simd import lowest_one
-from ldpc_bpc.shards import Shard, Slice
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.sparse import Matrix, Sparse, bits_of, checks_of
+from ldpc_bpc.core.arrays import IntArray, WordArray
+from ldpc_bpc.core.kernels.jit import inner_kernel, int64, kernel
+from ldpc_bpc.core.kernels.simd import lowest_one
+from ldpc_bpc.core.parallel.shards import Shard, Slice
 
 _STEPS_PER_SLICE = 2 * 10**7  # over the size of H
 _CLOSED = -1  # in place of a check to branch on

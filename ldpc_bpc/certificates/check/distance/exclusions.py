@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of, distinct, pairs_in, rows_of
-from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.certificates.check.distance.cases import Cases
+from ldpc_bpc.core.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of, distinct, pairs_in, rows_of
+from ldpc_bpc.core.arrays import IntArray
 
 _MAX_IMAGES = 10**6  # of pairs; leaving some out only costs time
 _MAX_COUNTED = 10**5  # stabilisers; likewise

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, Sparse, bits_of, checks_of
-from ldpc_bpc.arrays import BitArray, IntArray
-from ldpc_bpc.compiled.jit import inner_kernel, kernel
-from ldpc_bpc.compiled.lanes import aligned
-from ldpc_bpc.compiled.reference import dereference
-from ldpc_bpc.compiled.simd import BYTE_LANES, convert, load, look_up, maximum, minimum, splat, store, where
+from ldpc_bpc.core.algebra.sparse import Matrix, Sparse, bits_of, checks_of
+from ldpc_bpc.core.arrays import BitArray, IntArray
+from ldpc_bpc.core.kernels.jit import inner_kernel, kernel
+from ldpc_bpc.core.kernels.lanes import aligned
+from ldpc_bpc.core.kernels.reference import dereference
+from ldpc_bpc.core.kernels.simd import BYTE_LANES, convert, load, look_up, maximum, minimum, splat, store, where
 
 IN_F = 255
 JUST_REMOVED = 0

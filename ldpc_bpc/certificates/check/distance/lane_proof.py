@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.arrays import IntArray, Record, WordArray, record
 from ldpc_bpc.certificates.check.distance.exclusions import Exclusions
 from ldpc_bpc.certificates.check.distance.lane_bound import (
     IN_F,
@@ -17,10 +16,11 @@ from ldpc_bpc.certificates.check.distance.lane_bound import (
     apply_prices,
     new_lanes,
 )
-from ldpc_bpc.compiled.jit import inlined_kernel, inner_kernel, int64, kernel
-from ldpc_bpc.compiled.reference import pin
-from ldpc_bpc.compiled.simd import BYTE_LANES
-from ldpc_bpc.shards import Shard, Slice, TreeTask
+from ldpc_bpc.core.arrays import IntArray, Record, WordArray, record
+from ldpc_bpc.core.kernels.jit import inlined_kernel, inner_kernel, int64, kernel
+from ldpc_bpc.core.kernels.reference import pin
+from ldpc_bpc.core.kernels.simd import BYTE_LANES
+from ldpc_bpc.core.parallel.shards import Shard, Slice, TreeTask
 
 MAX_WEIGHT = 250  # sizes are bytes
 _EDGES_PER_SLICE = 400_000

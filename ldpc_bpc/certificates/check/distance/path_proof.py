@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of
-from ldpc_bpc.arrays import IntArray, WordArray
 from ldpc_bpc.certificates.format import require
-from ldpc_bpc.compiled.jit import kernel
-from ldpc_bpc.shards import Shard, Slice
+from ldpc_bpc.core.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of
+from ldpc_bpc.core.arrays import IntArray, WordArray
+from ldpc_bpc.core.kernels.jit import kernel
+from ldpc_bpc.core.parallel.shards import Shard, Slice
 
 _FAR = 2**40
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, bits_of, checks_of, columns_of, product, stacked
-from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.certificates.check.distance.questions import Question, of_model
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import require
+from ldpc_bpc.core.algebra.sparse import Matrix, bits_of, checks_of, columns_of, product, stacked
+from ldpc_bpc.core.arrays import IntArray
 
 MAX_GROWTH = 4  # of the ones of H, once the sums are written out
 _KEPT = 2**14  # checks, and errors, that are held as Python objects

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import Matrix, Ones, matrix_of, packed_checks, packed_columns, stacked, syndrome_of
-from ldpc_bpc.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.certificates.check.distance.rows import Rows, eliminate
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import require
-from ldpc_bpc.codes.operators import commuting_sums, exchanged, on_single_errors
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.sparse import Matrix, Ones, matrix_of, packed_checks, packed_columns, stacked, syndrome_of
+from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
+from ldpc_bpc.core.codes.operators import commuting_sums, exchanged, on_single_errors
 
 
 class Question:

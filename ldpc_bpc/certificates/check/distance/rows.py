@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import Matrix, checks_of, packed_checks
-from ldpc_bpc.arrays import IntArray, WordArray
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import MAX_ELIMINATED
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.sparse import Matrix, checks_of, packed_checks
+from ldpc_bpc.core.arrays import IntArray, WordArray
 
 
 def eliminate(rows: WordArray, columns: int, reader: Reader) -> IntArray:

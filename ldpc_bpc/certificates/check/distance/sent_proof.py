@@ -4,15 +4,15 @@ import dataclasses
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, Ones, checks_of, columns_of, product
-from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.certificates.check import claims
 from ldpc_bpc.certificates.check.bounded_json import JsonLimits
 from ldpc_bpc.certificates.check.distance.questions import of_code
 from ldpc_bpc.certificates.check.distance.side_checker import SideChecker
 from ldpc_bpc.certificates.check.distance.side_claim import Fields
 from ldpc_bpc.certificates.format import SIDE, about, require
-from ldpc_bpc.limits import MAX_ONES
+from ldpc_bpc.core.algebra.sparse import Matrix, Ones, checks_of, columns_of, product
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.limits import MAX_ONES
 
 
 def _sent_checks(H: Matrix, times: IntArray, sums: Matrix) -> Matrix:

@@ -8,8 +8,6 @@ from typing import cast
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, bits_of, matrix_of
-from ldpc_bpc.arrays import IntArray
 from ldpc_bpc.certificates.check.distance.cases import Cases, checked_cases
 from ldpc_bpc.certificates.check.distance.cluster_proof import cluster_check
 from ldpc_bpc.certificates.check.distance.exclusions import exclusions_of
@@ -24,10 +22,12 @@ from ldpc_bpc.certificates.check.distance.window_proof import window_check
 from ldpc_bpc.certificates.check.frame_checker import check_next_frame, redundant_check
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import MAX_WINDOWS, about, max_stabiliser_ones, require
-from ldpc_bpc.codes.code import Code
-from ldpc_bpc.codes.operators import anticommuting
-from ldpc_bpc.problem.problem import case_of, lightest_word
-from ldpc_bpc.shards import Shard, Task, Workers, cut_into, shard_count
+from ldpc_bpc.core.algebra.sparse import Matrix, bits_of, matrix_of
+from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.codes.operators import anticommuting
+from ldpc_bpc.core.parallel.shards import Shard, Task, Workers, cut_into, shard_count
+from ldpc_bpc.core.problem.problem import case_of, lightest_word
 
 _FRAME_VERSION = 2  # of the cases
 _MAX_NESTING = 4  # of projections

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ldpc_bpc.algebra.sparse import Matrix, checks_of, matrix_of
-from ldpc_bpc.arrays import BitArray, IntArray
 from ldpc_bpc.certificates.check import claims
 from ldpc_bpc.certificates.check.bounded_json import JsonLimits
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import MAX_WINDOWS, SIDE, max_stabiliser_ones, require
+from ldpc_bpc.core.algebra.sparse import Matrix, checks_of, matrix_of
+from ldpc_bpc.core.arrays import BitArray, IntArray
 
 _KEYS_OF_VERSION_1 = "word", "lower_bound", "symmetries", "heads", "parity", "proof"
 _PROOFS_OF_VERSION_1 = "clusters", "frames"

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.algebra import gf2
-from ldpc_bpc.algebra.sparse import Matrix, packed_checks
-from ldpc_bpc.arrays import IntArray, WordArray
 from ldpc_bpc.certificates.check.distance.rows import eliminate
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import MAX_ELIMINATED, require
-from ldpc_bpc.compiled.jit import inlined_kernel, inner_kernel, int64, kernel
-from ldpc_bpc.compiled.reference import dereference, pin
-from ldpc_bpc.compiled.simd import popcount
-from ldpc_bpc.shards import Shard, Slice
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.sparse import Matrix, packed_checks
+from ldpc_bpc.core.arrays import IntArray, WordArray
+from ldpc_bpc.core.kernels.jit import inlined_kernel, inner_kernel, int64, kernel
+from ldpc_bpc.core.kernels.reference import dereference, pin
+from ldpc_bpc.core.kernels.simd import popcount
+from ldpc_bpc.core.parallel.shards import Shard, Slice
 
 MAX_SIZE = 1000  # of a window
 MAX_INNER_CHECKS = 24

@@ -1,0 +1,81 @@
+"""When a solver has to stop."""
+
+import math
+import numbers
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ldpc_bpc.core.errors import InputError, shown
+
+SLICE_WORK = 3_000_000
+"""The work that a kernel does between two looks at the clock.
+
+Work is counted, not timed, so that a run repeats exactly. Its unit is one edge in one ADMM iteration: about 1 ns.
+"""
+
+
+class BudgetSpent(Exception):
+    pass
+
+
+class Limits(NamedTuple):
+    """What each frame may take."""
+
+    seconds: float = math.inf
+    nodes: float = math.inf
+
+
+@dataclass(slots=True)
+class Budget:
+    """The limits of one frame. The clock starts when the budget is made."""
+
+    time_limit: float = math.inf
+    node_limit: float = math.inf
+    stop: threading.Event | None = None
+    started: float = field(default_factory=time.perf_counter)
+    work_limit: float = math.inf  # in the units of SLICE_WORK
+    work: float = 0.0  # that the searches of `auto` have counted
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    def seconds_left(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed())
+
+    def work_left(self) -> float:
+        """Roughly, in the units of SLICE_WORK."""
+        return 1e9 * self.seconds_left()
+
+    def interrupted(self) -> bool:
+        return self.stop is not None and self.stop.is_set()
+
+    def spent(self) -> bool:
+        """Whether time or work has run out, or the caller has asked for a stop."""
+        return self.elapsed() >= self.time_limit or self.work >= self.work_limit or self.interrupted()
+
+    def check(self) -> None:
+        """For set-up in steps, which has no answer to give if it is cut short."""
+        if self.spent():
+            raise BudgetSpent
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock for set-up, which is no part of a frame's time."""
+        before = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.started += time.perf_counter() - before
+
+
+def checked_limit(name: str, value: float | None) -> float:
+    """Return a limit as a number, with inf for none."""
+    if value is None:
+        return math.inf
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
+        raise InputError(f"{name} must be a number, at least 0, not {shown(value)}")
+    return float(value)

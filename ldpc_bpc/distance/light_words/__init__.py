@@ -1,0 +1,1 @@
+"""Ways to find light words, which give a distance its upper bound."""

@@ -1,1 +1,0 @@
-"""Ways to find near codewords. Nothing here gives a lower bound."""

@@ -1,1 +1,0 @@
-"""Integer programs on SCIP and HiGHS."""

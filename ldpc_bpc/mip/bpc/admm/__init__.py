@@ -1,1 +1,0 @@
-"""`pricing=admm`, and the plugins that only it uses."""

@@ -1,1 +1,0 @@
-"""`pricing=boxstep`, and its master."""

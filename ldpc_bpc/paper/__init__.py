@@ -1,0 +1,1 @@
+"""The paper's methods, in its order."""

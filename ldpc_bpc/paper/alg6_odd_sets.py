@@ -1,0 +1,133 @@
+"""Odd-set cuts, from the rows of H and from redundant checks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Conshdlr
+
+from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.sparse import Sparse, checks_of, syndrome_of
+from ldpc_bpc.core.algebra.systematic import affordable, make_systematic
+from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
+from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.kernels.jit import kernel_loader
+from ldpc_bpc.core.problem.received import sample_problem
+from ldpc_bpc.exact.relaxation.lagrangian import FREE
+from ldpc_bpc.paper.alg1_2_local_codewords import cheapest_local_codewords
+from ldpc_bpc.paper.master import Master
+from ldpc_bpc.paper.pricings.pricing import Pricing
+from ldpc_bpc.paper.scip import guarded
+
+_MIN_VIOLATION = 1e-3
+
+
+class Cut(NamedTuple):
+    """Sum of (1 - f) over the bits `inside` the set, plus sum of f over the check's other bits, is at least 1."""
+
+    violation: float
+    bits: IntArray
+    inside: BitArray
+
+
+def odd_set_cuts(checks: Sparse, parity: BitArray, f: FloatArray) -> list[Cut]:
+    """Return the cuts that `f` violates, at most one for each check: the paper's Algorithm 6.
+
+    The most violated set is the vertex of the wrong parity that is nearest to f, so this is the pricing problem.
+    """
+    inside = np.empty(len(checks.members), np.uint8)
+    costs = np.empty(len(parity))
+    on_edges = f[checks.members]
+    cheapest_local_codewords(
+        checks, parity ^ np.uint8(1), 1 - 2 * on_edges, np.full(len(f), FREE, np.uint8), inside, costs
+    )
+    violations = 1 - costs - np.bincount(checks.owners(), on_edges, len(parity))
+    return [
+        Cut(violations[check], checks.of(check), inside[checks.start[check] : checks.start[check + 1]])
+        for check in np.flatnonzero(violations > _MIN_VIOLATION).tolist()
+    ]
+
+
+def redundant_check_cuts(code: Code, parity: BitArray, f: FloatArray, budget: Budget) -> list[Cut]:
+    """Eliminate H with the most fractional bits first, and separate its rows (Zhang and Siegel, 2012)."""
+    order = np.argsort(np.abs(f - 0.5), kind="stable")
+    form = make_systematic(code, parity, order, code.n, budget)
+    if form is None:
+        return []
+    cuts = []
+    for first in range(0, len(form.pivots), 256):  # the rows are dense, so only a few are unpacked at a time
+        rows = form.rows[first : min(first + 256, len(form.pivots))]
+        owners, columns = gf2.unpack(rows, code.n).nonzero()
+        start = np.searchsorted(owners, np.arange(len(rows) + 1))
+        checks = Sparse(start.astype(np.int32), order[columns].astype(np.int32))
+        cuts += odd_set_cuts(checks, form.syndrome[first : first + len(rows)], f)
+    return cuts
+
+
+@kernel_loader
+def load_pricing_kernel() -> None:
+    problem = sample_problem()
+    odd_set_cuts(checks_of(problem.code), problem.syndrome, np.zeros(problem.code.n))
+
+
+class OddSetHandler(Conshdlr):
+    def __init__(self, master: Master, pricing: Pricing, redundant_checks: bool) -> None:
+        self.master = master
+        self.run = master.run
+        self.pricing = pricing
+        self.redundant_checks = redundant_checks and affordable(master.run.program.code)
+
+    def _add(self, cut: Cut) -> bool:
+        """Add a cut, and return whether it makes the node infeasible."""
+        model = self.model
+        row = model.createEmptyRowUnspec("odd_set", lhs=1.0 - float(cut.inside.sum()), rhs=None, local=False)
+        model.cacheRowExtensions(row)
+        for bit, inside in zip(cut.bits.tolist(), cut.inside.tolist(), strict=True):
+            model.addVarToRow(row, self.master.f[bit], -1.0 if inside else 1.0)
+        model.flushRowExtensions(row)
+        infeasible = model.addCut(row, forcecut=True)
+        model.releaseRow(row)
+        self.run.program.cuts += 1
+        return infeasible
+
+    def _separate(self, redundant_checks: bool, otherwise: Any) -> dict[str, Any]:
+        program = self.run.program
+        f = self.run.values()
+        cuts = odd_set_cuts(self.master.checks, program.parity, f)
+        if redundant_checks:
+            cuts += redundant_check_cuts(program.code, program.parity, f, program.budget)
+        cuts.sort(key=lambda cut: -cut.violation / np.sqrt(len(cut.bits)))
+        cuts = cuts[: self.pricing.cut_limits.per_round]
+        if cuts:
+            self.pricing.add_cuts(cuts)
+        if any(self._add(cut) for cut in cuts):
+            return {"result": SCIP_RESULT.CUTOFF}
+        return {"result": SCIP_RESULT.SEPARATED if cuts else otherwise}
+
+    def _judge(self, solution: Any) -> dict[str, Any]:
+        program = self.run.program
+        word = (self.run.values(solution) > 0.5).view(np.uint8)
+        holds = np.array_equal(syndrome_of(program.code, word), program.parity)
+        return {"result": SCIP_RESULT.FEASIBLE if holds else SCIP_RESULT.INFEASIBLE}
+
+    @guarded
+    def conssepalp(self, constraints: Any, useful: int) -> dict[str, Any]:
+        return self._separate(self.redundant_checks, SCIP_RESULT.DIDNOTFIND)
+
+    @guarded
+    def consenfolp(self, constraints: Any, useful: int, infeasible: bool) -> dict[str, Any]:
+        return self._separate(False, SCIP_RESULT.FEASIBLE)
+
+    @guarded
+    def consenfops(self, constraints: Any, useful: int, infeasible: bool, too_good: bool) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE} if infeasible else self._judge(None)
+
+    @guarded
+    def conscheck(self, constraints: Any, solution: Any, *flags: bool) -> dict[str, Any]:
+        return self._judge(solution)
+
+    def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
+        # Moving a bit either way can break a check.
+        for variable in self.run.f:
+            locked = variable if constraint.isOriginal() else self.model.getTransformedVar(variable)
+            self.model.addVarLocksType(locked, kind, positive + negative, positive + negative)

@@ -1,0 +1,114 @@
+"""The paper's Exact Model: each check's bits sum to twice an integer. A general solver does the rest."""
+
+import importlib.util
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from pyscipopt import quicksum
+
+from ldpc_bpc.core.algebra.sparse import checks_of
+from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.errors import InputError
+from ldpc_bpc.core.problem.any_solution import load_elimination_kernels, offer_any_solution
+from ldpc_bpc.core.problem.method import Job, Outcome
+from ldpc_bpc.core.problem.problem import Incumbent
+from ldpc_bpc.exact.relaxation.costs import Quantiser
+from ldpc_bpc.paper.program import Program, solve_program
+from ldpc_bpc.paper.scip import scip_run
+
+
+def solve_on_scip(program: Program) -> None:
+    checks = checks_of(program.code)
+    with scip_run(program) as run:
+        for check, parity in enumerate(program.parity.tolist()):
+            program.check_budget()
+            bits = checks.of(check)
+            half = run.model.addVar(f"l{check}", "I", ub=len(bits) // 2)
+            run.model.addCons(quicksum(run.f[bit] for bit in bits) - 2 * half == parity)
+        run.optimize()
+
+
+def _succeed(status: Any, action: str) -> None:
+    if status.name == "kError":
+        raise RuntimeError(f"HiGHS could not {action}")
+
+
+def solve_on_highs(program: Program) -> None:
+    import highspy
+
+    code = program.code
+    checks = checks_of(program.code)
+    solver = highspy.Highs()
+    solver.silent()
+    model = highspy.HighsLp()
+    model.num_col_ = code.n + code.m
+    model.num_row_ = code.m
+    model.offset_ = program.offset
+    model.col_cost_ = np.concatenate([program.gamma, np.zeros(code.m)])
+    model.col_lower_ = np.concatenate([program.lower, np.zeros(code.m)])
+    model.col_upper_ = np.concatenate([program.upper, checks.degrees() // 2]).astype(float)
+    model.row_lower_ = model.row_upper_ = program.parity.astype(float)
+    model.integrality_ = [highspy.HighsVarType.kInteger] * model.num_col_
+    model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    model.a_matrix_.start_ = checks.start + np.arange(code.m + 1)
+    model.a_matrix_.index_ = np.insert(checks.members, checks.start[1:], code.n + np.arange(code.m))
+    model.a_matrix_.value_ = np.insert(np.ones(code.ones), checks.start[1:], -2)
+    _succeed(solver.passModel(model), "take the model")
+
+    def report(event: Any) -> None:
+        program.nodes = max(0, event.data_out.mip_node_count - 1)
+        program.report_bound(event.data_out.mip_dual_bound)
+        if program.budget.spent():
+            event.interrupt()
+
+    solver.cbMipInterrupt.subscribe(report)
+    solver.cbMipImprovingSolution.subscribe(
+        lambda event: program.offer(np.array(event.data_out.mip_solution[: code.n]))
+    )
+    settings: dict[str, Any] = {"threads": 1, "mip_rel_gap": 0.0, "time_limit": program.budget.seconds_left()}
+    if program.budget.node_limit < 2**31 - 2:
+        settings["mip_max_nodes"] = int(program.budget.node_limit) + 1
+    for name, value in settings.items():
+        _succeed(solver.setOptionValue(name, value), f"set {name}")
+    _succeed(solver.run(), "solve the model")
+    # After any other status, such as a failure in the simplex, its bound means nothing.
+    status = solver.getModelStatus()
+    trusted = ["kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt"]
+    if program.incumbent.error is None:
+        trusted.append("kInfeasible")
+    if status.name not in trusted:
+        raise RuntimeError(f"HiGHS ended with the status {solver.modelStatusToString(status)!r}")
+    if solver.getSolution().value_valid:
+        program.offer(np.array(solver.getSolution().col_value[: code.n]))
+    program.nodes = max(0, solver.getInfo().mip_node_count - 1)
+    program.report_bound(solver.getInfo().mip_dual_bound)
+
+
+@dataclass(frozen=True)
+class EmdOptions:
+    solver: Literal["scip", "highs"] = "scip"
+
+    def __post_init__(self) -> None:
+        if self.solver == "highs" and not importlib.util.find_spec("highspy"):
+            raise InputError("the solver highs needs the package highspy: install this project's extra [highs]")
+
+
+class Emd:
+    """The baseline. It gets no help, but falls back on the zero word if the solver has none at the limit."""
+
+    Options = EmdOptions
+
+    def __init__(self, code: Code, options: EmdOptions) -> None:
+        self._quantiser = Quantiser(code, use_parity=False)
+        self._solve = solve_on_scip if options.solver == "scip" else solve_on_highs
+        if options.solver == "highs":
+            importlib.import_module("highspy")
+        load_elimination_kernels()
+
+    def solve(self, job: Job) -> Outcome:
+        incumbent = Incumbent(job.problem)
+        if not offer_any_solution(incumbent, job.budget):
+            return Outcome(None, math.inf)
+        return solve_program(self._solve, self._quantiser, incumbent, job)

@@ -1,0 +1,128 @@
+"""The restricted master of the paper's IPM: a convexity row for each check, and a row for each edge."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, Expr
+
+from ldpc_bpc.core.algebra.sparse import checks_of
+from ldpc_bpc.core.arrays import BitArray, FloatArray
+from ldpc_bpc.core.problem.result import ColumnSource
+from ldpc_bpc.exact.relaxation.lagrangian import FREE
+from ldpc_bpc.paper.alg1_2_local_codewords import Column
+from ldpc_bpc.paper.scip import ScipRun
+
+FIRST = 10**7
+"""A priority above those of SCIP's own plugins."""
+_PROPAGATORS = "dualfix", "genvbounds", "obbt", "nlobbt", "pseudoobj", "redcost", "rootredcost", "symmetry", "vbounds"
+
+
+class Master:
+    """Rows: sum of w[j, S] = 1 for check j, and f[i] - sum of w[j, S] over the S that hold i = 0 for edge (i, j)."""
+
+    def __init__(self, run: ScipRun) -> None:
+        self.run = run
+        self.model = run.model
+        self.checks = checks_of(run.program.code)
+        model = run.model
+        # Each of these reasons about a model whose columns are all there.
+        model.setPresolve(SCIP_PARAMSETTING.OFF)
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        for name in _PROPAGATORS:
+            model.setParam(f"propagating/{name}/freq", -1)
+        model.setParam("constraints/linear/propfreq", -1)
+        for name in "misc/allowstrongdualreds", "misc/allowweakdualreds", "conflict/enable", "misc/scaleobj":
+            model.setParam(name, False)
+        model.setParam("misc/usesymmetry", 0)
+        model.setParam("lp/scaling", 0)  # every coefficient is 1 or -1
+        for name in "pricing/maxvars", "pricing/maxvarsroot":
+            model.setParam(name, 10**8)  # a round's columns enter the LP together
+        model.setParam("lp/presolving", False)  # SoPlex's presolver ignores the time limit, for minutes on long words
+
+        self.convexity: list[Any] = []
+        self.edges: list[Any] = []
+        for check in range(run.program.code.m):
+            run.program.check_budget()
+            self.convexity.append(model.addCons(Expr() == 1, modifiable=True, separate=False))
+            for bit in self.checks.of(check):
+                self.edges.append(model.addCons(run.f[bit] + 0 == 0, modifiable=True, separate=False))
+        self.f = run.f
+        self._columns: dict[tuple[int, bytes], Any] = {}
+        self._counted: set[tuple[int, bytes]] = set()
+        self._solving = False
+
+    def use_transformed(self) -> None:
+        """Switch to SCIP's working copy, which is the one that has duals and takes priced columns."""
+        model = self.model
+        self.convexity = [model.getTransformedCons(row) for row in self.convexity]
+        self.edges = [model.getTransformedCons(row) for row in self.edges]
+        self.f = [model.getTransformedVar(variable) for variable in self.f]
+        self._columns = {key: model.getTransformedVar(column) for key, column in self._columns.items()}
+        self._solving = True
+
+    def count(self, check: int, subset: BitArray, source: ColumnSource) -> None:
+        """Count a column once, by where it first came from. A pricing may hold some that SCIP never gets."""
+        if (key := (check, subset.tobytes())) not in self._counted:
+            self._counted.add(key)
+            self.run.program.columns_from[source] += 1
+
+    def _add_column(self, check: int, subset: BitArray, source: ColumnSource) -> bool:
+        """Add w[check, subset], where `subset` marks the check's edges. Return False if it is there already."""
+        key = check, subset.tobytes()
+        if key in self._columns:
+            return False
+        # Continuous, since integral f makes w integral; and unbounded, since a bound would take a dual of its own.
+        column = self._columns[key] = self.model.addVar(f"w{len(self._columns)}", ub=None, pricedVar=self._solving)
+        self.model.addConsCoeff(self.convexity[check], column, 1.0)
+        for edge in self.checks.start[check] + subset.nonzero()[0]:
+            self.model.addConsCoeff(self.edges[edge], column, -1.0)
+        self.count(check, subset, source)
+        return True
+
+    def add_columns(self, columns: Iterable[Column], source: ColumnSource) -> int:
+        """Add these columns, and return how many are new."""
+        return sum(self._add_column(check, subset, source) for check, subset in columns)
+
+    def add_empty_columns(self) -> None:
+        """Add the zero word's local codewords, for the checks that it satisfies."""
+        degrees = self.checks.degrees()
+        even = np.flatnonzero(self.run.program.parity == 0).tolist()
+        self.add_columns(((check, np.zeros(degrees[check], np.uint8)) for check in even), "start")
+
+    def add_word(self, word: BitArray) -> list[Any]:
+        """Add a codeword's local codewords, and return their columns."""
+        subsets = [word[self.checks.of(check)] for check in range(len(self.convexity))]
+        self.add_columns(enumerate(subsets), "start")
+        return [self._columns[check, subset.tobytes()] for check, subset in enumerate(subsets)]
+
+    def offer_incumbent(self) -> None:
+        """Hand SCIP the best known word, with its columns, before the solve."""
+        if (word := self.run.program.best_word()) is not None:
+            columns = self.add_word(word)
+            solution = self.model.createSol()
+            for variable in columns + [self.f[bit] for bit in word.nonzero()[0]]:
+                self.model.setSolVal(solution, variable, 1.0)
+            self.model.addSol(solution)
+
+    def search_best_first(self) -> None:
+        """Masters are slow, so take the best node next. The incumbent only cuts off: its columns make pivots dense."""
+        self.run.cut_off_at_incumbent()
+        self.model.setParam("nodeselection/estimate/maxplungedepth", 0)
+
+    def multipliers(self, of_row: Callable[[Any], float]) -> tuple[FloatArray, FloatArray]:
+        """Return mu for the checks and tau for the edges: duals, or the entries of a Farkas ray."""
+        return np.array([of_row(row) for row in self.convexity]), np.array([of_row(row) for row in self.edges])
+
+    def fix(self, bit: int, value: int) -> None:
+        """Fix a bit at the current node."""
+        if value:
+            self.model.chgVarLb(self.f[bit], 1)
+        else:
+            self.model.chgVarUb(self.f[bit], 0)
+
+    def fixings(self) -> BitArray:
+        """Return each bit's value at the current node, or FREE."""
+        values = [1 if f.getLbLocal() > 0.5 else 0 if f.getUbLocal() < 0.5 else FREE for f in self.f]
+        return np.array(values, np.uint8)

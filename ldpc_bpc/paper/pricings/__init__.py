@@ -1,0 +1,1 @@
+"""Quicker pricings than the paper's own."""

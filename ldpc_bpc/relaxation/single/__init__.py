@@ -1,1 +1,0 @@
-"""The LP of one node, by ADMM."""
