@@ -13,7 +13,6 @@ from hypothesis import HealthCheck, settings
 
 import ldpc_bpc
 from ldpc_bpc.cli import exit_status
-from ldpc_bpc.decoders.methods import METHODS
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -28,9 +27,7 @@ def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput"):
         # Under PYTHONDONTWRITEBYTECODE, each of the tests' many child processes would compile the source again.
         compileall.compile_dir(Path(ldpc_bpc.__file__).parent, quiet=2)
-        with subprocess.Popen([sys.executable, Path(__file__).with_name("warm_up.py")]):  # on the other core
-            for method in METHODS:
-                ldpc_bpc.Decoder([[1, 1]], method)
+        subprocess.run([sys.executable, "-m", "ldpc_bpc", "compile"], check=True, capture_output=True)
 
 
 class Ran(NamedTuple):

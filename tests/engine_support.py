@@ -1,4 +1,4 @@
-"""Runs the engine in this process, where its plugins' counts can be read."""
+"""Runs the paper's methods in this process, from a chosen incumbent."""
 
 import functools
 import math
@@ -7,21 +7,29 @@ import numpy as np
 from support import full_lp, noisy_frame
 
 from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.codes.tanner_graph import build_graph
 from ldpc_bpc.core.problem.method import Job, Outcome
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.exact.relaxation.costs import Quantiser
-from ldpc_bpc.paper import branch_and_price
-from ldpc_bpc.paper.pricings.admm import ProbingPricing
+from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp
+from ldpc_bpc.paper.alg4_branch_and_price import branch_and_price
+from ldpc_bpc.paper.pricings.admm import branch_and_price_by_admm
+from ldpc_bpc.paper.pricings.boxstep import branch_and_price_by_boxstep
+from ldpc_bpc.paper.pricings.probing import branch_and_price_with_probing
 from ldpc_bpc.paper.program import Program
 
 
 def engine_for(code, pricing, cuts="none"):
     """`probing` is the pricing of the default `bpc`, here with no search for words."""
-    if pricing != "probing":
-        return branch_and_price.Bp(code, branch_and_price.BpOptions(pricing), cuts=cuts)._run
-    method = branch_and_price.Bp(code, branch_and_price.BpOptions("admm"), cuts="redundant checks")
-    return functools.partial(method._run_on_admm, functools.partial(ProbingPricing, search_words=lambda work: None))
+    lp = DecodingLp(build_graph(code))
+    engines = {
+        "simplex": branch_and_price,
+        "boxstep": branch_and_price_by_boxstep,
+        "admm": functools.partial(branch_and_price_by_admm, decoding_lp=lp),
+        "probing": functools.partial(branch_and_price_with_probing, decoding_lp=lp, search_words=lambda work: None),
+    }
+    return functools.partial(engines[pricing], cuts="redundant checks" if pricing == "probing" else cuts)
 
 
 def job_for(code, llr, **limits):
@@ -30,12 +38,10 @@ def job_for(code, llr, **limits):
 
 def solve(code, llr, pricing, node_limit=math.inf, word=None, cuts="none"):
     job = job_for(code, llr, node_limit=node_limit)
-    incumbent = Incumbent(job.problem)
-    if word is not None:
-        incumbent.offer(word ^ job.problem.hard)
+    incumbent = Incumbent(job.problem, None if word is None else word ^ job.problem.hard)
     program = Program(incumbent, Quantiser(code, use_parity=False)(Incumbent(job.problem)), job, Outcome(None))
-    plugins = engine_for(code, pricing, cuts)(program)
-    return program.outcome(), plugins
+    engine_for(code, pricing, cuts)(program)
+    return program.outcome()
 
 
 def fractional_frame(seed):

@@ -1,6 +1,5 @@
 """Independent references, and the inputs that the tests share."""
 
-import dataclasses
 import functools
 import itertools
 import math
@@ -17,16 +16,20 @@ from numba import njit
 from scipy.optimize import linprog
 
 from ldpc_bpc.certificates.check.distance import side_checker
+from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.channels.operating_point import OperatingPoint
 from ldpc_bpc.core.channels.transmitter import make_frames
+from ldpc_bpc.core.clock import set_up
 from ldpc_bpc.core.codes.catalogue.constructions import permutation_code
-from ldpc_bpc.core.problem.method import Outcome
+from ldpc_bpc.core.problem.method import Job, Outcome
+from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.decoders.methods import METHODS
+from ldpc_bpc.decoders.prepared import checked_result
 from ldpc_bpc.distance import sharded_prover
 from ldpc_bpc.distance.case_prover import CaseProver
-from ldpc_bpc.distance.clusters import cluster_prover
-from ldpc_bpc.distance.clusters.cluster_prover import ClusterProver
+from ldpc_bpc.distance.clusters.cluster_prover import CLUSTERS, ClusterProver
 from ldpc_bpc.distance.light_words import search as light_search
+from ldpc_bpc.distance.light_words.search import LIGHT_SEARCH
 from ldpc_bpc.distance.shortest_paths import PathProver
 from ldpc_bpc.distance.windows.window_prover import WindowProver
 from ldpc_bpc.exact.enumeration.ordered_enumeration import Enumeration
@@ -148,6 +151,12 @@ def force_window(monkeypatch, window):
     monkeypatch.setattr(Enumeration, "_planned", lambda own, _: (0.0, min(window, len(own.form.pivots))))
 
 
+def decoded_by(search, code, time_limit=math.inf, node_limit=math.inf, stop=None, **frame):
+    """Return the checked result of a search or a method that was made with parameters of its own."""
+    job = Job(make_problem(code, **frame), Budget(time_limit, node_limit, stop), 0)
+    return checked_result(job.problem, search.solve(job), job.budget.elapsed())
+
+
 def start(*arguments, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen(COMMAND + [str(argument) for argument in arguments], **pipes | options)
@@ -176,6 +185,12 @@ class StopAfter:
     def is_set(self):
         self.looks -= 1
         return self.looks < 0
+
+
+@set_up()
+def long_set_up(seconds):
+    time.sleep(seconds)
+    return "done"
 
 
 class Misbehaving:
@@ -228,23 +243,25 @@ def mutated_json(random, value, keys):
 PROVERS = ["clusters", "sparse", "windows", "cases"]
 
 
-def tune(monkeypatch, module, name, **fields):
-    """Change parameters that Python reads. Those that a kernel reads are compiled in."""
-    monkeypatch.setattr(module, name, dataclasses.replace(getattr(module, name), **fields))
+def tune(monkeypatch, parameters, **fields):
+    """Change a component's parameters, wherever it lives. Those that a kernel reads are compiled in."""
+    assert fields.keys() <= vars(parameters).keys()
+    for name, value in fields.items():
+        monkeypatch.setitem(vars(parameters), name, value)
 
 
 def only_prover(monkeypatch, name):
     """Give one prover every pass of a distance that it can make, by making the others look slow."""
     provers = {"clusters": ClusterProver, "windows": WindowProver, "paths": PathProver, "cases": CaseProver}
     if name == "sparse":
-        tune(monkeypatch, cluster_prover, "CLUSTERS", lane_checks=-1)
+        tune(monkeypatch, CLUSTERS, lane_checks=-1)
         monkeypatch.setattr(side_checker, "_LANE_CHECKS", -1)
     for other in provers.keys() - {"clusters" if name == "sparse" else name}:
         monkeypatch.setattr(provers[other], "estimate", lambda *_: math.inf)
     if name not in ("clusters", "sparse"):  # the clusters make the passes that it cannot
         monkeypatch.setattr(ClusterProver, "estimate", lambda *_: 1e30)
         monkeypatch.setattr(sharded_prover, "shard_count", lambda *_: 1)
-    tune(monkeypatch, light_search, "LIGHT_SEARCH", shares=((math.inf, 0),))
+    tune(monkeypatch, LIGHT_SEARCH, shares=((math.inf, 0),))
 
 
 def without_light_search(monkeypatch):

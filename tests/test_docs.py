@@ -65,8 +65,8 @@ def test_the_example_config_makes_a_plan(tmp_path):
 
 def test_the_example_decoder_needs_one_file_and_one_line(tmp_path, monkeypatch):
     (tmp_path / "hard_decision.py").write_text(blocks("docs/architecture.md", "python")[0])
-    monkeypatch.setattr("ldpc_bpc.decoders.methods.__path__", [str(tmp_path)])
-    monkeypatch.setitem(METHODS, "hard", Entry("hard_decision:HardDecision", "Hard decision", False, ""))
+    monkeypatch.setattr("ldpc_bpc.iterative.__path__", [str(tmp_path)])
+    monkeypatch.setitem(METHODS, "hard", Entry("iterative.hard_decision:HardDecision", "Hard decision", False, ""))
     statuses = [decode(HAMMING, bits=[1] * 6 + [last], method="hard").status for last in (0, 1)]
     assert statuses == ["failed", "optimal"]
 

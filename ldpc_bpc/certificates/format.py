@@ -15,7 +15,6 @@ from ldpc_bpc.core.problem.problem import Problem
 MAGIC = b"LDPCCERT"
 DISTANCE_MAGIC = b"LDPCDIST"
 VERSION = 3
-USUAL_VERSION = 2  # of a file in which no cost is rounded up, so that more checkers can read it
 DISTANCE_VERSION = 3
 HEADER = struct.Struct("<8sI32s")  # magic, version, SHA-256 of H
 CHUNK = struct.Struct("<cI")  # kind, length of the payload in bytes

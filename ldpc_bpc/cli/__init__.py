@@ -9,8 +9,21 @@ from contextlib import suppress
 import click
 
 from ldpc_bpc import __version__
-from ldpc_bpc.cli.commands import config, convert, decode, distance, generate, info, replay, report, run, verify
+from ldpc_bpc.cli.commands import (
+    compile,
+    config,
+    convert,
+    decode,
+    distance,
+    generate,
+    info,
+    replay,
+    report,
+    run,
+    verify,
+)
 from ldpc_bpc.cli.console import INTERRUPTED, interrupt_on_termination, note
+from ldpc_bpc.cli.status_line import showing_compilation
 from ldpc_bpc.core.errors import CertificateError, InputError, LdpcError, Notice
 
 
@@ -24,13 +37,13 @@ def cli() -> None:
     """
 
 
-for module in decode, verify, distance, info, convert, generate, config, run, report, replay:
+for module in decode, verify, distance, info, convert, generate, config, run, report, replay, compile:
     cli.add_command(module.command)
 
 
 def exit_status(arguments: list[str] | None = None) -> int:
     """Run a command, and turn what goes wrong into a message and a status."""
-    with warnings.catch_warnings(action="always", category=Notice):
+    with warnings.catch_warnings(action="always", category=Notice), showing_compilation():
         warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
         try:
             return cli.main(arguments, "ldpc-bpc", standalone_mode=False) or 0

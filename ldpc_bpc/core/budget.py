@@ -3,12 +3,10 @@
 import math
 import numbers
 import threading
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ldpc_bpc.core.clock import Clock, now, own_clock
 from ldpc_bpc.core.errors import InputError, shown
 
 SLICE_WORK = 3_000_000
@@ -31,17 +29,18 @@ class Limits(NamedTuple):
 
 @dataclass(slots=True)
 class Budget:
-    """The limits of one frame. The clock starts when the budget is made."""
+    """The limits of one frame. Its time counts from when the budget is made."""
 
     time_limit: float = math.inf
     node_limit: float = math.inf
     stop: threading.Event | None = None
-    started: float = field(default_factory=time.perf_counter)
+    started: float = field(default_factory=now)
     work_limit: float = math.inf  # in the units of SLICE_WORK
     work: float = 0.0  # that the searches of `auto` have counted
+    clock: Clock = field(default_factory=own_clock)
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return self.clock.now() - self.started
 
     def seconds_left(self) -> float:
         return max(0.0, self.time_limit - self.elapsed())
@@ -58,18 +57,9 @@ class Budget:
         return self.elapsed() >= self.time_limit or self.work >= self.work_limit or self.interrupted()
 
     def check(self) -> None:
-        """For set-up in steps, which has no answer to give if it is cut short."""
+        """For a search in steps, which has no answer to give if it is cut short."""
         if self.spent():
             raise BudgetSpent
-
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        """Stop the clock for set-up, which is no part of a frame's time."""
-        before = time.perf_counter()
-        try:
-            yield
-        finally:
-            self.started += time.perf_counter() - before
 
 
 def checked_limit(name: str, value: float | None) -> float:

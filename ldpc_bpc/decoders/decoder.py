@@ -57,10 +57,6 @@ class Decoder:
     def stop(self) -> Any:
         return self._prepared.stop
 
-    @stop.setter
-    def stop(self, event: threading.Event) -> None:
-        self._prepared.stop = event
-
     def __repr__(self) -> str:
         settings = "".join(
             f", {name}={value!r}" for name, value in self._settings().items() if value not in (math.inf, {})
@@ -101,9 +97,9 @@ class Decoder:
         size = block_size(self.code)
         for first in range(0, rows.count, size):
             frames = rows.at(slice(first, first + size))
-            started = self._prepared.start_block(**frames, soft=soft, decode_easy=certificate is None, batch=True)
-            for index in range(len(started.block)):
-                yield self._prepared.finish_frame(started, index, seed, certificate, progress)
+            block = self._prepared.start_block(**frames, soft=soft, decode_easy=certificate is None, batch=True)
+            for index in range(len(block)):
+                yield self._prepared.finish_frame(block, index, seed, certificate, progress)
 
     def decode(
         self,
@@ -128,8 +124,8 @@ class Decoder:
         """
         self._check(seed, certificate)
         given = {"bits": bits, "llr": llr, "syndrome": syndrome, "error_rate": error_rate, "soft": soft}
-        started = self._prepared.start_block(decode_easy=certificate is None, **given)
-        return self._prepared.finish_frame(started, 0, seed, certificate, progress)
+        block = self._prepared.start_block(decode_easy=certificate is None, **given)
+        return self._prepared.finish_frame(block, 0, seed, certificate, progress)
 
     def decode_batch(
         self,

@@ -12,23 +12,22 @@ from contextlib import contextmanager
 from typing import Any
 
 from ldpc_bpc.core.budget import Budget, Limits
+from ldpc_bpc.core.clock import set_up
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.errors import SolverError
-from ldpc_bpc.core.parallel.children import STOP_REQUEST, Child, ChildFailed, SharedChildren, report
-from ldpc_bpc.core.problem.any_solution import offer_zero_word
+from ldpc_bpc.core.parallel.children import SHARED_CHILDREN, STOP_REQUEST, Child, ChildFailed, report
+from ldpc_bpc.core.problem.any_solution import zero_word
 from ldpc_bpc.core.problem.method import Job, Method, Outcome
-from ldpc_bpc.core.problem.problem import Incumbent, Problem
+from ldpc_bpc.core.problem.problem import Problem
 
 _GRACE = 0.25  # seconds past the limit in which a solver may stop by itself, which saves starting a new process
 _KEPT = 4  # prepared methods in one process
-
-_children = SharedChildren()  # by all decoders
 
 
 @contextmanager
 def _borrowed_child() -> Iterator[Child]:
     try:
-        with _children.borrowed() as child:
+        with SHARED_CHILDREN.borrowed("solvers") as child:
             yield child
     except ChildFailed as failure:
         raise SolverError(f"the solver's process {failure}") from None
@@ -49,11 +48,10 @@ def _solve(recipe: bytes, problem: Problem, limits: Limits, seed: int) -> Outcom
     return method.solve(Job(problem, Budget(*limits, STOP_REQUEST), seed, report=report))
 
 
-class Isolated:
+class Isolated(Method):
     """Stands in for a method that runs in another process."""
 
     def __init__(self, method: type[Method], code: Code, options: Any) -> None:
-        method(Code([[1, 1]]), options)  # any compilation happens here, where it can be announced
         self._recipe = pickle.dumps((method, code, options))
         with _borrowed_child() as child:
             self._prepare(child)
@@ -63,9 +61,7 @@ class Isolated:
 
     def solve(self, job: Job) -> Outcome:
         budget = job.budget
-        zero_word = Incumbent(job.problem)
-        offer_zero_word(zero_word)
-        reached = Outcome(zero_word.error)
+        reached = Outcome(zero_word(job.problem))
 
         def keep(latest: Outcome | None) -> None:
             nonlocal reached
@@ -73,7 +69,7 @@ class Isolated:
             job.report(reached)
 
         with _borrowed_child() as child:
-            with budget.paused():
+            with set_up():
                 self._prepare(child)
             limits = Limits(budget.seconds_left(), budget.node_limit)
             try:

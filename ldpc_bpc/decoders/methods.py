@@ -41,9 +41,9 @@ class Entry(NamedTuple):
 
 METHODS = {
     "auto": Entry("decoders.auto:Auto", "Auto", True, "branch and bound, or enumeration: the fastest", revision=3),
-    "bpc": Entry("paper.branch_and_price:Bpc", "BPC", True, "SCIP branch-price-and-cut", revision=3, isolated=True),
+    "bpc": Entry("paper.methods:Bpc", "BPC", True, "SCIP branch-price-and-cut", revision=3, isolated=True),
     "bprs": Entry(
-        "paper.branch_and_price:Bprs",
+        "paper.methods:Bprs",
         "BPRS",
         True,
         "the paper's branch-and-price with Random Sum",
@@ -51,7 +51,7 @@ METHODS = {
         isolated=True,
     ),
     "bp": Entry(
-        "paper.branch_and_price:Bp",
+        "paper.methods:Bp",
         "BP",
         True,
         "the paper's branch-and-price (not belief propagation)",

@@ -5,15 +5,15 @@ import functools
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from ldpc_bpc.core.arrays import BitArray, FloatArray
 from ldpc_bpc.core.codes.code import Code, as_bits
 from ldpc_bpc.core.errors import InputError, SolverError
-from ldpc_bpc.core.problem.block import Block, BlockResults
-from ldpc_bpc.core.problem.method import Job, Outcome
+from ldpc_bpc.core.problem.block import Block
+from ldpc_bpc.core.problem.method import Job, Method, Outcome
 from ldpc_bpc.core.problem.status import FAILED, FEASIBLE, OPTIMAL
 from ldpc_bpc.decoders.plugin_file import PluginFile, factories_of
 
@@ -29,10 +29,10 @@ class PluginOptions:
     llr_of_a_bit: float  # the channel's
 
 
-class Plugin:
+class Plugin(Method):
     """A block on which the function fails is given to it again, frame by frame. So a fault costs only its own frame."""
 
-    Options: ClassVar[type] = PluginOptions
+    Options = PluginOptions
 
     def __init__(self, code: Code, options: PluginOptions) -> None:
         from scipy.sparse import csr_matrix
@@ -78,12 +78,13 @@ class Plugin:
         except InputError as error:
             raise SolverError(str(error)) from None
 
-    def decode_easy(self, block: Block, results: BlockResults) -> None:
+    def decode_easy(self, block: Block) -> None:
         try:
             words = self._decode(block.llrs)
         except SolverError as error:
             self.block_fault = str(error)
             return
+        results = block.results
         results.words[:] = words
         results.objectives[:] = np.where(words != (block.llrs < 0), np.abs(block.llrs), 0.0).sum(axis=1)
         is_solution = ~(self._H @ words.T % 2).any(axis=0) & (results.objectives < np.inf)

@@ -1,23 +1,20 @@
 """A method with its limits, and the check that every answer passes.
 
-A block's frames first go through the method's compiled path together, if it has one. Those that stay open are then
-searched one by one.
+A block's frames first go through the method's `decode_easy` together. Those that stay open are searched one by one.
 """
 
 import dataclasses
 import math
 import threading
-import time
 from collections.abc import Mapping
-from typing import Any, NamedTuple, cast
-
-import numpy as np
+from typing import Any
 
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
 from ldpc_bpc.core.budget import SLICE_WORK, Budget, Limits
+from ldpc_bpc.core.clock import now
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.errors import SolverError
-from ldpc_bpc.core.problem.block import OPEN, Block, BlockResults, open_results
+from ldpc_bpc.core.problem.block import OPEN, Block
 from ldpc_bpc.core.problem.method import Job, Method, Outcome
 from ldpc_bpc.core.problem.problem import Problem
 from ldpc_bpc.core.problem.progress import ProgressCallback, Reporter
@@ -32,7 +29,7 @@ _FEWEST_LANES = 16  # that it pays for
 _ALWAYS_AFFORDED = 3 * SLICE_WORK
 
 
-def _checked(problem: Problem, outcome: Outcome, seconds: float) -> Result:
+def checked_result(problem: Problem, outcome: Outcome, seconds: float) -> Result:
     """Work out the status from the word itself. A bound above a real codeword is a fault, and is never passed on."""
     error = outcome.error
     bound = outcome.lower_bound
@@ -51,29 +48,10 @@ def _checked(problem: Problem, outcome: Outcome, seconds: float) -> Result:
     return Result(word, status, objective, bound, seconds, *work)
 
 
-class StartedBlock(NamedTuple):
-    """A block that has been through the compiled path."""
-
-    block: Block
-    results: BlockResults
-    seconds: float  # of that, for each frame
-
-
-def _plain_frame(code: Code) -> Block:
-    """Return a frame on which kernels are loaded, so that the first real frame's time holds no compilation."""
-    return make_block(code, llr=np.full(code.n, 0.25), soft="probability")
-
-
 def builtin_method(code: Code, name: str, options: Mapping[str, Any]) -> Method:
     kind = method_class(name)
     settings = make_options(name, options)
-    if METHODS[name].isolated:
-        return cast(Method, Isolated(kind, code, settings))
-    method = kind(code, settings)
-    if hasattr(method, "decode_easy"):
-        block = _plain_frame(code)
-        method.decode_easy(block, open_results(block))
-    return method
+    return Isolated(kind, code, settings) if METHODS[name].isolated else kind(code, settings)
 
 
 class Prepared:
@@ -82,28 +60,24 @@ class Prepared:
         self.method = method
         self.stop = stop
         self.time_limit, self.node_limit = limits
-        self._decode_easy = getattr(method, "decode_easy", None)
-        self._decode_quickly = getattr(method, "decode_quickly", None)
-        problem = _plain_frame(code).problem(0)
-        _checked(problem, Outcome(problem.hard), 0.0)
 
     def _has_time_for(self, block: Block) -> bool:
         """The compiled path looks at no clock. On a dense code it is left out if the first frame could not wait."""
         work = _WORK_PER_EDGE * self.code.ones * max(len(block), _FEWEST_LANES)
         return work <= _ALWAYS_AFFORDED or (work <= 1e9 * self.time_limit and not (self.stop and self.stop.is_set()))
 
-    def start_block(self, decode_easy: bool = True, **arguments: Any) -> StartedBlock:
+    def start_block(self, decode_easy: bool = True, **arguments: Any) -> Block:
         """Take the arguments of `make_block`, and decode the easy frames if `decode_easy`."""
-        before = time.perf_counter()
+        before = now()
         block = make_block(self.code, **arguments)
-        results = open_results(block)
-        if decode_easy and self._decode_easy and self._has_time_for(block):
-            self._decode_easy(block, results)
-        return StartedBlock(block, results, (time.perf_counter() - before) / max(1, len(block)))
+        if decode_easy and self._has_time_for(block):
+            self.method.decode_easy(block)
+        block.seconds = (now() - before) / max(1, len(block))
+        return block
 
     def finish_frame(
         self,
-        started: StartedBlock,
+        block: Block,
         index: int,
         seed: int,
         certificate: CertificateWriter | None = None,
@@ -111,17 +85,15 @@ class Prepared:
         budget: Budget | None = None,
     ) -> Result:
         """Return the result of one of a block's frames. A `budget` takes the place of the usual limits."""
-        status = started.results.status[index]
+        status = block.results.status[index]
         if status != OPEN:
-            word = started.results.words[index].copy()
-            objective = float(started.results.objectives[index])
+            word = block.results.words[index].copy()
+            objective = float(block.results.objectives[index])
             if status == OPTIMAL:
-                return Result(word, "optimal", objective, objective, started.seconds)
-            return Result(word, "feasible" if status == FEASIBLE else "failed", objective, 0.0, started.seconds)
-        budget = budget or Budget(self.time_limit, self.node_limit, self.stop, time.perf_counter() - started.seconds)
-        if self._decode_quickly and not certificate and (result := self._decode_quickly(started.block, index, budget)):
-            return result
-        job = Job(started.block.problem(index), budget, seed, certificate._new_proof() if certificate else None)
+                return Result(word, "optimal", objective, objective, block.seconds)
+            return Result(word, "feasible" if status == FEASIBLE else "failed", objective, 0.0, block.seconds)
+        budget = budget or Budget(self.time_limit, self.node_limit, self.stop, now() - block.seconds)
+        job = Job(block.problem(index), budget, seed, certificate._new_proof() if certificate else None)
         result = self._search(job, progress)
         if certificate and job.proof:
             word = result.codeword if result.found else None
@@ -144,6 +116,6 @@ class Prepared:
             outcome = self.method.solve(job)
         except KeyboardInterrupt as interrupt:
             outcome = reached[0] if reached else Outcome(None)
-            keep_within_reach(interrupt, _checked(job.problem, outcome, job.budget.elapsed()))
+            keep_within_reach(interrupt, checked_result(job.problem, outcome, job.budget.elapsed()))
             raise
-        return _checked(job.problem, outcome, job.budget.elapsed())
+        return checked_result(job.problem, outcome, job.budget.elapsed())

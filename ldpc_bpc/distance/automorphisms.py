@@ -11,7 +11,8 @@ import numpy as np
 
 from ldpc_bpc.core.arrays import IntArray
 from ldpc_bpc.core.budget import Budget
-from ldpc_bpc.core.parallel.children import ChildFailed, SharedChildren
+from ldpc_bpc.core.clock import set_up
+from ldpc_bpc.core.parallel.children import SHARED_CHILDREN, ChildFailed
 
 if TYPE_CHECKING:  # the child process is spared importing Numba
     from ldpc_bpc.core.algebra.sparse import Sparse
@@ -27,7 +28,6 @@ class GraphSearchParameters:
 
 
 GRAPH_SEARCH = GraphSearchParameters()
-_children = SharedChildren()
 
 
 class TannerGraph(NamedTuple):
@@ -75,8 +75,8 @@ def generators(graph: TannerGraph, budget: Budget) -> list[IntArray]:
     if seconds < GRAPH_SEARCH.seconds_per_edge * len(graph.edges) or _twins(graph) > GRAPH_SEARCH.max_twins:
         return []
     try:
-        with _children.borrowed() as child:
-            with budget.paused():
+        with SHARED_CHILDREN.borrowed("igraph") as child:
+            with set_up():
                 child.call(_import_igraph, Budget(stop=budget.stop))
             return child.call(functools.partial(_search, graph), Budget(seconds, stop=budget.stop))
     except (ChildFailed, MemoryError, TimeoutError):  # symmetry only saves time

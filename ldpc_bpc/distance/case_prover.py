@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,10 +13,10 @@ from ldpc_bpc.core.problem.method import Job
 from ldpc_bpc.core.problem.problem import Problem, is_wanted
 from ldpc_bpc.core.problem.proof import Proof
 from ldpc_bpc.distance.cases import Cases
-from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.settings import Resources
 from ldpc_bpc.distance.word_bounds import WordBounds
 from ldpc_bpc.exact.prover import Forecast, Slices
-from ldpc_bpc.exact.search import ExactSearch, load_search_kernels
+from ldpc_bpc.exact.search import ExactSearch
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class CaseProver:
     def __init__(self, bounds: WordBounds, cases: Cases, resources: Resources) -> None:
         self._bounds = bounds
         self._cases = cases
-        self._threads = resources.threads
+        self._search = ExactSearch(cases.problem.code, int(resources.settings.threads))
         self._budget = resources.budget
         self._room = resources.room
         self._case_bounds = np.full(len(cases.heads), bounds.lower)
@@ -56,12 +55,6 @@ class CaseProver:
         self._root_work = CASE_FORECAST.root_work + CASE_FORECAST.root_work_per_edge * cases.problem.code.ones
         self._forecast: Forecast | None = None
         self._proofs: dict[int, Proof] = {}
-
-    @cached_property
-    def _search(self) -> ExactSearch:
-        with self._budget.paused():
-            load_search_kernels()
-        return ExactSearch(self._cases.problem.code, self._threads)
 
     def _first_forecast(self) -> Forecast:
         """Until it has been tried, the cases' roots are taken to raise the bound by a step."""

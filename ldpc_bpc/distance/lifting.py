@@ -14,8 +14,8 @@ from ldpc_bpc.core.arrays import IntArray
 from ldpc_bpc.core.budget import SLICE_WORK
 from ldpc_bpc.core.parallel.shards import Task, Workers
 from ldpc_bpc.distance.sharded_prover import Notes, ShardedProver
-from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.distance.word_search import WordSearch
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Lifter:
 class LiftingProver(ShardedProver):
     """Passes a smaller model's distance by one, if none of its lightest words has a lift. May raise TooManyLifts."""
 
-    def __init__(self, bounds: WordBounds, workers: Workers, notes: Notes, smaller: Side, lifter: Lifter) -> None:
+    def __init__(self, bounds: WordBounds, workers: Workers, notes: Notes, smaller: WordSearch, lifter: Lifter) -> None:
         super().__init__(bounds, workers, notes)
         self._smaller = smaller
         self._lifter = lifter

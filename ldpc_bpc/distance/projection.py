@@ -26,11 +26,11 @@ from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.parallel.shards import WHOLE
 from ldpc_bpc.core.problem.problem import Problem, lightest_word, logical_rows
 from ldpc_bpc.distance.lifting import LIFTING, Lifter, LiftingProver, TooManyLifts
-from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.search import Search
+from ldpc_bpc.distance.settings import Resources
 from ldpc_bpc.distance.sharded_prover import Notes
-from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.distance.word_search import WordSearch
 
 NewSearch = Callable[[WordBounds, Notes], Search]
 
@@ -46,7 +46,7 @@ def _projected(problem: Problem, sums: Matrix) -> tuple[Problem, IntArray]:
     return smaller, np.where(is_seen, np.searchsorted(kept, first), -1)
 
 
-class ProjectedSide:
+class ProjectedSearch:
     """Some bit must be in a logical row. `smaller` makes the search of the smaller model, and `itself` that of this."""
 
     def __init__(
@@ -67,7 +67,7 @@ class ProjectedSide:
         self._lifted_weight = 0
         self._smaller_nodes = 0
         self._by_lifting = None
-        if isinstance(self._smaller, Side):
+        if isinstance(self._smaller, WordSearch):
             lifting = notes.setdefault("lifting", {})
             self._by_lifting = LiftingProver(bounds, resources.workers, lifting, self._smaller, self._lifter)
         self._lifting_work = 0
@@ -96,7 +96,7 @@ class ProjectedSide:
     def _try_every_lift(self) -> Iterator[None]:
         distance = self.bounds.lower
         smaller = self._smaller
-        if not self._by_lifting or not isinstance(smaller, Side):
+        if not self._by_lifting or not isinstance(smaller, WordSearch):
             return
         if distance == smaller.bounds.upper and smaller.by_clusters.suits_lanes(distance):
             with suppress(TooManyLifts):
@@ -108,7 +108,7 @@ class ProjectedSide:
     def _try_heavier_words(self) -> Iterator[None]:
         """If no lightest word has a lift, one of the next weight often has. This proves nothing, so it has a limit."""
         bounds, smaller, lifter = self.bounds, self._smaller, self._lifter
-        if not self._by_lifting or not self._by_lifting.proven or not isinstance(smaller, Side):
+        if not self._by_lifting or not self._by_lifting.proven or not isinstance(smaller, WordSearch):
             return
         if bounds.closed or not smaller.by_clusters.suits_lanes(bounds.lower):
             return

@@ -1,75 +1,39 @@
-"""One call for a distance, from its settings to its result, for all the sides that its subject has."""
+"""One call for a distance, from its settings to its result. A subject may need several searches, as X and Z do."""
 
 import dataclasses
 import math
-import numbers
 import os
-import threading
-import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from ldpc_bpc.certificates.format import Subject
 from ldpc_bpc.certificates.write.distance_writer import DistanceProof, DistanceWriter, is_certificate_of
 from ldpc_bpc.core.arrays import BitArray, IntArray
-from ldpc_bpc.core.budget import Budget, BudgetSpent, checked_limit
-from ldpc_bpc.core.codes.code import generator_of
-from ldpc_bpc.core.errors import InputError, SolverError, StorageError, shown
-from ldpc_bpc.core.kernels.jit import kernel_loader
+from ldpc_bpc.core.budget import BudgetSpent
+from ldpc_bpc.core.errors import SolverError, StorageError
 from ldpc_bpc.core.outputs import check_output
-from ldpc_bpc.core.parallel.shards import check_workers, workers_at
-from ldpc_bpc.core.problem.progress import ProgressCallback, Reporter
-from ldpc_bpc.core.problem.received import sample_problem
+from ldpc_bpc.core.parallel.shards import workers_at
+from ldpc_bpc.core.problem.progress import Reporter
 from ldpc_bpc.core.problem.result import keep_within_reach
 from ldpc_bpc.core.problem.status import status_of
 from ldpc_bpc.distance.checkpoint import Checkpoint
-from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance
+from ldpc_bpc.distance.settings import Resources, Settings
 from ldpc_bpc.distance.sharded_prover import Notes
-from ldpc_bpc.distance.side import Side, load_side_kernels
 from ldpc_bpc.distance.spectrum import Spectrum, count_words
-from ldpc_bpc.distance.weights import span_weights
 from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.distance.word_search import WordSearch
 
 _LEAST_TIMED_WORK = 1e8  # with less, the set-up hides the speed
 T = TypeVar("T")
 AsProofs = Callable[[list[DistanceProof]], list[DistanceProof]]
 
 
-@dataclass(frozen=True)
-class Settings:
-    """As `minimum_distance` takes them."""
-
-    time_limit: float | None
-    threads: int
-    stop: threading.Event | None
-    progress: ProgressCallback | None
-    certificate: str | os.PathLike[str] | None
-    certificate_limit: int
-    checkpoint: str | os.PathLike[str] | None
-    scheduler: str | None
-    force: bool
-    inputs: Sequence[object]  # the subject as it was given
-    count: int | None = None
-
-    def __post_init__(self) -> None:
-        count = self.count
-        if count is not None and (not isinstance(count, numbers.Integral) or isinstance(count, bool) or count < 1):
-            raise InputError(f"count must be a weight, a whole number from 1 up, not {shown(count)}")
-        check_workers(self.scheduler, self.threads)
-        paths = [os.path.realpath(path) for path in (self.certificate, self.checkpoint) if path]
-        if len(set(paths)) < len(paths):
-            raise InputError("the certificate and the checkpoint must be two files")
-        for path in self.certificate, self.checkpoint:
-            check_output(path, True, self.inputs)
-
-
 class Search(Protocol):
-    """A `Side`, or one that is searched through smaller models."""
+    """A `WordSearch`, or one through smaller models."""
 
     @property
     def bounds(self) -> WordBounds: ...
@@ -87,11 +51,9 @@ class Search(Protocol):
     def close(self) -> None: ...
 
 
-class Posed(NamedTuple):
-    sides: Sequence[Search] = ()  # none if the budget ran out first
-    exchange: IntArray | None = None  # a permutation that maps the one side's words to those of a second one
-    only_least: bool = False  # whether it is enough to know the least of the sides' distances
-    labels: Sequence[dict[str, Any]] = ()  # further fields of each side's claim
+class Searches(NamedTuple):
+    own: Sequence[Search] = ()  # none if the budget ran out first
+    exchange: IntArray | None = None  # a permutation that maps the words of the only one to those of a second
 
 
 def _moved(word: BitArray | None, image: IntArray) -> BitArray | None:
@@ -99,69 +61,67 @@ def _moved(word: BitArray | None, image: IntArray) -> BitArray | None:
 
 
 class _Run:
-    def __init__(self, settings: Settings, resources: Resources, checkpoint: Checkpoint, side_count: int) -> None:
-        self._settings = settings
-        self._resources = resources
+    def __init__(self, subject: Subject, resources: Resources, checkpoint: Checkpoint, expected: int) -> None:
+        self._needs_each = subject.kind == "css"  # for the others, the least of the distances is enough
+        self._settings = resources.settings
+        self._budget = resources.budget
         self._checkpoint = checkpoint
         self._is_resumed = bool(checkpoint.notes)
-        self._side_count = side_count
-        self._reporter = Reporter(settings.progress, resources.budget)
+        self._expected = expected
+        self._reporter = Reporter(resources.settings.progress, resources.budget)
         self._spectra: dict[Search, Spectrum] = {}
         self._started = 0.0  # when the first pass did
-        self.posed = Posed()
+        self._searches, self._exchange = Searches()
 
     def _report(self, active: Search | None = None) -> None:
         self._checkpoint.save_if_due()
         if not self._settings.progress:
             return
-        sides = self.posed.sides
-        weight = min(side.bounds.incumbent.cost for side in sides)
+        weight = min(search.bounds.incumbent.cost for search in self._searches)
         seconds_left = None
-        work = sum(side.work for side in sides)
+        work = sum(search.work for search in self._searches)
         if active and active.work_left and work > _LEAST_TIMED_WORK:
-            seconds_left = active.work_left * (self._resources.budget.elapsed() - self._started) / work
-        bound = min(side.bounds.lower_bound for side in sides)
-        nodes = sum(side.bounds.nodes for side in sides)
+            seconds_left = active.work_left * (self._budget.elapsed() - self._started) / work
+        bound = min(search.bounds.lower_bound for search in self._searches)
+        nodes = sum(search.bounds.nodes for search in self._searches)
         self._reporter(weight if weight == math.inf else int(weight), bound, nodes, seconds_left)
 
-    def _open_sides(self) -> list[Search]:
-        sides = self.posed.sides
-        least = min((side.bounds.upper for side in sides), default=0) if self.posed.only_least else math.inf
-        return [side for side in sides if side.bounds.lower < min(side.bounds.upper, least)]
+    def _unfinished(self) -> list[Search]:
+        least = math.inf if self._needs_each else min((search.bounds.upper for search in self._searches), default=0)
+        return [search for search in self._searches if search.bounds.lower < min(search.bounds.upper, least)]
 
-    def search(self) -> None:
+    def search(self, searches: Searches) -> None:
         """Always raise the least bound, until all are closed or the budget is spent. Then count, if that is asked."""
-        budget = self._resources.budget
-        self._started = budget.elapsed()
-        while (open_sides := self._open_sides()) and not budget.spent():
-            side = min(open_sides, key=lambda side: side.bounds.lower)
-            side.advance()
-            self._report(side)
+        self._searches, self._exchange = searches
+        self._started = self._budget.elapsed()
+        while (unfinished := self._unfinished()) and not self._budget.spent():
+            search = min(unfinished, key=lambda search: search.bounds.lower)
+            search.advance()
+            self._report(search)
         if count := self._settings.count:
-            for side in self.posed.sides:
-                assert isinstance(side, Side)
-                self._spectra[side] = count_words(side, int(count), self._resources.threads, budget, self._report)
+            threads = int(self._settings.threads)
+            for search in self._searches:
+                assert isinstance(search, WordSearch)
+                self._spectra[search] = count_words(search, int(count), threads, self._budget, self._report)
 
     def write(self, writer: DistanceWriter, as_proofs: AsProofs) -> None:
-        if not self.posed.sides and self._is_resumed and os.path.isfile(writer.path):
+        if not self._searches and self._is_resumed and os.path.isfile(writer.path):
             return  # there was no time to take up the earlier bounds, which that file proves
-        proofs = [side.proof() for side in self.posed.sides] or [DistanceProof()] * self._side_count
-        for proof, label in zip(proofs, self.posed.labels, strict=False):
-            proof.fields |= label
-        if (exchange := self.posed.exchange) is not None:
-            fields = {"proof": "exchange", "exchange": exchange.tolist()}
-            proofs.append(DistanceProof(_moved(proofs[0].word, exchange), proofs[0].lower_bound, fields))
+        proofs = [search.proof() for search in self._searches] or [DistanceProof()] * self._expected
+        if self._exchange is not None:
+            fields = {"proof": "exchange", "exchange": self._exchange.tolist()}
+            proofs.append(DistanceProof(_moved(proofs[0].word, self._exchange), proofs[0].lower_bound, fields))
         writer.write(as_proofs(proofs))
 
     def close(self) -> None:
-        for side in self.posed.sides:
-            side.close()
+        for search in self._searches:
+            search.close()
         self._checkpoint.save()
 
-    def _distance(self, side: Search | None, seconds: float) -> Distance:
+    def _distance(self, search: Search | None, seconds: float) -> Distance:
         result = Distance(None, 1, "failed", None, seconds, 0)
-        if side:
-            bounds = side.bounds
+        if search:
+            bounds = search.bounds
             status = status_of(bounds.incumbent.cost, bounds.costs.real(bounds.lower))
             weight = None if bounds.word is None else int(bounds.incumbent.cost)
             bound = None if status == "infeasible" else bounds.lower_bound
@@ -169,44 +129,33 @@ class _Run:
         if (count := self._settings.count) is None:
             return result
         spectrum = Spectrum({}, 0)
-        if side:
-            spectrum = self._spectra.get(side, Spectrum({}, min(side.bounds.lower_bound - 1, int(count))))
+        if search:
+            spectrum = self._spectra.get(search, Spectrum({}, min(search.bounds.lower_bound - 1, int(count))))
         return dataclasses.replace(result, spectrum=spectrum.counts, spectrum_up_to=spectrum.up_to)
 
     def distances(self) -> list[Distance]:
-        """Return what is known of each side."""
-        seconds = self._resources.budget.elapsed()
-        sides: Sequence[Search | None] = self.posed.sides or [None] * self._side_count
-        known = [self._distance(side, seconds) for side in sides]
-        if (exchange := self.posed.exchange) is not None:
-            known.append(dataclasses.replace(known[0], codeword=_moved(known[0].codeword, exchange), nodes=0))
+        seconds = self._budget.elapsed()
+        searches: Sequence[Search | None] = self._searches or [None] * self._expected
+        known = [self._distance(search, seconds) for search in searches]
+        if self._exchange is not None:
+            known.append(dataclasses.replace(known[0], codeword=_moved(known[0].codeword, self._exchange), nodes=0))
         return known
-
-
-@kernel_loader
-def _load_distance_kernels() -> None:
-    """Those of the tree and the enumeration wait until a pass needs them."""
-    code = sample_problem().code
-    span_weights(generator_of(code), code.n, Budget())
-    load_side_kernels()
 
 
 def find_distance(
     subject: Subject,
-    side_count: int,
-    pose: Callable[[Resources, Notes], Posed],
-    as_result: Callable[[list[Distance]], T],
     settings: Settings,
+    begin: Callable[[Resources, Notes], Searches],
+    as_result: Callable[[list[Distance]], T],
     as_proofs: AsProofs = list,
+    expected: int = 1,
     spent: float = 0.0,
 ) -> T:
-    """Search the sides that `pose` gives. The certificate gets what has been proven, however the search ends.
+    """Carry out the searches that `begin` returns. The certificate gets what has been proven, however they end.
 
-    `as_result` gets a `Distance` for each side, or `side_count` of them if there was no time to pose any.
+    `as_result` gets a `Distance` for each, or the `expected` number of them if there was no time to begin.
     `as_proofs` gets their proofs likewise, and returns those of the certificate. `spent` seconds of the limit are gone.
     """
-    time_limit = checked_limit("time_limit", settings.time_limit)
-    threads = int(settings.threads)
     checkpoint = Checkpoint(settings.checkpoint, subject)
     path = settings.certificate
     force = settings.force or bool(
@@ -214,22 +163,18 @@ def find_distance(
     )
     check_output(path, force)
     checkpoint.save()  # so that a bad path costs no work
-    room = settings.certificate_limit // side_count if path else None
-    needs_shards = settings.checkpoint is not None or settings.scheduler is not None
-    _load_distance_kernels()
-    with workers_at(settings.scheduler, threads) as workers:
+    with workers_at(settings.scheduler, settings.threads) as workers:
         writer = DistanceWriter(path, subject, settings.certificate_limit, force) if path else None
-        budget = Budget(time_limit, stop=settings.stop, started=time.perf_counter() - spent)
-        resources = Resources(budget, workers, threads, room, needs_shards)
-        run = _Run(settings, resources, checkpoint, side_count)
+        room = settings.certificate_limit // expected if path else None
+        resources = Resources(settings, settings.budget(spent), workers, room)
+        run = _Run(subject, resources, checkpoint, expected)
         try:
             with ExitStack() as stack:
                 stack.callback(run.close)
                 if writer:
                     stack.callback(run.write, stack.enter_context(writer), as_proofs)
                 with suppress(BudgetSpent):
-                    run.posed = pose(resources, checkpoint.notes)
-                    run.search()
+                    run.search(begin(resources, checkpoint.notes))
         except (KeyboardInterrupt, SolverError, StorageError) as error:
             keep_within_reach(error, as_result(run.distances()))
             raise

@@ -14,7 +14,7 @@ import numpy as np
 
 from ldpc_bpc.core.algebra.sparse import Sparse, bits_of
 from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
-from ldpc_bpc.core.kernels.jit import kernel
+from ldpc_bpc.core.kernels.jit import inner_kernel, int64, kernel
 from ldpc_bpc.core.parallel.shards import Shard, Slice, Task, Workers
 from ldpc_bpc.core.problem.problem import Problem
 from ldpc_bpc.distance.cases import Cases
@@ -38,9 +38,21 @@ class _Tree(NamedTuple):
     queue: IntArray
 
 
+@inner_kernel
+def _mark_cycle(graph: _Graph, tree: _Tree, closing: int, word: BitArray) -> None:
+    """Add up the closing edge and the paths from its ends to the root."""
+    word[closing] = 1
+    for end in range(2):
+        vertex = graph.ends[closing, end]
+        while tree.level[vertex]:
+            edge = tree.entry[vertex]
+            word[edge] ^= 1
+            vertex = graph.ends[edge, 0] + graph.ends[edge, 1] - vertex
+
+
 @kernel
-def _closing_edge(graph: _Graph, tree: _Tree, root: int, max_weight: int) -> int:
-    """Return the edge that closes the shortest wanted walk from the root, if that has at most this weight, or -1."""
+def _shortest_cycle(graph: _Graph, tree: _Tree, root: int, max_weight: int, cycle: BitArray) -> bool:
+    """Mark the shortest wanted walk from the root in `cycle`, if it has at most this weight. Return whether so."""
     level, label = tree.level, tree.label
     level[root] = 0
     tree.queue[0] = root
@@ -64,19 +76,9 @@ def _closing_edge(graph: _Graph, tree: _Tree, root: int, max_weight: int) -> int
                     if label[other, word] != label[vertex, word] ^ graph.logicals[edge, word]:
                         closing = edge
                         max_weight = level[vertex] + level[other]
-    return closing
-
-
-@kernel
-def _mark_cycle(graph: _Graph, tree: _Tree, closing: int, word: BitArray) -> None:
-    """Add up the closing edge and the paths from its ends to the root."""
-    word[closing] = 1
-    for end in range(2):
-        vertex = graph.ends[closing, end]
-        while tree.level[vertex]:
-            edge = tree.entry[vertex]
-            word[edge] ^= 1
-            vertex = graph.ends[edge, 0] + graph.ends[edge, 1] - vertex
+    if closing >= 0:
+        _mark_cycle(graph, tree, int64(closing), cycle)
+    return closing >= 0
 
 
 @dataclass(frozen=True)
@@ -85,20 +87,15 @@ class _PathPass:
     roots: IntArray
     max_weight: int
 
-    def _cycle(self, tree: _Tree, closing: int) -> IntArray:
-        word = np.zeros(len(self.graph.ends), np.uint8)
-        _mark_cycle(self.graph, tree, closing, word)
-        return np.flatnonzero(word)
-
     def __call__(self, shard: Shard) -> Iterator[Slice]:
         graph = self.graph
         level, entry, queue = np.empty((3, len(graph.edges.start) - 1), np.int64)
         tree = _Tree(level, entry, np.empty((len(level), graph.logicals.shape[1]), np.uint64), queue)
+        word = np.zeros(len(graph.ends), np.uint8)
         for root in self.roots[shard.number :: shard.of].tolist():
             level.fill(-1)
             tree.label[root] = 0
-            closing = _closing_edge(graph, tree, root, self.max_weight)
-            words = () if closing < 0 else (self._cycle(tree, closing),)
+            words = (np.flatnonzero(word),) if _shortest_cycle(graph, tree, root, self.max_weight, word) else ()
             yield Slice(_root_work(len(graph.ends)), 1, words)
             if words:
                 return

@@ -17,8 +17,8 @@ from ldpc_bpc.core.codes.code import Code, generator_of
 from ldpc_bpc.core.parallel.shards import Shard, Threads
 from ldpc_bpc.core.problem.problem import Problem, logical_rows
 from ldpc_bpc.distance.clusters.sparse_search import SparsePass, sparse_graph
-from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.weights import dual_weights, span_weights, span_work
+from ldpc_bpc.distance.word_search import WordSearch
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,9 @@ def _words(counts: IntArray) -> dict[int, int]:
     return {weight: int(total) for weight, total in enumerate(totals) if total}
 
 
-def count_words(side: Side, max_weight: int, threads: int, budget: Budget, report: Callable[[], object]) -> Spectrum:
+def count_words(
+    side: WordSearch, max_weight: int, threads: int, budget: Budget, report: Callable[[], object]
+) -> Spectrum:
     """Count the wanted words up to `max_weight`.
 
     The weight rises in passes from the side's lower bound, so that a limit leaves the lighter ones complete.

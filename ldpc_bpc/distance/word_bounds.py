@@ -50,7 +50,9 @@ class WordBounds(Bounds):
         """No wanted word is lighter. It is n + 1 if there is none."""
         return min(self.lower, self.problem.code.n + 1)
 
-    def offer(self, solution: BitArray) -> None:
+    def offer(self, solution: BitArray | None) -> None:
+        if solution is None:
+            return
         word = _lightened(solution, self.stabilisers) if self.stabilisers else solution
         support = np.flatnonzero(word)
         if not len(support) or not self.problem.is_solved_by(word) or not is_wanted(self.problem.logicals, support):

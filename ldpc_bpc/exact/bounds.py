@@ -57,10 +57,11 @@ class Bounds:
     def nodes_left(self) -> float:
         return self.node_limit - self.nodes
 
-    def offer(self, solution: BitArray) -> None:
+    def offer(self, solution: BitArray | None) -> None:
         # The rounded costs can rank two near ties the other way round, so `upper` is not just the incumbent's cost.
-        self.upper = min(self.upper, self.costs.total(solution))
-        self.incumbent.offer(solution)
+        if solution is not None:
+            self.upper = min(self.upper, self.costs.total(solution))
+            self.incumbent.offer(solution)
 
     def begin_proof(self, steps: IntArray | None = None) -> None:
         """Start the proof of the next lower bound, with these steps of a tree."""

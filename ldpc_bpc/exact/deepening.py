@@ -29,8 +29,7 @@ class Deepening:
     Attributes:
         work: Of all the passes so far.
         work_after_pass: An estimate of `work` at the end of the pass under way.
-        work_to_close: An estimate for the last pass.
-        is_last_pass: Whether the pass under way is that one.
+        is_last_pass: Whether the pass under way would close the gap.
     """
 
     def __init__(self, bounds: Bounds, provers: Sequence[Prover], schedule: Schedule, work: float) -> None:
@@ -38,7 +37,6 @@ class Deepening:
         self._provers = provers
         self._schedule = schedule
         self._last_work = self.work = self.work_after_pass = work
-        self.work_to_close = 0.0
         self.is_last_pass = False
 
     def _estimate(self, target: int) -> float:
@@ -74,9 +72,8 @@ class Deepening:
     def _passes(self, final_target: int) -> Iterator[int]:
         bounds = self._bounds
         while bounds.lower < (last_target := min(bounds.upper, final_target)):
-            self.work_to_close = self._estimate(last_target)
             target = last_target
-            if self.work_to_close > self._schedule.leap * self._last_work:
+            if self._estimate(last_target) > self._schedule.leap * self._last_work:
                 target = self._target_within(self._schedule.pass_growth * self._last_work, last_target)
             if self._schedule.max_stride < math.inf:
                 stride = max(1, int(self._schedule.max_stride * bounds.lower))

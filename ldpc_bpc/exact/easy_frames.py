@@ -18,7 +18,7 @@ from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, inner_kerne
 from ldpc_bpc.core.kernels.lanes import LARGEST, WIDTH, rows
 from ldpc_bpc.core.kernels.reference import dereference, pin
 from ldpc_bpc.core.kernels.simd import load, store
-from ldpc_bpc.core.problem.block import Block, BlockResults, is_valid
+from ldpc_bpc.core.problem.block import OPEN, Block, BlockResults, is_valid
 from ldpc_bpc.core.problem.problem import weigh
 from ldpc_bpc.core.problem.status import OPTIMAL
 from ldpc_bpc.exact.relaxation.ascent import MAX_WEIGHT, TYPICAL_BITS, Ascent, ascend, new_ascent, set_proximal_weight
@@ -116,7 +116,21 @@ def _collect(lanes: _Lanes, lane: int, llrs: FloatArray, results: BlockResults) 
 
 
 @entry_kernel
-def _decode_easy(state: _Lanes, use_lanes: bool, llrs: FloatArray, syndromes: BitArray, results: BlockResults) -> None:
+def _take_hard_decisions(checks: Sparse, llrs: FloatArray, syndromes: BitArray, results: BlockResults) -> None:
+    """Give each frame its hard decision, which is optimal if it is a solution."""
+    for frame, llr in enumerate(llrs):
+        word = results.words[frame]
+        valid = True
+        for bit in range(len(llr)):
+            word[bit] = llr[bit] < 0
+            valid &= is_valid(llr[bit])
+        if valid and satisfies(checks, word, syndromes[frame]):
+            results.objectives[frame] = 0
+            results.status[frame] = OPTIMAL
+
+
+@entry_kernel
+def _decode_in_lanes(state: _Lanes, llrs: FloatArray, syndromes: BitArray, results: BlockResults) -> None:
     lanes = dereference(state)
     following = 0
     busy = True
@@ -126,17 +140,9 @@ def _decode_easy(state: _Lanes, use_lanes: bool, llrs: FloatArray, syndromes: Bi
         busy = False
         for lane in range(WIDTH):
             while lanes.frame[lane] == _IDLE and following < len(llrs):
-                llr = llrs[following]
-                word = results.words[following]
-                for bit in range(len(llr)):
-                    word[bit] = llr[bit] < 0
-                is_solved = satisfies(lanes.checks, word, syndromes[following])
-                mean = _mean_cost(llr) if is_solved or use_lanes else math.nan
-                if is_solved and mean >= 0:
-                    results.objectives[following] = 0
-                    results.status[following] = OPTIMAL
-                elif use_lanes and mean > _LEAST_MEAN:
-                    _load(lanes, lane, llr, syndromes[following], mean)
+                mean = _mean_cost(llrs[following]) if results.status[following] == OPEN else math.nan
+                if mean > _LEAST_MEAN:
+                    _load(lanes, lane, llrs[following], syndromes[following], mean)
                     lanes.frame[lane] = following
                     lanes.rounds[lane] = 0
                 following += 1
@@ -148,30 +154,35 @@ def _decode_easy(state: _Lanes, use_lanes: bool, llrs: FloatArray, syndromes: Bi
                 _collect(lanes, lane, llrs, results)
 
 
+def _new_lanes(code: Code) -> _Lanes:
+    batch = new_batch(checks_of(code), code.n)
+    ascent = new_ascent(checks_of(code), code.n)
+    batch.scalars["max_multiplier"] = LARGEST // max(1, bits_of(code).degrees().max())
+    set_proximal_weight(ascent, EASY.proximal_weight * 2**TYPICAL_BITS, with_margin=True)
+    most_broken = EASY.broken_checks + EASY.broken_fraction * code.m / np.arange(1, EASY.rounds)
+    lanes = _Lanes(
+        checks=checks_of(code),
+        batch=batch,
+        ascent=ascent,
+        hard=rows(code.n),
+        given=rows(code.m),
+        frame=rows(1, np.int64),
+        rounds=rows(1),
+        broken=rows(1),
+        spoiling=rows(1),
+        most_broken=np.array([*most_broken, -1], np.int64),
+        error=np.zeros(code.n, np.uint8),
+    )
+    return pin(lanes)
+
+
 class EasyFrames:
     def __init__(self, code: Code) -> None:
+        self._checks = checks_of(code)
         # A lone frame pays for all the lanes, and the LP of a dense H is seldom integral.
-        self._use_lanes = code.ones <= min(EASY.max_edges, EASY.max_mean_degree * code.m)
-        small = code if self._use_lanes else Code([[1]])
-        batch = new_batch(checks_of(small), small.n)
-        ascent = new_ascent(checks_of(small), small.n)
-        batch.scalars["max_multiplier"] = LARGEST // max(1, bits_of(small).degrees().max())
-        set_proximal_weight(ascent, EASY.proximal_weight * 2**TYPICAL_BITS, with_margin=True)
-        most_broken = EASY.broken_checks + EASY.broken_fraction * code.m / np.arange(1, EASY.rounds)
-        lanes = _Lanes(
-            checks=checks_of(code),
-            batch=batch,
-            ascent=ascent,
-            hard=rows(small.n),
-            given=rows(small.m),
-            frame=rows(1, np.int64),
-            rounds=rows(1),
-            broken=rows(1),
-            spoiling=rows(1),
-            most_broken=np.array([*most_broken, -1], np.int64),
-            error=np.zeros(small.n, np.uint8),
-        )
-        self._lanes = pin(lanes)
+        self._lanes = _new_lanes(code) if code.ones <= min(EASY.max_edges, EASY.max_mean_degree * code.m) else None
 
-    def decode_easy(self, block: Block, results: BlockResults) -> None:
-        _decode_easy(self._lanes, self._use_lanes, block.llrs, block.syndromes, results)
+    def decode_easy(self, block: Block) -> None:
+        _take_hard_decisions(self._checks, block.llrs, block.syndromes, block.results)
+        if self._lanes:
+            _decode_in_lanes(self._lanes, block.llrs, block.syndromes, block.results)

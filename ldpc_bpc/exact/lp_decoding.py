@@ -1,19 +1,16 @@
 """LP decoding (Feldman, Wainwright and Karger, 2005), solved by ADMM."""
 
 from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.problem.method import Job, NoOptions, Outcome
+from ldpc_bpc.core.problem.method import Job, Method, NoOptions, Outcome
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.exact.relaxation.decoding_lp import CONVERGED
-from ldpc_bpc.exact.root_stage import RootStage, load_root_kernels, outcome_of
+from ldpc_bpc.exact.root_stage import RootStage, outcome_of
 
 
-class Lp:
+class Lp(Method):
     """An integral optimum is a proven ML codeword. A fractional one is a failure, reported rounded, with its bound."""
 
-    Options = NoOptions
-
     def __init__(self, code: Code, options: NoOptions) -> None:
-        load_root_kernels()
         self._stage = RootStage(code, use_parity=False)
 
     def solve(self, job: Job) -> Outcome:

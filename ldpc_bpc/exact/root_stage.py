@@ -2,20 +2,17 @@
 
 import numpy as np
 
-from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.codes.tanner_graph import build_graph
-from ldpc_bpc.core.kernels.jit import kernel_loader
 from ldpc_bpc.core.problem.method import Job, Outcome
 from ldpc_bpc.core.problem.problem import Incumbent
-from ldpc_bpc.core.problem.received import sample_problem
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.enumeration.enumeration_prover import refute
 from ldpc_bpc.exact.relaxation.costs import Quantiser
 from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp, Effort, rough
 from ldpc_bpc.exact.relaxation.lagrangian import FREE
 from ldpc_bpc.exact.relaxation.target import take_solution
-from ldpc_bpc.iterative.primal import Primal, PrimalSearch, load_primal_kernels
+from ldpc_bpc.iterative.primal import Primal, PrimalSearch
 
 
 class RootStage:
@@ -30,8 +27,7 @@ class RootStage:
 
     def find_word(self, job: Job) -> Primal:
         primal = self._search.start(job.problem, job.budget, job.seed)
-        if job.first_word is not None:
-            primal.incumbent.offer(job.first_word)
+        primal.incumbent.offer(job.first_word)
         return primal
 
     def new_bounds(self, job: Job, incumbent: Incumbent) -> Bounds:
@@ -45,8 +41,7 @@ class RootStage:
         value = np.where(bounds.costs.usable, np.uint8(FREE), np.uint8(0))
         self.lp.load(bounds.costs, job.problem.syndrome, value, start, recording=job.proof is not None)
         bound = self.lp.solve(bounds.upper, effort, job.budget)
-        if (solution := take_solution(root.target)) is not None:
-            bounds.offer(solution)
+        bounds.offer(take_solution(root.target))
         if job.proof:
             bounds.begin_proof(root.node.log[: root.node.scalars["logged"]])
         bounds.raise_lower(bound)
@@ -63,11 +58,3 @@ class RootStage:
 def outcome_of(bounds: Bounds, known: float = 0.0) -> Outcome:
     """`known` is a lower bound from an earlier search."""
     return Outcome(bounds.incumbent.error, max(bounds.costs.real(bounds.lower), known), bounds.proven, bounds.nodes)
-
-
-@kernel_loader
-def load_root_kernels() -> None:
-    load_primal_kernels()
-    job = Job(sample_problem(), Budget(), 0)
-    stage = RootStage(job.problem.code)
-    stage.bound(job, stage.find_word(job))

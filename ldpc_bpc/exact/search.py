@@ -4,65 +4,60 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
-from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.clock import set_up
 from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.kernels.jit import kernel_loader
 from ldpc_bpc.core.problem.method import Job, Outcome
-from ldpc_bpc.core.problem.received import sample_problem
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.deepening import Deepening, Schedule
 from ldpc_bpc.exact.enumeration.enumeration_prover import EnumerationProver
-from ldpc_bpc.exact.root_stage import RootStage, load_root_kernels, outcome_of
+from ldpc_bpc.exact.root_stage import RootStage, outcome_of
 from ldpc_bpc.exact.tree.threaded_tree import Tree
 from ldpc_bpc.exact.tree.tree_prover import TreeProver
 from ldpc_bpc.iterative.primal import Primal
 
 
 @dataclass(frozen=True)
-class ShareParameters:
-    """The primal search's work over the proof's."""
-
-    if_trusted: float = 0.01  # `near-ml` would have stopped
-    if_likely_best: float = 0.06  # sum-product converged, or the pass under way would prove the incumbent
-    if_it_stands_out: float = 0.3
-    if_doubtful: float = 1.5
-    if_out_of_reach: float = 6.0  # no proof is in sight, so a better word is all that can be had
-    out_of_reach_work: float = 1e11  # of the last pass: a few minutes
-    patience_work: float = 2e8  # until the proof has had this, it is as likely to meet the best word
-
-
-@dataclass(frozen=True)
 class SearchParameters:
+    """A share is the primal search's work over the proof's."""
+
+    share_if_likely_best: float = 0.06  # sum-product converged, `near-ml` would stop, or the pass under way would prove
+    share_if_it_stands_out: float = 0.3
+    share_in_doubt: float = 1.5
     near_gap: float = 10.0  # in typical costs. If sum-product converged this near the LP, the last pass goes first
     at_once_work: float = 5e7  # for that try
 
 
-SHARE = ShareParameters()
 SEARCH = SearchParameters()
 # The passes before the last add a fifth to its work.
 SCHEDULE = Schedule(pass_growth=6.0, leap=100.0, trial=0.1)
 
 
-def primal_share(primal: Primal, deepening: Deepening) -> float:
-    """Return the work that the primal search gets for each unit that the proof has had."""
-    if primal.work and primal.trusts_its_word():
-        return SHARE.if_trusted
-    if deepening.is_last_pass or primal.converged:
-        return SHARE.if_likely_best
-    if primal.stands_out():
-        return SHARE.if_it_stands_out
-    if deepening.work_to_close > SHARE.out_of_reach_work and deepening.work > SHARE.patience_work:
-        return SHARE.if_out_of_reach
-    return SHARE.if_doubtful
-
-
 class ExactSearch:
     """For one code. It does not heed logical rows: its bound holds for the wanted words, but its word may be none."""
 
-    def __init__(self, code: Code, threads: int = 1) -> None:
-        self.stage = RootStage(code)
-        self.tree = Tree(self.stage.lp.root, threads)
+    def __init__(self, code: Code, threads: int = 1, parameters: SearchParameters = SEARCH) -> None:
+        self._parameters = parameters
+        self._code = code
+        self._threads = threads
+
+    @cached_property
+    @set_up()
+    def stage(self) -> RootStage:
+        """It is made when first needed: a circuit's shots seldom need it, and a long one's takes much memory."""
+        return RootStage(self._code)
+
+    @cached_property
+    @set_up()
+    def tree(self) -> Tree:
+        return Tree(self.stage.lp.root, self._threads)
+
+    def _primal_share(self, primal: Primal, deepening: Deepening) -> float:
+        """Return the work that the primal search gets for each unit that the proof has had."""
+        if deepening.is_last_pass or primal.converged or (primal.allowance.spent and primal.trusts_its_word()):
+            return self._parameters.share_if_likely_best
+        return self._parameters.share_if_it_stands_out if primal.stands_out() else self._parameters.share_in_doubt
 
     def _close_gap(self, job: Job, primal: Primal, bounds: Bounds, final_target: int) -> Iterator[float]:
         lp = self.stage.lp
@@ -70,19 +65,18 @@ class ExactSearch:
         deepening = Deepening(bounds, [TreeProver(self.tree, bounds, lp), enumeration], SCHEDULE, max(lp.work, 1))
         slices = deepening.slices(final_target)
         target = min(bounds.upper, final_target)
-        is_near = target - bounds.lower < SEARCH.near_gap * bounds.costs.typical
-        if primal.converged and is_near and enumeration.estimate(target) > SEARCH.at_once_work:
+        is_near = target - bounds.lower < self._parameters.near_gap * bounds.costs.typical
+        if primal.converged and is_near and enumeration.estimate(target) > self._parameters.at_once_work:
             # Early passes would save nothing: one of a few nodes takes as long as one of a few hundred.
-            slices = itertools.chain(self.tree.search(bounds, target, SEARCH.at_once_work), slices)
+            slices = itertools.chain(self.tree.search(bounds, target, self._parameters.at_once_work), slices)
         while bounds.lower < min(bounds.upper, final_target) and not bounds.too_coarse:
             if primal.is_due:
-                before = primal.work
-                if (solution := primal.step()) is not None:
-                    bounds.offer(solution)
-                yield primal.work - before
+                before = primal.allowance.spent
+                bounds.offer(primal.step())
+                yield primal.allowance.spent - before
             elif bounds.nodes_left > 0:
                 work = next(slices)
-                primal.allow(work * primal_share(primal, deepening))
+                primal.allowance.earn(work * self._primal_share(primal, deepening))
                 yield work
             else:
                 return
@@ -114,13 +108,3 @@ class ExactSearch:
             if job.budget.spent():
                 break
         return outcome
-
-
-@kernel_loader
-def load_search_kernels() -> None:
-    load_root_kernels()
-    job = Job(sample_problem(), Budget(), 0)
-    search = ExactSearch(job.problem.code)
-    bounds = search.stage.bound(job, search.stage.find_word(job))
-    next(search.tree.search(bounds, bounds.upper, math.inf))
-    next(EnumerationProver(bounds, job.budget).prove(bounds.upper, math.inf))

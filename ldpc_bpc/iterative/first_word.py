@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpc_bpc.core.algebra.peeling import solve_by_peeling
 from ldpc_bpc.core.algebra.systematic import affordable
 from ldpc_bpc.core.arrays import FloatArray
 from ldpc_bpc.core.budget import Budget
-from ldpc_bpc.core.problem.any_solution import offer_zero_word
+from ldpc_bpc.core.problem.any_solution import solution_on_erasures, zero_word
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.iterative.reencoding import InformationSet, paired_bits, systematic_for
 from ldpc_bpc.iterative.sum_product import SumProduct, channel_llr
@@ -60,13 +59,6 @@ class FirstWord:
         self.infeasible = bool(len(form.contradictions()))
         return None if self.infeasible else InformationSet(form, posterior, self.incumbent)
 
-    def fill_erasures(self) -> None:
-        """A solution on the erased bits alone costs nothing. On the erasure channel there always is one."""
-        problem = self.incumbent.problem
-        error = solve_by_peeling(self.code, problem.syndrome, np.flatnonzero(problem.cost == 0), self.budget)
-        if error is not None:
-            self.incumbent.offer(error)
-
     def sum_product(self, iterations: int) -> None:
         self.beliefs.start(self.llr, self.incumbent.problem.syndrome)
         if self.beliefs.run(iterations, self.budget):
@@ -99,7 +91,7 @@ class FirstWord:
     def first_word(self) -> None:
         """Try the erasures, sum-product, that again at another scale, ordered statistics, and the zero word."""
         if np.count_nonzero(self.llr) < self.code.n - len(self.code.punctured):
-            self.fill_erasures()
+            self.incumbent.offer(solution_on_erasures(self.incumbent.problem, self.budget))
             if self.incumbent.cost == 0:
                 return
         for_length = self.code.n // FIRST_WORD.bits_per_iteration
@@ -110,4 +102,4 @@ class FirstWord:
         if not self.converged:
             self.ordered_statistics(paired_bits(self.code))
             if self.incumbent.error is None:
-                offer_zero_word(self.incumbent)
+                self.incumbent.offer(zero_word(self.incumbent.problem))

@@ -222,6 +222,6 @@ class LayeredLanes:
         )
         self._state = pin(state)
 
-    def decode_easy(self, block: Block, results: BlockResults) -> None:
+    def decode_easy(self, block: Block) -> None:
         """Fill in the frames that converge in time, to a word that passes both tests."""
-        _decode_easy(self._state, self._test, block.llrs, block.syndromes, block.soft, results)
+        _decode_easy(self._state, self._test, block.llrs, block.syndromes, block.soft, block.results)

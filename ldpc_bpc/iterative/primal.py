@@ -1,6 +1,5 @@
 """The primal search for near codewords: guided guessing and re-encoding in turn, and a second look at a good word."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,16 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from ldpc_bpc.core.algebra.systematic import affordable, elimination_work
+from ldpc_bpc.core.allowance import Allowance
 from ldpc_bpc.core.arrays import BitArray, FloatArray
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.codes.tanner_graph import Graph, build_graph
-from ldpc_bpc.core.kernels.jit import kernel, kernel_loader
+from ldpc_bpc.core.codes.tanner_graph import Graph
+from ldpc_bpc.core.kernels.jit import kernel
 from ldpc_bpc.core.problem.problem import Incumbent, Problem
-from ldpc_bpc.core.problem.received import sample_problem
 from ldpc_bpc.iterative.first_word import FirstWord
 from ldpc_bpc.iterative.reencoding import paired_bits
-from ldpc_bpc.iterative.sum_product import SumProduct, channel_llr
+from ldpc_bpc.iterative.sum_product import SumProduct
 from ldpc_bpc.iterative.trials import Trials
 
 
@@ -37,8 +36,6 @@ class PrimalParameters:
     checks_exponent: int = 2
     agreement_exponent: int = 4
     least_guessing_share: float = 0.1
-    success_reward: float = 3.0  # divides guessing's share after re-encoding has found a better word
-    success_memory: float = 0.75  # the part of that reward's logarithm that outlasts a failure
 
 
 PRIMAL = PrimalParameters()
@@ -114,17 +111,15 @@ class Primal(FirstWord):
     """Improves one frame's incumbent, a step at a time.
 
     Attributes:
-        work: Of all the steps so far.
+        allowance: What its steps have spent, and what a search beside it has earned them.
     """
 
     def __init__(self, beliefs: SumProduct, trials: Trials, incumbent: Incumbent, budget: Budget, seed: int) -> None:
         super().__init__(beliefs, incumbent, budget)
-        self.work = 0.0
+        self.allowance = Allowance()
         self._trials = trials
         self._seed = seed
-        self._allowed = 0.0  # work
-        self._owed_to_guessing = 1.0  # work, before the next re-encoding
-        self._success = 0.0  # of re-encoding: 1 if it has just found a better word, and less with each failure
+        self._guessing = Allowance(1.0)  # before the next re-encoding
         self._judged = _Judgement(math.nan, math.nan)
 
     @cached_property
@@ -138,7 +133,7 @@ class Primal(FirstWord):
         cost = self.incumbent.cost
         if cost != self._judged.cost:
             self._judged = _Judgement(cost, surprise(self.incumbent.problem, cost))
-            if self.converged and not self.work:
+            if self.converged and not self.allowance.spent:
                 self._judged.arrivals = 1
         return self._judged
 
@@ -158,9 +153,9 @@ class Primal(FirstWord):
         return judgement.arrivals >= max(1.0, enough) and not self._wants_second_look()
 
     def _guess(self) -> None:
-        found = self._trials.guess(self.incumbent, min(self._owed_to_guessing, PRIMAL.guessing_slice))
-        self.work += found.work
-        self._owed_to_guessing -= found.work
+        found = self._trials.guess(self.incumbent, min(self._guessing.left, PRIMAL.guessing_slice))
+        self.allowance.spent += found.work
+        self._guessing.spent += found.work
         if found.arrivals:
             self.incumbent.offer(found.error)
             self._judgement.arrivals += min(found.arrivals, TRUST.max_arrivals_at_once)
@@ -172,7 +167,7 @@ class Primal(FirstWord):
         noise = random.normal(0, PRIMAL.perturbation, self.code.n)
         self.beliefs.start(PRIMAL.gain * self.llr + noise, self.incumbent.problem.syndrome)
         self.beliefs.run(iterations, self.budget)
-        self.work += 2 * iterations * self.code.ones
+        self.allowance.spent += 2 * iterations * self.code.ones
         return self.beliefs.posterior()
 
     def _search_information_set(self, posterior: FloatArray) -> None:
@@ -183,61 +178,54 @@ class Primal(FirstWord):
             information.collision_search(window, 2**window)
             if information.met_incumbent:
                 self._judgement.arrivals += TRUST.reencoded_arrival
-        self.work += _REENCODING_WORK + _REENCODING_WORK_PER_BIT * code.n + elimination_work(code)
-        self.work += (_WORK_PER_PATTERN + code.m // 8) * 2**window + paired_bits(code) ** 2 * (1 + code.m // 64)
+        self.allowance.spent += _REENCODING_WORK + _REENCODING_WORK_PER_BIT * code.n + elimination_work(code)
+        self.allowance.spent += (_WORK_PER_PATTERN + code.m // 8) * 2**window + paired_bits(code) ** 2 * (
+            1 + code.m // 64
+        )
 
     def _reencode(self) -> None:
         """Search one information set, and give guessing its share of as much work."""
-        cost_before = self.incumbent.cost
-        work_before = self.work
+        work_before = self.allowance.spent
         agreement = self._trials.agreement()
         # Where the trials achieve little, as on a dense H or beyond capacity, they hardly differ from one to the next.
         if agreement < PRIMAL.useful_agreement:
             self._search_information_set(self._perturbed_posterior())
         else:
             self._search_information_set(self._trials.posterior(self._random))
-        self._success = 1.0 if self.incumbent.cost < cost_before else PRIMAL.success_memory * self._success
         share = (self.code.m / PRIMAL.even_checks) ** PRIMAL.checks_exponent * agreement**PRIMAL.agreement_exponent
-        share /= PRIMAL.success_reward**self._success
-        self._owed_to_guessing += (self.work - work_before) * max(share, PRIMAL.least_guessing_share)
+        self._guessing.earn((self.allowance.spent - work_before) * max(share, PRIMAL.least_guessing_share))
 
     def _take_second_look(self) -> None:
         self._judgement.had_second_look = True
         found = self._trials.try_neighbours(self.incumbent)
-        self.work += found.work
-        self._owed_to_guessing = max(1.0, self._owed_to_guessing)  # re-encoding needs trials that have run
+        self.allowance.spent += found.work
+        self._guessing.earn(max(0.0, 1 - self._guessing.left))  # re-encoding needs trials that have run
         if found.arrivals:
             self.incumbent.offer(found.error)
 
     def step(self) -> BitArray | None:
         """Do about a millisecond of work, or one round on a long code. Return the solution, if it is a better one."""
         before = self.incumbent.cost
-        if not self.work:
+        if not self.allowance.spent:
             self._trials.start(self.incumbent.problem, self.llr, self._seed)
         if self._wants_second_look():
             self._take_second_look()
-        elif self._owed_to_guessing > 0 or not affordable(self.code):
+        elif self._guessing.covers() or not affordable(self.code):
             self._guess()
         else:
             self._reencode()
-        self.work += _STEP_WORK
+        self.allowance.spent += _STEP_WORK
         return self.incumbent.error if self.incumbent.cost < before else None
-
-    def allow(self, work: float) -> None:
-        """Add to the work that steps may do."""
-        self._allowed += work
 
     @property
     def is_due(self) -> bool:
         """Whether the work allowed covers about one more step, of either kind."""
-        return (
-            self._allowed - self.work > _REENCODING_WORK + PRIMAL.rounds_per_step * self._trials.round_work
-            and not self.infeasible
-        )
+        step = _REENCODING_WORK + PRIMAL.rounds_per_step * self._trials.round_work
+        return self.allowance.covers(step) and not self.infeasible
 
     def improve(self, work: float) -> None:
         """Allow this much more work, and take steps for as long as the allowance covers them."""
-        self.allow(work)
+        self.allowance.earn(work)
         while self.is_due and not self.budget.spent():
             self.step()
 
@@ -254,18 +242,3 @@ class PrimalSearch:
         primal = Primal(self._beliefs, self._trials, Incumbent(problem), budget, seed)
         primal.first_word()
         return primal
-
-
-@kernel_loader
-def load_primal_kernels() -> None:
-    """Also touch the parts of NumPy that it imports on first use."""
-    problem = sample_problem()
-    primal = PrimalSearch(problem.code, build_graph(problem.code)).start(problem, Budget(), 0)
-    primal.fill_erasures()
-    primal.step()
-    primal._take_second_look()
-    primal._guess()
-    primal._search_information_set(primal._trials.posterior(primal._random))
-    primal._perturbed_posterior()
-    channel_llr(dataclasses.replace(problem, soft=False))
-    np.median(primal.llr)

@@ -9,7 +9,7 @@ import numpy as np
 from ldpc_bpc.core.arrays import BitArray, FloatArray
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.codes.tanner_graph import Graph, per_bit, per_check, per_slot, rounds_per_slice
-from ldpc_bpc.core.kernels.jit import KernelConstants, entry_to, inner_kernel, kernel
+from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, inner_kernel, kernel
 from ldpc_bpc.core.kernels.simd import gather, lane_sum, load, maximum, minimum, splat, store, where
 from ldpc_bpc.core.problem.problem import Problem
 
@@ -67,7 +67,7 @@ def unless_known(prior: Any, posterior: Any) -> Any:
     return where(prior < 1e-26, _TINY, posterior)
 
 
-@kernel
+@entry_kernel
 def _start(graph: Graph, beliefs: Beliefs, llr: FloatArray, syndrome: BitArray) -> None:
     for bit in range(len(beliefs.prior)):
         beliefs.prior[bit] = beliefs.posterior[bit] = prior_ratio(llr[bit]) if bit < len(llr) else _TINY
@@ -77,7 +77,7 @@ def _start(graph: Graph, beliefs: Beliefs, llr: FloatArray, syndrome: BitArray) 
         beliefs.parity[graph.check_place[check]] = syndrome[check]
 
 
-@kernel
+@entry_kernel
 def _propagate(graph: Graph, beliefs: Beliefs, iterations: int, damping: float) -> int:
     """Flood messages. Return after how many rounds the posterior satisfied every check, or -1 if it never did."""
     message = beliefs.message
@@ -130,10 +130,6 @@ def channel_llr(problem: Problem) -> FloatArray:
     return problem.cost * llr_of_a_bit(problem.syndrome, problem.code.ones)
 
 
-_enter_start = entry_to(_start)
-_enter_propagate = entry_to(_propagate)
-
-
 class SumProduct:
     """Belief propagation on one code."""
 
@@ -145,12 +141,12 @@ class SumProduct:
 
     def start(self, llr: FloatArray, syndrome: BitArray) -> None:
         """Begin with these LLRs of "no error"."""
-        _enter_start(self.graph, self._beliefs, llr, syndrome)
+        _start(self.graph, self._beliefs, llr, syndrome)
 
     def run(self, iterations: int, budget: Budget, damping: float = 1.0) -> bool:
         """Iterate, and return whether `decision` solves H e = s. A `damping` below 1 tempers the checks' messages."""
         for done in range(0, iterations, self._slice):
-            if _enter_propagate(self.graph, self._beliefs, min(self._slice, iterations - done), damping) >= 0:
+            if _propagate(self.graph, self._beliefs, min(self._slice, iterations - done), damping) >= 0:
                 return True
             if budget.spent():
                 break

@@ -1,4 +1,4 @@
-"""Column generation: the paper's Algorithms 1 to 3, after whatever the pricing has to give."""
+"""Column generation: at the master's duals or, where it has no solution, at a Farkas ray, which is Algorithm 3."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,81 +9,70 @@ from pyscipopt import SCIP_RESULT, Pricer
 from ldpc_bpc.core.arrays import FloatArray
 from ldpc_bpc.paper.alg1_2_local_codewords import NEGATIVE, Column, cheapest_local_codewords
 from ldpc_bpc.paper.master import Master
-from ldpc_bpc.paper.pricings.pricing import Pricing
 from ldpc_bpc.paper.scip import guarded
 
 _FRACTIONAL = 1e-4  # well past SCIP's own tolerance, so that it will branch
+_CONVERGED = 1e-6
 
 
 class LocalCodewordPricer(Pricer):
-    """Adds the pricing's columns, and then each check's best local codeword."""
+    """Bounds are in the units of the program's costs."""
 
-    def __init__(self, master: Master, pricing: Pricing) -> None:
+    def __init__(self, master: Master) -> None:
         self.master = master
         self.run = master.run
-        self.pricing = pricing
-        self.early_stops = self.pruned = 0
+        self.program = master.run.program
 
     def pricerinit(self) -> None:
         self.master.use_transformed()
 
-    def _price(self, of_row: Callable[[Any], float]) -> tuple[FloatArray, list[Column]]:
+    @guarded
+    def pricerredcost(self) -> dict[str, Any]:
+        reduced_costs, columns = self.price(self.model.getDualsolLinear)
+        bound = self.lagrangian_bound(reduced_costs)
+        is_pruned = self.run.bound_node(bound)
+        if self.program.budget.spent():
+            return self.give_up()
+        can_rise = self._node_bound(bound) < self.model.getLPObjVal() - _CONVERGED
+        if is_pruned or (self.is_fractional() and not can_rise):
+            return self.success(bound, stop_early=True)
+        self.master.add_columns(columns, "duals")
+        return self.success(bound)
+
+    @guarded
+    def pricerfarkas(self) -> dict[str, Any]:
+        """Add the columns that spoil the proof of infeasibility. If there is none, SCIP drops the node."""
+        _, columns = self.price(self.model.getDualfarkasLinear)
+        self.master.add_columns(columns, "farkas")
+        return {"result": SCIP_RESULT.SUCCESS}
+
+    def price(self, of_row: Callable[[Any], float]) -> tuple[FloatArray, list[Column]]:
         """Return each check's least reduced cost, and the local codewords for which that is negative."""
         master = self.master
         mu, tau = master.multipliers(of_row)
         chosen = np.empty(len(tau), np.uint8)
         costs = np.empty(len(mu))
-        cheapest_local_codewords(master.checks, self.run.program.parity, tau, master.fixings(), chosen, costs)
-        reduced = costs - mu
-        improving = np.flatnonzero(reduced < NEGATIVE).tolist()
-        return reduced, [(check, chosen[master.checks.places(check)]) for check in improving]
+        cheapest_local_codewords(master.checks, self.program.parity, tau, master.fixings(), chosen, costs)
+        improving = np.flatnonzero(costs - mu < NEGATIVE).tolist()
+        return costs - mu, [(check, chosen[master.checks.places(check)]) for check in improving]
 
-    @guarded
-    def pricerredcost(self) -> dict[str, Any]:
-        model = self.model
-        run = self.run
-        program = self.run.program
-        f = run.values()
-        fractional = bool(np.any(np.minimum(f, 1 - f) > _FRACTIONAL))
-        if self.pricing.converges and not fractional:
-            # SCIP would take the master's word only once pricing is complete.
-            program.offer(f)
-            run.cut_off_at_incumbent()
-        reduced, columns = self._price(model.getDualsolLinear)
-        # The restricted master's value is no bound. With each check's least reduced cost added, it is: the
-        # Lagrangian bound. SCIP's LP leaves out the objective's offset.
-        restricted = model.getLPObjVal()
-        at_duals = program.safe_units(restricted + float(np.minimum(reduced, 0).sum()) + program.offset)
-        units = max(at_duals, self.pricing.node_bound(), program.bound)
-        pruned = run.bound_node(units)
-        self.pruned += pruned
-        bound = max(run.node_bound(units), model.getCurrentNode().getLowerbound())
-        if program.budget.spent():
-            # SUCCESS without a new column would say that pricing is complete.
-            model.interruptSolve()
-            return {"result": SCIP_RESULT.DIDNOTRUN}
-        # SCIP ignores the bound unless the result is SUCCESS, and can stop early only if it prunes or branches.
-        answer = {"result": SCIP_RESULT.SUCCESS, "lowerbound": bound}
-        if not pruned and self.pricing.add_columns():
-            return answer
-        if pruned or (fractional and self._may_branch(bound, restricted)):
-            self.early_stops += bool(columns)
-            return answer | {"stopearly": True}
-        self.master.add_columns(columns, "duals")
-        return answer
+    def lagrangian_bound(self, reduced_costs: FloatArray) -> int:
+        """The restricted master's value is no bound. With each check's least reduced cost added, it is one."""
+        value = self.model.getLPObjVal() + float(np.minimum(reduced_costs, 0).sum())
+        return max(self.program.safe_units(value + self.program.offset), self.program.bound)
 
-    def _may_branch(self, bound: float, restricted: float) -> bool:
-        """Whether more columns cannot lift the bound."""
-        return self.pricing.converges or bound >= restricted - 1e-6
+    def is_fractional(self) -> bool:
+        f = self.run.values()
+        return bool(np.any(np.minimum(f, 1 - f) > _FRACTIONAL))
 
-    @guarded
-    def pricerfarkas(self) -> dict[str, Any]:
-        """Add the columns that spoil the proof of infeasibility. If none is added, SCIP drops the node."""
-        _, columns = self._price(self.model.getDualfarkasLinear)
-        if not columns:
-            return {"result": SCIP_RESULT.SUCCESS}
-        if self.run.bound_node(self.pricing.node_bound()):
-            self.pruned += 1
-        elif not self.pricing.add_columns() or len(columns) <= self.pricing.sparse_ray:
-            self.master.add_columns(columns, "farkas")
-        return {"result": SCIP_RESULT.SUCCESS}
+    def _node_bound(self, bound: int) -> float:
+        return max(self.run.node_bound(bound), self.model.getCurrentNode().getLowerbound())
+
+    def success(self, bound: int, stop_early: bool = False) -> dict[str, Any]:
+        """SCIP ignores the bound unless the result is SUCCESS, and can stop early only if it prunes or branches."""
+        return {"result": SCIP_RESULT.SUCCESS, "lowerbound": self._node_bound(bound), "stopearly": stop_early}
+
+    def give_up(self) -> dict[str, Any]:
+        """SUCCESS without a new column would say that pricing is complete."""
+        self.model.interruptSolve()
+        return {"result": SCIP_RESULT.DIDNOTRUN}

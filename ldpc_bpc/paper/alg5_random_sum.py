@@ -1,4 +1,4 @@
-"""Random Sum, the paper's Algorithm 5: the nearest of many random codewords."""
+"""Algorithm 5: Random Sum, the nearest of many random codewords."""
 
 import math
 from dataclasses import dataclass
@@ -9,12 +9,11 @@ from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.arrays import BitArray, FloatArray, WordArray
 from ldpc_bpc.core.budget import SLICE_WORK, Budget
 from ldpc_bpc.core.codes.code import Code, generator_of
-from ldpc_bpc.core.kernels.jit import kernel, kernel_loader
+from ldpc_bpc.core.kernels.jit import kernel
 from ldpc_bpc.core.kernels.simd import lowest_one
-from ldpc_bpc.core.problem.any_solution import load_elimination_kernels, offer_any_solution
-from ldpc_bpc.core.problem.method import Job, Outcome, count
+from ldpc_bpc.core.problem.any_solution import any_solution
+from ldpc_bpc.core.problem.method import Job, Method, Outcome, count
 from ldpc_bpc.core.problem.problem import Incumbent
-from ldpc_bpc.core.problem.received import sample_problem
 
 
 @kernel
@@ -50,31 +49,21 @@ def random_sum(start: BitArray, incumbent: Incumbent, trials: int, seed: int, bu
             break
 
 
-@kernel_loader
-def load_random_sum_kernels() -> None:
-    problem = sample_problem()
-    random_sum(problem.hard, Incumbent(problem), 1, 0, Budget())
-
-
 @dataclass(frozen=True)
 class RandomSumOptions:
     t_max: int = count(10_000)
 
 
-class RandomSum:
+class RandomSum(Method):
     Options = RandomSumOptions
 
     def __init__(self, code: Code, options: RandomSumOptions) -> None:
         self._trials = options.t_max
-        load_elimination_kernels()
-        load_random_sum_kernels()
         generator_of(code)  # the code keeps it
 
     def solve(self, job: Job) -> Outcome:
-        origin = Incumbent(job.problem)
+        if (first := any_solution(job.problem, job.budget)).error is None:
+            return first
         best = Incumbent(job.problem)
-        if not offer_any_solution(origin, job.budget):
-            return Outcome(None, math.inf)
-        if origin.error is not None:
-            random_sum(origin.error, best, self._trials, job.seed, job.budget)
+        random_sum(first.error, best, self._trials, job.seed, job.budget)
         return Outcome(best.error)

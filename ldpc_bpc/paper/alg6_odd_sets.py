@@ -1,25 +1,32 @@
-"""Odd-set cuts, from the rows of H and from redundant checks."""
+"""Algorithm 6: odd-set cuts, which separate the constraint H f = parity.
 
-from typing import Any, NamedTuple
+A master solution mixes local codewords, so it never violates a cut from a row of H. The cuts that lift the bound
+come from redundant checks. They hold only f, so pricing is unchanged.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr
 
 from ldpc_bpc.core.algebra import gf2
-from ldpc_bpc.core.algebra.sparse import Sparse, checks_of, syndrome_of
+from ldpc_bpc.core.algebra.sparse import Sparse, syndrome_of
 from ldpc_bpc.core.algebra.systematic import affordable, make_systematic
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.kernels.jit import kernel_loader
-from ldpc_bpc.core.problem.received import sample_problem
 from ldpc_bpc.exact.relaxation.lagrangian import FREE
 from ldpc_bpc.paper.alg1_2_local_codewords import cheapest_local_codewords
 from ldpc_bpc.paper.master import Master
-from ldpc_bpc.paper.pricings.pricing import Pricing
 from ldpc_bpc.paper.scip import guarded
 
+Cuts = Literal["none", "rows", "redundant checks"]
+"""Which checks are searched for cuts: none, the rows of H, or sums of those too."""
+
 _MIN_VIOLATION = 1e-3
+_CUTS_PER_ROUND = 20
+_AFTER_THE_ROWS = -2 * 10**6  # a priority below that of SCIP's linear constraints
 
 
 class Cut(NamedTuple):
@@ -31,7 +38,7 @@ class Cut(NamedTuple):
 
 
 def odd_set_cuts(checks: Sparse, parity: BitArray, f: FloatArray) -> list[Cut]:
-    """Return the cuts that `f` violates, at most one for each check: the paper's Algorithm 6.
+    """Return the cuts that `f` violates, at most one for each check.
 
     The most violated set is the vertex of the wrong parity that is nearest to f, so this is the pricing problem.
     """
@@ -64,17 +71,11 @@ def redundant_check_cuts(code: Code, parity: BitArray, f: FloatArray, budget: Bu
     return cuts
 
 
-@kernel_loader
-def load_pricing_kernel() -> None:
-    problem = sample_problem()
-    odd_set_cuts(checks_of(problem.code), problem.syndrome, np.zeros(problem.code.n))
-
-
 class OddSetHandler(Conshdlr):
-    def __init__(self, master: Master, pricing: Pricing, redundant_checks: bool) -> None:
+    def __init__(self, master: Master, redundant_checks: bool, on_cuts: Callable[[list[Cut]], None]) -> None:
         self.master = master
         self.run = master.run
-        self.pricing = pricing
+        self._on_cuts = on_cuts
         self.redundant_checks = redundant_checks and affordable(master.run.program.code)
 
     def _add(self, cut: Cut) -> bool:
@@ -97,9 +98,9 @@ class OddSetHandler(Conshdlr):
         if redundant_checks:
             cuts += redundant_check_cuts(program.code, program.parity, f, program.budget)
         cuts.sort(key=lambda cut: -cut.violation / np.sqrt(len(cut.bits)))
-        cuts = cuts[: self.pricing.cut_limits.per_round]
+        cuts = cuts[:_CUTS_PER_ROUND]
         if cuts:
-            self.pricing.add_cuts(cuts)
+            self._on_cuts(cuts)
         if any(self._add(cut) for cut in cuts):
             return {"result": SCIP_RESULT.CUTOFF}
         return {"result": SCIP_RESULT.SEPARATED if cuts else otherwise}
@@ -131,3 +132,23 @@ class OddSetHandler(Conshdlr):
         for variable in self.run.f:
             locked = variable if constraint.isOriginal() else self.model.getTransformedVar(variable)
             self.model.addVarLocksType(locked, kind, positive + negative, positive + negative)
+
+
+def include_cuts(
+    master: Master,
+    cuts: Cuts,
+    on_cuts: Callable[[list[Cut]], None] = lambda cuts: None,
+    rounds_at_root: int = 3,
+    below_root: bool = True,
+) -> None:
+    """Each round takes the simplex longer than the first master did, so a node below the root gets one at most."""
+    if cuts == "none":
+        return
+    model = master.model
+    handler = OddSetHandler(master, cuts == "redundant checks", on_cuts)
+    model.includeConshdlr(
+        handler, "odd_sets", "H f = 0", enfopriority=_AFTER_THE_ROWS, chckpriority=-1, sepafreq=int(below_root)
+    )
+    model.addPyCons(model.createCons(handler, "checks", initial=False, propagate=False))
+    model.setParam("separating/maxroundsroot", rounds_at_root)
+    model.setParam("separating/maxrounds", 1)

@@ -1,4 +1,4 @@
-"""The paper's Algorithm 7. It calls it Gallager A, though it is single-bit flipping, not message passing."""
+"""Algorithm 7. The paper calls it Gallager A, though it is single-bit flipping, not message passing."""
 
 import math
 from dataclasses import dataclass
@@ -9,9 +9,8 @@ from ldpc_bpc.core.algebra.sparse import Sparse, bits_of
 from ldpc_bpc.core.arrays import BitArray, FloatArray
 from ldpc_bpc.core.budget import SLICE_WORK
 from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.kernels.jit import kernel, kernel_loader
-from ldpc_bpc.core.problem.method import Job, Outcome, count
-from ldpc_bpc.core.problem.received import sample_problem
+from ldpc_bpc.core.kernels.jit import kernel
+from ldpc_bpc.core.problem.method import Job, Method, Outcome, count
 
 
 @dataclass(frozen=True)
@@ -40,19 +39,12 @@ def flip_bits(bits: Sparse, cost: FloatArray, unsatisfied: BitArray, error: BitA
     return False
 
 
-@kernel_loader
-def _load_flipping_kernel() -> None:
-    problem = sample_problem()
-    flip_bits(bits_of(problem.code), problem.cost, problem.syndrome, problem.hard, 0)
-
-
-class GallagerA:
+class GallagerA(Method):
     Options = GallagerOptions
 
     def __init__(self, code: Code, options: GallagerOptions) -> None:
         self._code = code
         self._iterations = options.iterations
-        _load_flipping_kernel()
 
     def solve(self, job: Job) -> Outcome:
         code = self._code

@@ -11,8 +11,8 @@ from pyscipopt import quicksum
 from ldpc_bpc.core.algebra.sparse import checks_of
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.errors import InputError
-from ldpc_bpc.core.problem.any_solution import load_elimination_kernels, offer_any_solution
-from ldpc_bpc.core.problem.method import Job, Outcome
+from ldpc_bpc.core.problem.any_solution import any_solution
+from ldpc_bpc.core.problem.method import Job, Method, Outcome
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.exact.relaxation.costs import Quantiser
 from ldpc_bpc.paper.program import Program, solve_program
@@ -95,7 +95,7 @@ class EmdOptions:
             raise InputError("the solver highs needs the package highspy: install this project's extra [highs]")
 
 
-class Emd:
+class Emd(Method):
     """The baseline. It gets no help, but falls back on the zero word if the solver has none at the limit."""
 
     Options = EmdOptions
@@ -105,10 +105,9 @@ class Emd:
         self._solve = solve_on_scip if options.solver == "scip" else solve_on_highs
         if options.solver == "highs":
             importlib.import_module("highspy")
-        load_elimination_kernels()
 
     def solve(self, job: Job) -> Outcome:
-        incumbent = Incumbent(job.problem)
-        if not offer_any_solution(incumbent, job.budget):
-            return Outcome(None, math.inf)
+        if (first := any_solution(job.problem, job.budget)).lower_bound == math.inf:
+            return first
+        incumbent = Incumbent(job.problem, first.error)
         return solve_program(self._solve, self._quantiser, incumbent, job)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, Expr
+from pyscipopt import SCIP_PARAMSETTING, Branchrule, Expr, Pricer
 
 from ldpc_bpc.core.algebra.sparse import checks_of
 from ldpc_bpc.core.arrays import BitArray, FloatArray
@@ -52,6 +52,10 @@ class Master:
         self._columns: dict[tuple[int, bytes], Any] = {}
         self._counted: set[tuple[int, bytes]] = set()
         self._solving = False
+
+    def include(self, pricer: Pricer, branching: Branchrule) -> None:
+        self.model.includePricer(pricer, "local_codewords", "prices local codewords")
+        self.model.includeBranchrule(branching, "bits", "branches on f", FIRST, maxdepth=-1, maxbounddist=1.0)
 
     def use_transformed(self) -> None:
         """Switch to SCIP's working copy, which is the one that has duals and takes priced columns."""

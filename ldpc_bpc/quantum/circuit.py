@@ -2,32 +2,30 @@
 
 import functools
 import os
-import threading
-import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from ldpc_bpc.certificates.check.distance_checker import verify_subject
+from ldpc_bpc.certificates.check.distance_checker import CheckSettings, verify_subject
 from ldpc_bpc.certificates.check.verdicts import Bounded, DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
-from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
+from ldpc_bpc.certificates.write.distance_writer import DistanceProof
 from ldpc_bpc.core.algebra.sparse import Matrix, Ones, columns_of, packed_columns, product, stacked
-from ldpc_bpc.core.budget import Budget, BudgetSpent, checked_limit
+from ldpc_bpc.core.budget import BudgetSpent
+from ldpc_bpc.core.clock import now
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.problem.problem import lightest_word, logical_rows
-from ldpc_bpc.core.problem.progress import ProgressCallback
 from ldpc_bpc.core.problem.status import Status
-from ldpc_bpc.distance.projection import ProjectedSide
-from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.projection import ProjectedSearch
 from ldpc_bpc.distance.result import Distance, bracket
-from ldpc_bpc.distance.search import Posed, Search, Settings, find_distance
+from ldpc_bpc.distance.search import Search, Searches, find_distance
+from ldpc_bpc.distance.settings import DistanceSettings, Resources, Settings
 from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.distance.shortest_paths import is_graph_like
-from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.symmetry import keeping, symmetries
 from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.distance.word_search import WordSearch
 from ldpc_bpc.quantum.error_model import ErrorModel, Stage, as_model, distinct_errors, effects_of
 from ldpc_bpc.quantum.smaller_models import bases, sum_over_time
 
@@ -69,15 +67,16 @@ def model_subject(model: ErrorModel) -> Subject:
     return Subject("model", [Code(columns_of(matrix, errors)) for matrix in (model.code, effects_of(model))])
 
 
-def _pose(subject: Subject, resources: Resources, notes: Notes) -> Posed:
+def _begin(subject: Subject, groups: list[list[int]], resources: Resources, notes: Notes) -> Searches:
+    """Each search is for some of the observables. `groups` gets those."""
     detectors, observables = subject.matrices
     budget = resources.budget
-    sides: list[Search] = []
-    labels = []
+    searches: list[Search] = []
+    begun = []
 
     def pause() -> None:
         """A small model is set up whatever the limit, and so always gets a word and a bound."""
-        if detectors.ones * (1 + len(sides)) > _QUICK_ONES:
+        if detectors.ones * (1 + len(searches)) > _QUICK_ONES:
             budget.check()
 
     def directly(bounds: WordBounds, own: Notes) -> Search:
@@ -86,55 +85,42 @@ def _pose(subject: Subject, resources: Resources, notes: Notes) -> Posed:
         found = [] if is_graph_like(problem) else symmetries([problem.code], budget)
         kept = keeping(Code(stacked(problem.code, logical_rows(problem))), found, budget) if found else []
         pause()
-        return Side(bounds, kept, resources, own)
+        return WordSearch(bounds, kept, resources, own)
 
     def over_time(bounds: WordBounds, own: Notes) -> Search:
         pause()
         if not bounds.problem.logicals.any() or (sums := sum_over_time(bounds.problem)) is None:
             return directly(bounds, own)
-        return ProjectedSide(bounds, sums, directly, directly, resources, own)
+        return ProjectedSearch(bounds, sums, directly, directly, resources, own)
 
     pause()
     for index, (group, selection) in enumerate(bases(detectors, observables, pause)):
         pause()
-        labels.append({"observables": group.tolist()})
+        begun.append(group.tolist())
         own = notes.setdefault(str(index), {})
         rows = Matrix(product(Matrix(Ones(len(group), observables.m, np.arange(len(group)), group)), observables))
         bounds = WordBounds(lightest_word(detectors, packed_columns(rows)), None, own)
         if selection is None:
-            sides.append(over_time(bounds, own))
+            searches.append(over_time(bounds, own))
         else:
-            sides.append(ProjectedSide(bounds, selection, over_time, directly, resources, own))
-    return Posed(sides, only_least=True, labels=labels)
+            searches.append(ProjectedSearch(bounds, selection, over_time, directly, resources, own))
+    groups += begun
+    return Searches(searches)
 
 
-def circuit_distance(
-    model: Any,
-    *,
-    time_limit: float | None = None,
-    threads: int = 1,
-    stop: threading.Event | None = None,
-    progress: ProgressCallback | None = None,
-    certificate: str | os.PathLike[str] | None = None,
-    certificate_limit: int = DEFAULT_LIMIT,
-    force: bool = False,
-    checkpoint: str | os.PathLike[str] | None = None,
-    scheduler: str | None = None,
-) -> CircuitDistance:
+def circuit_distance(model: Any, **settings: Unpack[DistanceSettings]) -> CircuitDistance:
     """Return the distance, with a lightest set of errors. The settings are those of `minimum_distance`.
 
     `model` is an `ErrorModel`, or what that takes. An error counts once whatever its probability, unless that is 0.
     Loading the model counts towards the time limit, and a stop within that leaves no certificate.
     """
-    settings = Settings(
-        time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler, force, [model]
-    )
-    return search_model(*load_model(model, settings, lambda step: None), settings)
+    checked = Settings([model], **settings)
+    return search_model(*load_model(model, checked, lambda step: None), checked)
 
 
 def load_model(given: Any, settings: Settings, stage: Stage) -> tuple[ErrorModel | None, float]:
     """Return the model, or None if a large one is not loaded in time, and the seconds that this took."""
-    loading = Budget(checked_limit("time_limit", settings.time_limit), stop=settings.stop)
+    loading = settings.budget()
 
     def step(text: str) -> None:
         loading.check()
@@ -150,7 +136,7 @@ def load_model(given: Any, settings: Settings, stage: Stage) -> tuple[ErrorModel
 def search_model(model: ErrorModel | None, seconds: float, settings: Settings) -> CircuitDistance:
     if model is None:
         return CircuitDistance(None, 1, "failed", None, None, seconds, 0)
-    started = time.perf_counter() - seconds
+    started = now() - seconds
     subject = model_subject(model)
 
     def as_result(sides: list[Distance]) -> CircuitDistance:
@@ -165,17 +151,18 @@ def search_model(model: ErrorModel | None, seconds: float, settings: Settings) -
             least.distance, least.lower_bound, least.status, errors, flipped, sides[0].seconds, nodes
         )
 
-    spent = time.perf_counter() - started
-    return find_distance(subject, 1, functools.partial(_pose, subject), as_result, settings, spent=spent)
+    def as_proofs(proofs: list[DistanceProof]) -> list[DistanceProof]:
+        for proof, group in zip(proofs, groups, strict=False):
+            proof.fields["observables"] = group
+        return proofs
+
+    groups: list[list[int]] = []
+    begin = functools.partial(_begin, subject, groups)
+    return find_distance(subject, settings, begin, as_result, as_proofs, spent=now() - started)
 
 
 def verify_circuit_distance(
-    path: str | os.PathLike[str],
-    model: Any,
-    *,
-    time_limit: float | None = None,
-    threads: int = 1,
-    scheduler: str | None = None,
+    path: str | os.PathLike[str], model: Any, **settings: Unpack[CheckSettings]
 ) -> DistanceVerdict:
     """Check a certificate that `circuit_distance` wrote for this model, as `verify_distance` does."""
-    return least_of(verify_subject(path, model_subject(as_model(model)), time_limit, threads, scheduler))
+    return least_of(verify_subject(path, model_subject(as_model(model)), **settings))

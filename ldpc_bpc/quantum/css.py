@@ -1,28 +1,25 @@
 """The distance of a CSS code."""
 
 import os
-import threading
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
-from ldpc_bpc.certificates.check.distance_checker import verify_subject
+from ldpc_bpc.certificates.check.distance_checker import CheckSettings, verify_subject
 from ldpc_bpc.certificates.check.verdicts import DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
-from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.codes.operators import anticommuting
 from ldpc_bpc.core.errors import InputError
-from ldpc_bpc.core.problem.progress import ProgressCallback
 from ldpc_bpc.core.problem.result import bit_string
 from ldpc_bpc.core.problem.status import Status
-from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance, bracket
-from ldpc_bpc.distance.search import Posed, Settings, find_distance
+from ldpc_bpc.distance.search import Searches, find_distance
+from ldpc_bpc.distance.settings import DistanceSettings, Resources, Settings
 from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.formats.matrices import as_code, read_code
 from ldpc_bpc.formats.variables import Role
-from ldpc_bpc.quantum.sides import css_sides
+from ldpc_bpc.quantum.logical_operators import css_searches
 
 
 def _as_checks(H: Any, role: Role) -> Code:
@@ -130,60 +127,28 @@ class CssDistance(_Lesser):
 
 
 def css_distance(
-    Hx: Any,
-    Hz: Any,
-    *,
-    gauge: bool = False,
-    time_limit: float | None = None,
-    threads: int = 1,
-    stop: threading.Event | None = None,
-    progress: ProgressCallback | None = None,
-    count: int | None = None,
-    certificate: str | os.PathLike[str] | None = None,
-    certificate_limit: int = DEFAULT_LIMIT,
-    force: bool = False,
-    checkpoint: str | os.PathLike[str] | None = None,
-    scheduler: str | None = None,
+    Hx: Any, Hz: Any, *, gauge: bool = False, count: int | None = None, **settings: Unpack[DistanceSettings]
 ) -> CssDistance:
     """Return both distances, each with a lightest logical operator. The settings are those of `minimum_distance`.
 
     With `gauge`, the rows generate a subsystem code's gauge group, and the distances are the dressed ones. `count`
     counts every operator that is logical, so also the products of one with stabilisers.
     """
-    settings = Settings(
-        time_limit,
-        threads,
-        stop,
-        progress,
-        certificate,
-        certificate_limit,
-        checkpoint,
-        scheduler,
-        force,
-        [Hx, Hz],
-        count,
-    )
+    checked = Settings([Hx, Hz], count, **settings)
     subject = css_subject(Hx, Hz, gauge)
     Hx, Hz = subject.matrices
     k = None
 
-    def pose(resources: Resources, notes: Notes) -> Posed:
+    def begin(resources: Resources, notes: Notes) -> Searches:
         nonlocal k
-        posed, k = css_sides(Hx, Hz, gauge, resources, notes)
-        return posed
+        searches, k = css_searches(Hx, Hz, gauge, resources, notes)
+        return searches
 
-    return find_distance(subject, 2, pose, lambda sides: CssDistance(Hx.n, k, *sides), settings)
+    return find_distance(subject, checked, begin, lambda sides: CssDistance(Hx.n, k, *sides), expected=2)
 
 
 def verify_css_distance(
-    path: str | os.PathLike[str],
-    Hx: Any,
-    Hz: Any,
-    *,
-    gauge: bool = False,
-    time_limit: float | None = None,
-    threads: int = 1,
-    scheduler: str | None = None,
+    path: str | os.PathLike[str], Hx: Any, Hz: Any, *, gauge: bool = False, **settings: Unpack[CheckSettings]
 ) -> CssVerdict:
     """Check a certificate that `css_distance` wrote for this code, as `verify_distance` does."""
-    return CssVerdict(*verify_subject(path, css_subject(Hx, Hz, gauge), time_limit, threads, scheduler))
+    return CssVerdict(*verify_subject(path, css_subject(Hx, Hz, gauge), **settings))

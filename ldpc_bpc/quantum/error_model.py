@@ -140,8 +140,6 @@ class ErrorModel:
         observables: Their number.
     """
 
-    _has_gauge = False  # also in a pickle of release 0.2.0
-
     def __init__(self, model: Any, progress: Stage = lambda step: None) -> None:
         with naming(model) if isinstance(model, str | os.PathLike) else nullcontext():
             (block, detectors, self.observables), self._has_gauge = _loaded(model, progress)

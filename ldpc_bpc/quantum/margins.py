@@ -45,9 +45,9 @@ class Margins:
     def _try(self, flip: _Flip, syndrome: BitArray, budget: Budget, progress: ProgressCallback | None) -> None:
         llr = np.append(self._model.llr, np.zeros(self._model.observables))
         llr[self._model.code.n + flip.observable] = math.inf
-        started = self._prepared.start_block(llr=llr, syndrome=syndrome)
+        block = self._prepared.start_block(llr=llr, syndrome=syndrome)
         limits = Budget(budget.seconds_left(), budget.node_limit, budget.stop, work_limit=flip.work)
-        result = self._prepared.finish_frame(started, 0, 0, progress=progress, budget=limits)
+        result = self._prepared.finish_frame(block, 0, 0, progress=progress, budget=limits)
         flip.lower_bound = max(flip.lower_bound, result.lower_bound)
         flip.work *= _GROWTH
         flip.is_stuck = not limits.spent()

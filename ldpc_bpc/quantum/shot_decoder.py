@@ -3,7 +3,6 @@
 import dataclasses
 import math
 import threading
-import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,15 +12,16 @@ from numpy.typing import ArrayLike
 
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
 from ldpc_bpc.core.algebra.sparse import syndrome_of_error
-from ldpc_bpc.core.algebra.sparse_elimination import SOLVED
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.budget import Budget, Limits, checked_limit
+from ldpc_bpc.core.clock import now
 from ldpc_bpc.core.codes.code import as_numbers
 from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.core.problem.progress import ProgressCallback
 from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.core.problem.result import Result, bit_string
 from ldpc_bpc.decoders.decoder import Decoder
+from ldpc_bpc.decoders.prepared import checked_result
 from ldpc_bpc.quantum.error_model import as_model, effects_of
 from ldpc_bpc.quantum.margins import Margins
 from ldpc_bpc.syndromes.local_solution import local_solution
@@ -92,15 +92,12 @@ class ShotDecoder:
 
     def _with_any_error(self, events: BitArray, result: Result) -> Result:
         """Take the time that elimination needs. `Decoder` gives it up on a matrix that is far from local."""
-        before = time.perf_counter()
+        budget = Budget(started=now() - result.seconds)
         problem = make_problem(self.model.code, llr=self.model.llr, syndrome=events)
-        state, error = local_solution(problem.code, problem.cost, problem.syndrome)
-        result = dataclasses.replace(result, seconds=result.seconds + time.perf_counter() - before)
-        if state != SOLVED:
-            return dataclasses.replace(result, codeword=None, status="infeasible", lower_bound=math.inf)
-        return dataclasses.replace(
-            result, codeword=problem.hard ^ error, status="feasible", objective=problem.cost_of(error)
-        )
+        outcome = local_solution(problem, problem.syndrome, budget, math.inf)
+        outcome.lower_bound = max(outcome.lower_bound, result.lower_bound)
+        outcome.nodes = result.nodes
+        return checked_result(problem, outcome, budget.elapsed())
 
     def _shot(self, events: BitArray, result: Result, progress: ProgressCallback | None) -> Shot:
         if result.status == "failed" and self._decoder.method == "auto":
@@ -112,7 +109,7 @@ class ShotDecoder:
             return Shot(result, flips)
         if result.status != "optimal" or flips is None:
             return Shot(result, flips, None, 0.0)
-        budget = Budget(*self._limits, stop=self._decoder.stop, started=time.perf_counter() - result.seconds)
+        budget = Budget(*self._limits, stop=self._decoder.stop, started=now() - result.seconds)
         margins = self._margins.margin(events, flips, result.objective, budget, progress)
         return Shot(dataclasses.replace(result, seconds=budget.elapsed()), flips, *margins)
 

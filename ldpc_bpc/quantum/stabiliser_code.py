@@ -5,16 +5,14 @@ one at most, and weighs what its Pauli operator does. If every generator is of o
 """
 
 import os
-import threading
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from ldpc_bpc.certificates.check.distance_checker import verify_subject
+from ldpc_bpc.certificates.check.distance_checker import CheckSettings, verify_subject
 from ldpc_bpc.certificates.check.verdicts import Bounded, DistanceVerdict, least_of
 from ldpc_bpc.certificates.format import Subject
-from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT
 from ldpc_bpc.core.algebra.sparse import Matrix, checks_of, matrix_of
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.codes.code import Code
@@ -27,18 +25,17 @@ from ldpc_bpc.core.codes.operators import (
 )
 from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.core.problem.problem import lightest_word
-from ldpc_bpc.core.problem.progress import ProgressCallback
 from ldpc_bpc.core.problem.status import Status
-from ldpc_bpc.distance.resources import Resources
 from ldpc_bpc.distance.result import Distance, bracket
-from ldpc_bpc.distance.search import Posed, Settings, find_distance
+from ldpc_bpc.distance.search import Searches, find_distance
+from ldpc_bpc.distance.settings import DistanceSettings, Resources, Settings
 from ldpc_bpc.distance.sharded_prover import Notes
-from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.symmetry import symmetries
 from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.distance.word_search import WordSearch
 from ldpc_bpc.formats.matrices import read_code
 from ldpc_bpc.formats.matrices.paulis import ones_of_strings
-from ldpc_bpc.quantum.sides import css_sides, operators_of
+from ldpc_bpc.quantum.logical_operators import css_searches, operators_of
 
 _LETTERS = np.array(list("IXZY"))
 
@@ -108,16 +105,18 @@ def _as_single_errors(operators: Code) -> Matrix:
     return matrix_of([*np.arange(3 * n).reshape(3, n).T, *words], 3 * n)
 
 
-def _pose(operators: Code, gauge: bool, resources: Resources, notes: Notes) -> tuple[Posed, int | None]:
+def _search_single_errors(
+    operators: Code, gauge: bool, resources: Resources, notes: Notes
+) -> tuple[Searches, int | None]:
     budget = resources.budget
-    if not (posed := operators_of(operators, exchanged(operators), gauge, budget)):
-        return Posed(), None
-    checks = on_single_errors(posed.checks)
+    if not (own := operators_of(operators, exchanged(operators), gauge, budget)):
+        return Searches(), None
+    checks = on_single_errors(own.checks)
     trivial = _as_single_errors(operators)
     qubits = Code(matrix_of(list(np.arange(checks.n).reshape(3, -1).T), checks.n))
     found = symmetries([on_single_errors(exchanged(operators)) if gauge else checks, qubits], budget)
-    bounds = WordBounds(lightest_word(checks, logicals_on_single_errors(posed.logicals)), trivial, notes)
-    return Posed([Side(bounds, found, resources, notes, lists_checks=gauge)]), posed.k // 2
+    bounds = WordBounds(lightest_word(checks, logicals_on_single_errors(own.logicals)), trivial, notes)
+    return Searches([WordSearch(bounds, found, resources, notes, lists_checks=gauge)]), own.k // 2
 
 
 def _pauli(word: BitArray, side: int, n: int) -> str:
@@ -128,18 +127,7 @@ def _pauli(word: BitArray, side: int, n: int) -> str:
 
 
 def stabiliser_distance(
-    stabilisers: Any,
-    *,
-    gauge: bool = False,
-    time_limit: float | None = None,
-    threads: int = 1,
-    stop: threading.Event | None = None,
-    progress: ProgressCallback | None = None,
-    certificate: str | os.PathLike[str] | None = None,
-    certificate_limit: int = DEFAULT_LIMIT,
-    force: bool = False,
-    checkpoint: str | os.PathLike[str] | None = None,
-    scheduler: str | None = None,
+    stabilisers: Any, *, gauge: bool = False, **settings: Unpack[DistanceSettings]
 ) -> StabiliserDistance:
     """Return the distance, with a lightest logical operator. The settings are those of `minimum_distance`.
 
@@ -147,21 +135,19 @@ def stabiliser_distance(
     `gauge` they generate a subsystem code's gauge group, and the distance is the dressed one.
     """
     subject = stabiliser_subject(stabilisers, gauge)
-    settings = Settings(
-        time_limit, threads, stop, progress, certificate, certificate_limit, checkpoint, scheduler, force, [stabilisers]
-    )
+    checked = Settings([stabilisers], **settings)
     (operators,) = subject.matrices
     n = operators.n // 2
     parts = css_parts(operators)
     k = None
 
-    def pose(resources: Resources, notes: Notes) -> Posed:
+    def begin(resources: Resources, notes: Notes) -> Searches:
         nonlocal k
         if parts:
-            posed, k = css_sides(parts[0], parts[1], gauge, resources, notes)
+            searches, k = css_searches(parts[0], parts[1], gauge, resources, notes)
         else:
-            posed, k = _pose(operators, gauge, resources, notes)
-        return posed._replace(only_least=True)
+            searches, k = _search_single_errors(operators, gauge, resources, notes)
+        return searches
 
     def as_result(sides: list[Distance]) -> StabiliserDistance:
         least = least_of(sides)
@@ -170,17 +156,11 @@ def stabiliser_distance(
         nodes = sum(side.nodes for side in sides)
         return StabiliserDistance(least.distance, least.lower_bound, least.status, n, k, pauli, sides[0].seconds, nodes)
 
-    return find_distance(subject, 2 if parts else 1, pose, as_result, settings)
+    return find_distance(subject, checked, begin, as_result, expected=2 if parts else 1)
 
 
 def verify_stabiliser_distance(
-    path: str | os.PathLike[str],
-    stabilisers: Any,
-    *,
-    gauge: bool = False,
-    time_limit: float | None = None,
-    threads: int = 1,
-    scheduler: str | None = None,
+    path: str | os.PathLike[str], stabilisers: Any, *, gauge: bool = False, **settings: Unpack[CheckSettings]
 ) -> DistanceVerdict:
     """Check a certificate that `stabiliser_distance` wrote for this code, as `verify_distance` does."""
-    return least_of(verify_subject(path, stabiliser_subject(stabilisers, gauge), time_limit, threads, scheduler))
+    return least_of(verify_subject(path, stabiliser_subject(stabilisers, gauge), **settings))

@@ -1,4 +1,4 @@
-"""Better cuts for a crowded group: the duals of its LP, with rows and columns generated as they are needed.
+"""Better cuts for a hard group: the duals of its LP, with rows and columns generated as they are needed.
 
 The LP's costs are what the other groups do not hold. Its rows are odd-set cuts, on checks and on redundant checks
 (Zhang and Siegel, 2012). A bit becomes a column when its reduced cost turns negative.

@@ -22,13 +22,13 @@ import numpy as np
 
 from ldpc_bpc.core.algebra.sparse import Matrix, Sparse, bits_of, checks_of
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray, Record, record
-from ldpc_bpc.core.kernels.jit import inner_kernel, int64, kernel, view_kernel
+from ldpc_bpc.core.kernels.jit import entry_kernel, inner_kernel, int64, template
 from ldpc_bpc.core.problem.problem import MAX_LLR, weigh
 
 COST_BITS = 40  # of the greatest cost, rounded down
 BARRED = 2**58  # the cost of a bit that is known
 NONE = -1
-WAITING, CROWDED, SOLVED, ABSORBED = range(4)
+WAITING, HARD, SOLVED, ABSORBED = range(4)
 _WIDEST_RANGE = 2**6  # of the greatest cost over the mean, so that rounding loses far less than `optimal` allows
 _MOST_EVENTS = 2**20  # so that no sum of bounds overflows
 _MOST_SPARE = 2**22  # places in a list, besides those that grow with H. Memory is only taken where they are used
@@ -112,7 +112,7 @@ def new_grouping(code: Matrix) -> Grouping:
     )
 
 
-@view_kernel
+@template
 def row_of(ones: Sparse, index: int) -> IntArray:
     return ones.members[ones.start[index] : ones.start[int64(index) + 1]]
 
@@ -135,11 +135,11 @@ def set_bound(grouping: Grouping, group: Record, bound: int) -> None:
     group.bound = bound
 
 
-@kernel
+@inner_kernel
 def put_off(grouping: Grouping, number: int) -> None:
     """Leave a group unsolved. It holds no share for its passes, so their bound lapses once the others go on."""
     group = grouping.groups[number]
-    group.state = CROWDED
+    group.state = HARD
     set_bound(grouping, group, group.base)
 
 
@@ -297,7 +297,7 @@ def _price_events(grouping: Grouping) -> None:
         grouping.scalars.bound += cut.multiplier
 
 
-@inner_kernel
+@entry_kernel
 def load_frame(grouping: Grouping, costs: FloatArray, syndrome: BitArray, most_events: int) -> bool:
     """Make each event a group, with a price. Return False if the frame does not suit."""
     scalars = grouping.scalars

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.core.arrays import IntArray, Record, record
-from ldpc_bpc.core.kernels.jit import inner_kernel, int64, view_kernel
+from ldpc_bpc.core.kernels.jit import inner_kernel, int64, template
 from ldpc_bpc.syndromes.grouping import BARRED, NONE, Grouping
 
 MOST_DEPTH = 1024
@@ -150,7 +150,7 @@ def place_of_check(grouping: Grouping, search: GroupSearch, check: int) -> int:
     return place
 
 
-@view_kernel
+@template
 def cuts_of(search: GroupSearch, bit: int, counted: int) -> IntArray:
     return search.cuts[search.counted_in[bit, counted] : search.counted_in[bit, counted + 1]]
 

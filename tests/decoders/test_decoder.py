@@ -10,10 +10,11 @@ from support import HAMMING, StopAfter, distance, noisy_frame
 
 import ldpc_bpc
 from ldpc_bpc import Code, Decoder, InputError, SolverError, decode
+from ldpc_bpc.core.budget import Limits
 from ldpc_bpc.core.problem.method import Outcome
-from ldpc_bpc.decoders.auto import Auto
+from ldpc_bpc.decoders.auto import Auto, AutoOptions
 from ldpc_bpc.decoders.methods import METHODS
-from ldpc_bpc.exact.easy_frames import EasyFrames
+from ldpc_bpc.decoders.prepared import Prepared
 
 WORD = [1, 1, 1, 0, 0, 0, 1]
 
@@ -119,11 +120,15 @@ def test_a_bad_option_names_its_cause(options, cause):
 
 
 @pytest.mark.parametrize(("error", "bound"), [([0, 0, 0, 0, 0, 0, 1], 2.0), ([1, 0, 0, 0, 0, 0, 0], 1.0)])
-def test_a_methods_false_claim_is_never_passed_on(monkeypatch, error, bound):
-    monkeypatch.setattr(EasyFrames, "decode_easy", lambda *_: None)
-    monkeypatch.setattr(Auto, "solve", lambda *_: Outcome(np.array(error, np.uint8), bound, proven=True))
+def test_a_methods_false_claim_is_never_passed_on(error, bound):
+    class Liar(Auto):
+        def solve(self, job):
+            return Outcome(np.array(error, np.uint8), bound, proven=True)
+
+    code = Code(HAMMING)
+    decoder = Prepared(code, Liar(code, AutoOptions()), Limits())
     with pytest.raises(SolverError):
-        decode(HAMMING, bits=WORD)
+        decoder.finish_frame(decoder.start_block(decode_easy=False, bits=WORD), 0, 0)
 
 
 def test_a_pickled_decoder_keeps_its_settings_and_searches_alike():

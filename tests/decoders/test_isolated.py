@@ -5,6 +5,7 @@ import os
 import time
 
 import numpy as np
+import psutil
 import pytest
 from support import HAMMING, Misbehaving, StopAfter
 
@@ -63,10 +64,10 @@ def test_starting_a_new_process_is_outside_the_frames_time(monkeypatch):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_forked_process_does_not_talk_to_its_parents_solver():
     Decoder(CODE, "emd")
-    assert isolated._children._idle
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply(eval, ["len(__import__('sys').modules['ldpc_bpc.decoders.isolated']._children._idle)"]) == 0
         assert pool.apply(decode, [CODE], {"bits": WORD, "method": "emd"}).objective == 1
+        assert psutil.Process(pool.apply(os.getpid)).children()
+    assert decode(CODE, bits=WORD, method="emd").objective == 1
 
 
 @pytest.mark.parametrize("status", ["kSolveError", "kUnknown", "kInfeasible"])

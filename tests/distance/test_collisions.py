@@ -12,7 +12,7 @@ from ldpc_bpc.core.problem.problem import is_wanted, lightest_word
 from ldpc_bpc.distance.light_words.collisions import Collisions
 from ldpc_bpc.distance.light_words.subcodes import subcodes
 from ldpc_bpc.distance.symmetry import orbits_of, symmetries
-from ldpc_bpc.quantum.sides import operators_of
+from ldpc_bpc.quantum.logical_operators import operators_of
 
 
 def x_side(Hx, Hz):

@@ -10,6 +10,7 @@ from ldpc_bpc import Code, load_code
 from ldpc_bpc.core.algebra.sparse import checks_of
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.distance import automorphisms, symmetry
+from ldpc_bpc.distance.automorphisms import GRAPH_SEARCH
 from ldpc_bpc.distance.symmetry import orbits_of, symmetries
 
 
@@ -53,7 +54,7 @@ def test_shifts_are_found_without_igraph(monkeypatch, name, orbits):
 
 def test_a_search_with_no_time_finds_nothing(monkeypatch):
     code = Code(*shuffled(np.random.default_rng(1), load_code("wimax-576-480").H))
-    tune(monkeypatch, automorphisms, "GRAPH_SEARCH", max_seconds=0)
+    tune(monkeypatch, GRAPH_SEARCH, max_seconds=0)
     assert orbit_count(code) == code.n
 
 

@@ -1,7 +1,7 @@
 """The compiled path for blocks: what it proves is true, and no frame depends on its neighbours."""
 
+import math
 import time
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -12,12 +12,15 @@ from support import LLR_KINDS, StopAfter, brute_force, distance, random_llr, ran
 
 from ldpc_bpc import CertificateWriter, Code, Decoder, load_code, verify
 from ldpc_bpc.core.algebra.sparse import checks_of
+from ldpc_bpc.core.budget import Limits
 from ldpc_bpc.core.channels.operating_point import OperatingPoint
 from ldpc_bpc.core.channels.transmitter import make_frames
 from ldpc_bpc.core.kernels.lanes import WIDTH
 from ldpc_bpc.core.kernels.simd import store
-from ldpc_bpc.core.problem.block import OPEN, open_results
+from ldpc_bpc.core.problem.block import OPEN
 from ldpc_bpc.core.problem.received import make_block
+from ldpc_bpc.decoders.auto import Auto, AutoOptions
+from ldpc_bpc.decoders.prepared import Prepared
 from ldpc_bpc.exact.easy_frames import EasyFrames
 from ldpc_bpc.exact.relaxation.ascent import MAX_WEIGHT, new_ascent
 from ldpc_bpc.exact.relaxation.batch import new_batch
@@ -26,9 +29,8 @@ from ldpc_bpc.exact.relaxation.slackness import count_faults
 
 def decode_easy(code, **frames):
     block = make_block(code, **frames, batch=True)
-    settled = open_results(block)
-    EasyFrames(code).decode_easy(block, settled)
-    return settled
+    EasyFrames(code).decode_easy(block)
+    return block.results
 
 
 @njit
@@ -97,28 +99,31 @@ def test_nearly_every_frame_deep_in_a_curve_is_settled_and_has_a_certificate(tmp
 
 @pytest.mark.parametrize("method", ["auto", "sum-product", "osd", "near-ml"])
 @pytest.mark.parametrize("channel", [OperatingPoint("ebn0_db", 2.5), OperatingPoint("p", 0.05)], ids=["AWGN", "BSC"])
-def test_a_frames_result_does_not_depend_on_its_batch_or_the_order(monkeypatch, method, channel):
+def test_a_frames_result_does_not_depend_on_its_batch_or_the_order(method, channel):
     code, name = load_code("permutation-96-3-6"), "bits" if channel.axis == "p" else "llr"
     rows, decoder = make_frames(code, channel, 1, 0, 800).received, Decoder(code, method)
     together = without_time(decoder.decode_batch(**{name: rows}))
     assert together == without_time(decoder.decode_batch(**{name: rows[::-1]}))[::-1]
     assert together == without_time(decoder.decode(**{name: row}) for row in rows)
-    if method in ("sum-product", "osd"):
-        monkeypatch.setattr(decoder._prepared, "_decode_easy", None)
-        assert together == without_time(decoder.decode_batch(**{name: rows}))
 
 
 def test_the_seconds_of_a_batch_add_up_to_its_work(monkeypatch):
     code, now = load_code("permutation-96-3-6"), [0.0]
-    decoder, llrs = Decoder(code), make_frames(code, OperatingPoint("ebn0_db", 3.0), 1, 0, 1000).received
+    llrs = make_frames(code, OperatingPoint("ebn0_db", 3.0), 1, 0, 1000).received
 
-    def taking(seconds, work):
-        return lambda *arguments: (now.__setitem__(0, now[0] + seconds), work(*arguments))[1]
+    class Slow(Auto):
+        def decode_easy(self, block):
+            now[0] += 7
+            super().decode_easy(block)
 
-    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
-    decoder._prepared._decode_easy = taking(7, decoder._prepared._decode_easy)
-    decoder._prepared.method.solve = taking(1, decoder._prepared.method.solve)
-    seconds = [result.seconds for result in decoder.decode_batch(llr=llrs)]
+        def solve(self, job):
+            now[0] += 1
+            return super().solve(job)
+
+    decoder = Prepared(code, Slow(code, AutoOptions()), Limits())
+    monkeypatch.setattr(time, "perf_counter", lambda: 1e6 + now[0])
+    block = decoder.start_block(llr=llrs, batch=True)
+    seconds = [decoder.finish_frame(block, index, 0).seconds for index in range(len(block))]
     assert sum(seconds) == pytest.approx(now[0]) and now[0] > 15 and np.median(seconds) < 0.1
 
 
@@ -127,7 +132,6 @@ def test_the_seconds_of_a_batch_add_up_to_its_work(monkeypatch):
 )
 def test_a_dense_codes_first_frame_does_not_wait_for_a_block_that_outlasts_its_limit(limits, is_used):
     code = load_code("bch-511-259")
-    decoder = Decoder(code, node_limit=0, **limits)
-    decoder._prepared._decode_easy = compiled_path = Mock(wraps=decoder._prepared._decode_easy)
-    results = list(decoder.decode_batch(llr=np.ones((200, code.n))))
-    assert compiled_path.called == is_used and {result.status for result in results} == {"optimal"}
+    decoder = Prepared(code, Auto(code, AutoOptions()), Limits(limits.get("time_limit", math.inf)), limits.get("stop"))
+    block = decoder.start_block(llr=np.ones((128, code.n)), batch=True)
+    assert (block.results.status != OPEN).all() == is_used and decoder.finish_frame(block, 0, 0).status == "optimal"

@@ -15,7 +15,7 @@ from ldpc_bpc.core.problem.method import Job
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.exact.enumeration.enumeration_prover import EnumerationProver, refute
-from ldpc_bpc.exact.relaxation import ascent
+from ldpc_bpc.exact.relaxation.ascent import ASCENT
 from ldpc_bpc.exact.relaxation.decoding_lp import Effort
 from ldpc_bpc.exact.search import ExactSearch
 from ldpc_bpc.exact.tree import thread_state
@@ -114,7 +114,7 @@ def test_the_tree_proves_costs_of_two_scales_in_few_nodes(monkeypatch, ratio):
     frames = [(both, np.append(llr, np.ones(600))) for _, llr in frames]
     following = [search(*frame, "tree") for frame in frames]
     assert [bounds.incumbent.cost for bounds in following] == pytest.approx(expected)
-    tune(monkeypatch, ascent, "ASCENT", max_spread=math.inf, cheap=0)
+    tune(monkeypatch, ASCENT, max_spread=math.inf, cheap=0)
     assert sum(bounds.nodes for bounds in following) < sum(search(*frame, "tree").nodes for frame in frames) / 4
 
 

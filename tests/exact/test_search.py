@@ -1,20 +1,18 @@
 """How the exact search shares out the work, rescales, and reports."""
 
 import os
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from engine_support import job_for
 from support import noisy_frame, start
 
 from ldpc_bpc import Decoder, decode, minimum_distance
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.problem.method import Job
 from ldpc_bpc.core.problem.received import make_problem
-from ldpc_bpc.exact import search as exact_search
 from ldpc_bpc.exact.bounds import Bounds
-from ldpc_bpc.exact.search import SHARE
-from ldpc_bpc.exact.tree.threaded_tree import Tree
+from ldpc_bpc.exact.search import ExactSearch, SearchParameters
 from ldpc_bpc.iterative.primal import Primal
 
 
@@ -31,47 +29,36 @@ def spy(monkeypatch, owner, name, note):
     return notes
 
 
-@pytest.mark.parametrize(
-    ("word", "work_to_close", "work", "share"),
-    [
-        ("trusted", 1e20, 1e20, SHARE.if_trusted),
-        ("converged", 1e20, 1e20, SHARE.if_likely_best),
-        ("stands out", 1e20, 1e20, SHARE.if_it_stands_out),
-        ("doubtful", 1e6, 1e20, SHARE.if_doubtful),
-        ("doubtful", 1e20, 1e3, SHARE.if_doubtful),
-        ("doubtful", 1e20, 1e20, SHARE.if_out_of_reach),
-    ],
-)
-def test_the_primal_search_gets_more_when_a_better_word_is_likelier_than_a_proof(word, work_to_close, work, share):
-    primal = SimpleNamespace(
-        work=1,
-        converged=word == "converged",
-        stands_out=lambda: word != "doubtful",
-        trusts_its_word=lambda: word == "trusted",
-    )
-    deepening = SimpleNamespace(is_last_pass=False, work_to_close=work_to_close, work=work)
-    assert exact_search.primal_share(primal, deepening) == share
-
-
-def test_the_primal_searchs_steps_follow_the_share(monkeypatch):
+def test_the_primal_searchs_work_follows_its_share():
     code, _, llr = noisy_frame(300, 0.12)
-    decoder = Decoder(code, node_limit=10_000)
-    steps, counts = spy(monkeypatch, Primal, "step", lambda *_: 1), []
+    works = []
     for share in 0, 1, 4:
-        monkeypatch.setattr(exact_search, "primal_share", lambda *_, share=share: share)
-        steps.clear()
-        decoder.decode(bits=llr < 0)
-        counts.append(len(steps))
-    assert counts[0] == 0 and counts[2] == pytest.approx(4 * counts[1], rel=0.2) and counts[1] > 20
+        job = job_for(code, llr, node_limit=10_000)
+        ExactSearch(code, parameters=SearchParameters(share, share, share)).solve(job)
+        works.append(job.budget.work)
+    assert works[1:] == pytest.approx([2 * works[0], 5 * works[0]], rel=0.25)
 
 
-def test_each_pass_has_a_higher_target_and_raises_the_bound_to_it(monkeypatch):
+@pytest.mark.parametrize(("p", "seed", "share"), [(0.07, 1, "share_if_likely_best"), (0.14, 1, "share_in_doubt")])
+def test_the_primal_searchs_share_depends_on_how_good_its_word_looks(p, seed, share):
+    code, _, llr = noisy_frame(300, p, seed)
+    shares = {"share_if_likely_best": 0, "share_if_it_stands_out": 0, "share_in_doubt": 0}
+    works = {}
+    for name in shares:
+        job = job_for(code, llr, node_limit=5000)
+        ExactSearch(code, parameters=SearchParameters(**shares | {name: 3})).solve(job)
+        works[name] = job.budget.work
+    assert max(works, key=works.get) == share
+
+
+def test_the_bound_rises_in_passes():
     code, _, llr = noisy_frame(300, 0.12)
-    decoder = Decoder(code, node_limit=100_000)
-    passes = spy(monkeypatch, Tree, "search", lambda _, tree, bounds, target, *rest: (bounds.lower, target))
-    decoder.decode(llr=llr * np.random.default_rng(1).uniform(0.9, 1.1, 300))
-    assert len(passes) > 3
-    assert all(before[1] <= lower < target for before, (lower, target) in zip(passes, passes[1:], strict=False))
+    seen = []
+    Decoder(code, node_limit=100_000).decode(
+        llr=llr * np.random.default_rng(1).uniform(0.9, 1.1, 300), progress=seen.append
+    )
+    bounds = [state.lower_bound for state in seen]
+    assert bounds == sorted(bounds) and 3 < len(set(bounds)) < 12
 
 
 def test_costs_are_rounded_again_once_the_incumbent_is_far_below_the_costliest(monkeypatch):
@@ -79,7 +66,7 @@ def test_costs_are_rounded_again_once_the_incumbent_is_far_below_the_costliest(m
     code, _, llr = noisy_frame(60, 2.0, 1, "ebn0_db", (3, 6))
     llr = 1e-6 * llr
     llr[np.abs(llr).argsort()[-5:]] *= 1e18
-    best, search = decode(code, llr=llr).objective, exact_search.ExactSearch(code)
+    best, search = decode(code, llr=llr).objective, ExactSearch(code)
     monkeypatch.setattr(Primal, "first_word", lambda _: None)
     costliest = spy(monkeypatch, search.stage, "bound", lambda bounds, *_: bounds.costs.largest)
     job = Job(make_problem(code, llr=llr), Budget(), 0)

@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from support import ROOT, blocks
 
 from ldpc_bpc import SolverError
-from ldpc_bpc.core.parallel.cluster import connect, submit
+from ldpc_bpc.core.parallel.executors import cluster_executor
 
 CONFIG = "{code: hamming-7, p: 0.1, frames: 20, methods: osd}"
 
@@ -20,17 +20,17 @@ CONFIG = "{code: hamming-7, p: 0.1, frames: 20, methods: osd}"
 def test_a_worker_of_another_release_is_refused_also_if_it_joins_late(cli, cluster):
     address, workers = cluster
     shutil.copytree(ROOT / "ldpc_bpc", "other/ldpc_bpc", ignore=shutil.ignore_patterns("__pycache__"))
-    with Path("other/ldpc_bpc/limits.py").open("a") as file:
+    with Path("other/ldpc_bpc/core/limits.py").open("a") as file:
         file.write("MAX_THREADS = 255\n")
     command = [sys.executable, "-m", "dask", "worker", address, "--host=127.0.0.1", "--no-dashboard", "--no-nanny"]
-    with connect(address) as client:
-        assert submit(client, abs, -1).result() == 1
+    with cluster_executor(address) as executor:
+        assert executor.submit(bool).result()
         for worker in workers:
             worker.kill()
         with subprocess.Popen([*command, "--dashboard-address=127.0.0.1:0"], cwd="other") as other:
             try:
                 with pytest.raises(SolverError, match="a worker has another version"):
-                    submit(client, abs, -1).result()
+                    executor.submit(bool).result()
                 Path("c.yaml").write_text(CONFIG)
                 for refused in "run c.yaml", "distance --H golay-23":
                     ran = cli(refused, "--scheduler", address)

@@ -124,9 +124,9 @@ def test_the_work_goes_to_what_succeeds(monkeypatch, name, ebn0_db, reencoding_w
 
     def counted(step, original):
         def call(primal):
-            work[step] -= primal.work
+            work[step] -= primal.allowance.spent
             original(primal)
-            work[step] += primal.work
+            work[step] += primal.allowance.spent
 
         return call
 

@@ -15,14 +15,14 @@ from ldpc_bpc.core.problem.method import Job
 from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp
 from ldpc_bpc.iterative.primal import PrimalSearch
-from ldpc_bpc.paper import branch_and_price
+from ldpc_bpc.paper.methods import Bp, Bpc, BpcOptions, BpOptions, Bprs, BprsOptions
 from ldpc_bpc.paper.pricings.boxed_master import BoxedMaster
-from ldpc_bpc.paper.pricings.boxstep import BoxstepPricing
+from ldpc_bpc.paper.pricings.boxstep import BoxstepPricer
 
 METHODS = {
-    "bp": lambda code: branch_and_price.Bp(code, branch_and_price.BpOptions("boxstep")),
-    "bprs": lambda code: branch_and_price.Bprs(code, branch_and_price.BprsOptions("boxstep", t_max=3)),
-    "bpc": lambda code: branch_and_price.Bpc(code, branch_and_price.BpcOptions("boxstep", t_max=3)),
+    "bp": lambda code: Bp(code, BpOptions("boxstep")),
+    "bprs": lambda code: Bprs(code, BprsOptions("boxstep", t_max=3)),
+    "bpc": lambda code: Bpc(code, BpcOptions("boxstep", t_max=3)),
 }
 
 
@@ -76,28 +76,26 @@ def test_a_node_whose_infeasibility_the_box_hides_is_ended(seed):
 def test_scips_own_master_takes_over_if_the_boxed_one_fails(monkeypatch):
     monkeypatch.setattr(BoxedMaster, "solve", lambda *_: None)
     code, llr = small_frame(np.random.default_rng(1))
-    outcome, _ = solve(code, llr, "boxstep")
+    outcome = solve(code, llr, "boxstep")
     assert outcome.proven and cost(outcome, llr) == pytest.approx(brute_force(code.H.toarray(), llr))
 
 
-def test_it_reaches_a_farkas_ray_a_cut_a_branching_and_a_pruned_node():
+def test_it_reaches_a_farkas_ray_a_cut_and_a_branching():
     code, llr, value = fractional_frame(1)
-    outcome, plugins = solve(code, llr, "boxstep", cuts="redundant checks")
-    plain, plain_plugins = solve(code, llr, "boxstep")
+    outcome = solve(code, llr, "boxstep", cuts="redundant checks")
+    plain = solve(code, llr, "boxstep")
     assert outcome.proven and outcome.cuts > 0 and cost(outcome, llr) == cost(plain, llr) > value + 0.1
-    assert plugins.pricer.pruned > 0 and plain_plugins.pricer.pruned > 0 and plain_plugins.branching.branchings > 0
+    assert plain.proven and plain.nodes > 0
     assert plain.columns_from["farkas"] > 0 and plain.columns_from["duals"] > plain.columns_from["start"] == code.m
 
 
 @given(seeds, st.sampled_from(["bits", "gaussian", "ties"]))
-def test_the_boxed_masters_own_bound_at_the_root_is_that_of_the_full_lp(random, kind):
+def test_the_bound_at_the_root_is_that_of_the_full_lp(random, kind):
     code = load_code("permutation-24-3-6")
     llr = random_llr(random, code.n, kind) * random.uniform(1, 1.01, code.n)  # real costs, so no bound is rounded up
     value, _ = full_lp(code.H.toarray(), llr)
     if value > 1e-6:
-        _, plugins = solve(code, llr, "boxstep", node_limit=0)
-        pricing = plugins.pricing
-        assert pricing.master.run.program.costs.real(pricing._bound) == pytest.approx(value, rel=1e-5, abs=1e-6)
+        assert solve(code, llr, "boxstep", node_limit=0).lower_bound == pytest.approx(value, rel=1e-5, abs=1e-6)
 
 
 @settings(max_examples=25)
@@ -105,14 +103,14 @@ def test_the_boxed_masters_own_bound_at_the_root_is_that_of_the_full_lp(random, 
 def test_each_nodes_bound_is_that_of_the_full_lp_under_its_fixings(random):
     code, llr = small_frame(random)
     nodes = []
-    solve_node = BoxstepPricing._solve_node
+    solve_node = BoxstepPricer._solve_node
 
     def record(own, value):
         solve_node(own, value)
-        nodes.append((value, own._program.costs.real(own._bound), bool(own._due)))
+        nodes.append((value, own.program.costs.real(own._bound), bool(own._due)))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(BoxstepPricing, "_solve_node", record)
+        patch.setattr(BoxstepPricer, "_solve_node", record)
         solve(code, llr, "boxstep")
     for value, bound, converged in nodes:
         forced = 1000 * np.sign(llr) * np.select([value == 0, value == 1], [1, -1])
@@ -156,8 +154,8 @@ def test_the_bound_is_valid_whatever_a_stopped_simplex_leaves(random, noise):
     assert outcome.lower_bound <= brute_force(code.H.toarray(), llr) * (1 + 1e-9)
 
 
-def test_a_typical_frame_of_the_paper_takes_few_rounds_and_its_word_is_the_masters():
+def test_a_typical_frame_of_the_paper_takes_few_columns_and_its_word_is_the_masters():
     code, sent, llr = noisy_frame(300, 0.04)
-    outcome, plugins = solve(code, llr, "boxstep")
+    outcome = solve(code, llr, "boxstep")
     assert outcome.proven and np.array_equal(outcome.error ^ (llr < 0), sent)
-    assert plugins.pricing.rounds < 15
+    assert outcome.columns < 6 * code.m

@@ -7,8 +7,9 @@ from ldpc_bpc import Code
 from ldpc_bpc.core.algebra.sparse import checks_of
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.exact.relaxation.lagrangian import FREE
-from ldpc_bpc.paper.alg1_2_local_codewords import cheap_local_codewords, cheapest_local_codewords
+from ldpc_bpc.paper.alg1_2_local_codewords import cheapest_local_codewords
 from ldpc_bpc.paper.alg6_odd_sets import odd_set_cuts, redundant_check_cuts
+from ldpc_bpc.paper.pricings.compact_lp import _cheap_local_codewords
 
 
 @given(seeds)
@@ -23,7 +24,7 @@ def test_pricing_finds_the_cheapest_local_codeword_that_respects_the_fixings(ran
     assert cost[0] == pytest.approx((allowed @ tau).min(initial=np.inf))
     if len(allowed):
         assert chosen.tolist() == allowed[(allowed @ tau).argmin()].tolist()
-    assert cheap_local_codewords(tau, parity[0], 2) @ tau == pytest.approx(np.sort(words @ tau)[:2])
+    assert _cheap_local_codewords(tau, parity[0], 2) @ tau == pytest.approx(np.sort(words @ tau)[:2])
 
 
 @given(seeds)

@@ -13,7 +13,8 @@ from support import StopAfter, in_shards, seeds, tune, without_light_search
 from ldpc_bpc import CertificateError
 from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.distance import lifting
-from ldpc_bpc.distance.light_words import search as light_search
+from ldpc_bpc.distance.lifting import LIFTING
+from ldpc_bpc.distance.light_words.search import LIGHT_SEARCH
 from ldpc_bpc.quantum import ErrorModel, circuit, circuit_distance, error_model, verify_circuit_distance
 
 NOISE = ["after_clifford_depolarization", "before_round_data_depolarization", "before_measure_flip_probability"]
@@ -69,7 +70,7 @@ def test_a_model_equals_brute_force(tmp_path, monkeypatch, random, with_heuristi
             without_light_search(patch)
             patch.setattr(lifting.Lifter, "try_for_a_lighter_word", lambda *_: [])
         if not with_lifts:
-            tune(patch, lifting, "LIFTING", max_steps=1)
+            tune(patch, LIFTING, max_steps=1)
         check(model, true, tmp_path / "proof")
     if true:
         file = File(tmp_path / "proof")
@@ -200,7 +201,7 @@ def test_an_endless_block_with_no_error_is_not_expanded():
 def test_a_long_memory_has_its_distance_and_no_dense_matrix(tmp_path, monkeypatch):
     model = generated("color_code:memory_xyz", 3, rounds=3000).detector_error_model()
     monkeypatch.setattr(gf2, "MAX_DENSE_BITS", 20 * model.num_errors)
-    tune(monkeypatch, light_search, "LIGHT_SEARCH", circuit_entries=10 * model.num_errors)
+    tune(monkeypatch, LIGHT_SEARCH, circuit_entries=10 * model.num_errors)
     check(model, 2, tmp_path / "proof")
 
 

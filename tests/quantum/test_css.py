@@ -10,7 +10,8 @@ from support import PROVERS, StopAfter, logical_operators, only_prover, random_c
 
 from ldpc_bpc import InputError, load_code, save_code
 from ldpc_bpc.distance import spectrum
-from ldpc_bpc.quantum import css_distance, sides, verify_css_distance
+from ldpc_bpc.quantum import css_distance, verify_css_distance
+from ldpc_bpc.quantum import logical_operators as sides
 
 
 @settings(max_examples=200)

@@ -14,7 +14,7 @@ from support import ROOT, StopAfter, all_words, banded_matrix, seeds, tune
 from ldpc_bpc import Decoder, InputError
 from ldpc_bpc.iterative.first_word import FirstWord
 from ldpc_bpc.quantum import ErrorModel, ShotDecoder, margins
-from ldpc_bpc.syndromes import search as syndrome_search
+from ldpc_bpc.syndromes.search import CIRCUIT
 
 
 def random_model(random, errors=9):
@@ -91,7 +91,7 @@ def test_with_no_time_every_shot_gets_an_error_and_the_unproven_are_counted(cli)
 
 
 def test_a_shot_gets_an_error_even_if_the_decoder_gives_elimination_up(monkeypatch):
-    tune(monkeypatch, syndrome_search, "CIRCUIT", elimination_work=0)
+    tune(monkeypatch, CIRCUIT, elimination_work=0)
     monkeypatch.setattr(FirstWord, "first_word", lambda _: None)
     circuit = memory(distance=7, noise=0.02)
     model = ErrorModel(circuit)

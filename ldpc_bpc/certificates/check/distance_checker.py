@@ -1,7 +1,7 @@
 """Checks the certificate of a distance: which sides its subject has, and that each is proven."""
 
 import os
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
@@ -99,27 +99,33 @@ def check_distance(
     return verdicts
 
 
+class CheckSettings(TypedDict, total=False):
+    """The keywords that the search for a distance and its check both take."""
+
+    time_limit: float | None
+    threads: int
+    scheduler: str | None
+
+
 def verify_subject(
-    path: str | os.PathLike[str], subject: Subject, time_limit: float | None, threads: int, scheduler: str | None
+    path: str | os.PathLike[str],
+    subject: Subject,
+    time_limit: float | None = None,
+    threads: int = 1,
+    scheduler: str | None = None,
 ) -> list[DistanceVerdict]:
     seconds = checked_limit("time_limit", time_limit)
     check_workers(scheduler, threads)
-    with workers_at(scheduler, int(threads)) as workers:
+    with workers_at(scheduler, threads) as workers:
         return check_distance(path, subject, Budget(seconds), workers=workers)
 
 
 def verify_distance(
-    path: str | os.PathLike[str],
-    code: Any,
-    *,
-    all_bits: bool = False,
-    time_limit: float | None = None,
-    threads: int = 1,
-    scheduler: str | None = None,
+    path: str | os.PathLike[str], code: Any, *, all_bits: bool = False, **settings: Unpack[CheckSettings]
 ) -> DistanceVerdict:
     """Check a certificate that `minimum_distance` wrote for this code, on `threads` or on a Dask cluster's workers.
 
     The verdict says whether it weighs all bits of a punctured code; with `all_bits` no other is accepted.
     Raises CertificateError if it is invalid, and TimeLimitError if checking it takes over `time_limit` seconds.
     """
-    return verify_subject(path, code_subject(as_code(code), all_bits), time_limit, threads, scheduler)[0]
+    return verify_subject(path, code_subject(as_code(code), all_bits), **settings)[0]

@@ -42,10 +42,6 @@ class ChunkFile:
         self._file.write(header)
         self._size = len(header)
 
-    def _fail(self, error: OSError) -> None:
-        place = f" at frame {self._frames}" if self._frames else ""
-        self._fault = f"cannot write {self.path}{place}: {error.strerror}"
-
     def _add(self, kind: bytes, payloads: Iterable[bytes | bytearray]) -> None:
         if self._fault:
             return
@@ -54,15 +50,8 @@ class ChunkFile:
                 self._size += CHUNK.size + len(payload)
                 self._file.writelines([CHUNK.pack(kind, len(payload)), payload])
         except OSError as error:
-            self._fail(error)
-
-    def _replace_header(self, header: bytes) -> None:
-        try:
-            self._file.seek(0)
-            self._file.write(header)
-            self._file.seek(0, os.SEEK_END)
-        except OSError as error:
-            self._fail(error)
+            place = f" at frame {self._frames}" if self._frames else ""
+            self._fault = f"cannot write {self.path}{place}: {error.strerror}"
 
     def _add_claim(self, kind: bytes, claim: dict[str, Any]) -> None:
         self._add(kind, [json.dumps(claim, separators=(",", ":")).encode()])

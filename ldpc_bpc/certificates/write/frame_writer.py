@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from ldpc_bpc.certificates.format import HEADER, MAGIC, USUAL_VERSION, VERSION
+from ldpc_bpc.certificates.format import HEADER, MAGIC, VERSION
 from ldpc_bpc.certificates.write.chunk_file import DEFAULT_LIMIT, ChunkFile
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.codes.code import fingerprint
@@ -29,11 +29,7 @@ class CertificateWriter(ChunkFile):
         check_output(path, force, [code])
         self.code = as_code(code)
         super().__init__(path, limit, force)
-        self._version = VERSION if self._draft.is_stream else USUAL_VERSION  # a pipe's header cannot be changed later
-        self._add_header(self._header())
-
-    def _header(self) -> bytes:
-        return HEADER.pack(MAGIC, self._version, fingerprint(self.code))
+        self._add_header(HEADER.pack(MAGIC, VERSION, fingerprint(self.code)))
 
     def __repr__(self) -> str:
         return f"CertificateWriter({self.path!r}, {self.code!r}, frames={self._frames})"
@@ -47,9 +43,6 @@ class CertificateWriter(ChunkFile):
         if proof.fault:
             status = "failed" if word is None else "feasible"
             self._weakness = self._weakness or f"{proof.fault} at frame {self._frames + 1}, which has a weaker proof"
-        if "rounded_up" in proof.claim and self._version < VERSION:
-            self._version = VERSION
-            self._replace_header(self._header())
         try:
             self._add_frame(problem, word, objective, status, proof)
             self._whole_size = self._size

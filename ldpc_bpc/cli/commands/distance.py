@@ -50,10 +50,10 @@ class _CircuitSearch:
         self._model: ErrorModel | None = None
 
     def __call__(self, **given: Any) -> "CircuitDistance":
-        from ldpc_bpc.distance.search import Settings
+        from ldpc_bpc.distance.settings import Settings
         from ldpc_bpc.quantum.circuit import load_model, search_model
 
-        settings = Settings(**given, inputs=[self._path])
+        settings = Settings([self._path], **given)
         with StatusLine(at_once=True) as line:
             self._model, seconds = load_model(
                 self._path, settings, lambda step: line.update(lambda: f"{self._path}: {step}")

@@ -43,18 +43,6 @@ def _describe_cost(plan: "Plan", jobs: int | None) -> str:
     return cost + (f" Profiles (--profile): {', '.join(plan.profiles)}." if plan.profiles else "")
 
 
-def _compile_once(plan: "Plan") -> None:
-    """Fill the kernel cache here, so that the workers do not all compile the same thing."""
-    from ldpc_bpc import Code, Decoder
-    from ldpc_bpc.core.channels.transmitter import make_frames
-    from ldpc_bpc.decoders.methods import PLUGIN
-
-    make_frames(Code([[1, 1]]), next(iter(plan.works.values())).channel, 0, 0, 1)
-    for method, options in {work.method: work.options for work in plan.works.values()}.items():
-        if method != PLUGIN:
-            Decoder(Code([[1, 1]]), method, options=options)
-
-
 @click.command("run")
 @click.argument("config", type=click.Path(path_type=Path))
 @inputs.profile_option
@@ -86,10 +74,11 @@ def command(
     from joblib import cpu_count
 
     from ldpc_bpc.core.outputs import check_output
+    from ldpc_bpc.core.parallel.executors import cluster_executor, local_executor
     from ldpc_bpc.experiments.config.plan import load_plan
     from ldpc_bpc.experiments.report.files import all_paths, set_aside_report
     from ldpc_bpc.experiments.report.union_bound import spectra_of
-    from ldpc_bpc.experiments.run import executors, runner
+    from ldpc_bpc.experiments.run import runner
     from ldpc_bpc.experiments.run.provenance import provenance
     from ldpc_bpc.experiments.store.database import SUFFIX, open_store
     from ldpc_bpc.experiments.store.reuse import reuse_frames
@@ -121,9 +110,7 @@ def command(
             note(_describe_cost(plan, jobs))
         if (size := plan.worst_case_bytes()) > _LARGE_RUN:
             note(f"This run may write {size / 1e9:,.0f} GB. `keep: errors` in the config only counts most frames.")
-        if jobs:
-            _compile_once(plan)
-        workers = executors.local_executor(jobs) if jobs else executors.dask_executor(scheduler or "")
+        workers = local_executor(jobs) if jobs else cluster_executor(scheduler or "")
         labels = {series.key: series.label for series in plan.series}
         try:
             with workers as executor, showing_progress(backlogs, labels) as refresh:

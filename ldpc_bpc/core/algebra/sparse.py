@@ -91,15 +91,21 @@ def _multiply(checks: Sparse, word: BitArray, product: BitArray) -> None:
         product[check] = parity
 
 
+@inner_kernel
+def has_ones(bits: BitArray) -> bool:
+    """It runs in vectors, so a loop over a sparse word can skip whole stretches of zeros."""
+    ones = np.uint8(0)
+    for place in range(len(bits)):
+        ones |= bits[place]
+    return bool(ones)
+
+
 @kernel
 def _add_columns(bits: Sparse, word: BitArray, product: BitArray) -> None:
     """Add H times `word` to `product`."""
     for first in range(0, len(word), 64):
         part = word[first : first + 64]
-        ones = np.uint8(0)
-        for place in range(len(part)):  # in vectors
-            ones |= part[place]
-        if ones:
+        if has_ones(part):
             for bit in range(first, first + len(part)):
                 if word[bit]:
                     for edge in range(bits.start[bit], bits.start[bit + 1]):

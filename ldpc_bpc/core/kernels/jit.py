@@ -1,15 +1,14 @@
-"""The decorators that turn a function into a cached Numba kernel, and that load kernels before they are timed."""
+"""The decorators that turn a function into a Numba kernel, which is loaded or compiled when it is first called."""
 
-import functools
-import gc
 from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar, cast
 
 import numpy as np
 from numba import config, njit, typeof, types
-from numba.core.cpu import CPUTargetOptions
+from numba.core import event
 from numba.extending import is_jitted, typeof_impl
 
+from ldpc_bpc.core.clock import own_clock, set_up
 from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.core.kernels.cache import cache_by_content
 
@@ -26,48 +25,62 @@ class KernelConstants:
 typeof_impl.register(KernelConstants)(lambda constants, context: types.Module(constants))
 
 
+class _StopsTheClock(event.Listener):
+    """Numba holds this lock while it loads or compiles a kernel, be it ours or a plugin's."""
+
+    def on_start(self, _: object) -> None:
+        own_clock().stop()
+
+    def on_end(self, _: object) -> None:
+        own_clock().go_on()
+
+
+event.register("numba:compiler_lock", _StopsTheClock())
+
+
 def _needs_numba(*_: Any) -> NoReturn:
     raise InputError("NUMBA_DISABLE_JIT is set, but these kernels use vector types that only exist compiled; unset it")
 
 
 def _compile(function: F, boundscheck: bool | None = None, **options: bool) -> F:
-    """The other options only save time, and are left out if Numba no longer has them."""
     if config.DISABLE_JIT:
         return cast(F, _needs_numba)
-    options |= {"_nrt": False, "no_cfunc_wrapper": True}
-    known = {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
-    compiled = njit(nogil=True, error_model="numpy", boundscheck=boundscheck, **known)(function)
-    cache_by_content(compiled, function.__module__)
+    options |= {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
+    compiled = njit(error_model="numpy", boundscheck=boundscheck, **options)(function)
+    cache_by_content(compiled)
     return cast(F, compiled)
+
+
+class _Kernel:
+    """What Python calls. All of Numba's work for the first call is set-up, also what comes before it takes its lock."""
+
+    def __init__(self, dispatcher: Any, keeps_its_types: bool = False) -> None:
+        self.dispatcher = dispatcher
+        self._keeps_its_types = keeps_its_types
+        self._call: Any = None if is_jitted(dispatcher) else dispatcher
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._call is None:
+            with set_up():
+                entry_point = self.dispatcher.compile(tuple(map(typeof, arguments)))
+            self._call = entry_point if self._keeps_its_types else self.dispatcher
+        return self._call(*arguments)
+
+
+typeof_impl.register(_Kernel)(lambda kernel, context: typeof(kernel.dispatcher))
 
 
 def kernel(function: F) -> F:
     """Compile a function that allocates nothing. Without reference counts, passing tuples of arrays is free."""
-    return _compile(function)
-
-
-def entry_to(compiled: F) -> F:
-    """Return a quicker way from Python into a kernel, which must always get the types of its first call.
-
-    It skips Numba's dispatch, which takes longer on a large tuple of arrays than a short frame takes to decode.
-    """
-    dispatcher: Any = compiled
-    entry: Any = None if is_jitted(dispatcher) else dispatcher
-
-    def call(*args: Any) -> Any:
-        nonlocal entry
-        if entry is None:
-            entry = dispatcher.compile(tuple(map(typeof, args)))
-            if not callable(entry):  # Numba does not promise to return the entry point
-                entry = dispatcher
-        return entry(*args)
-
-    return cast(F, call)
+    return cast(F, _Kernel(_compile(function)))
 
 
 def entry_kernel(function: F) -> F:
-    """Like `kernel`, for a function that only Python calls."""
-    return entry_to(kernel(function))
+    """Like `kernel`, for a function that Python calls often, and always with the types of its first call.
+
+    It skips Numba's dispatch, which takes longer on a large tuple of arrays than a short frame takes to decode.
+    """
+    return cast(F, _Kernel(_compile(function), keeps_its_types=True))
 
 
 def inner_kernel(function: F) -> F:
@@ -80,31 +93,11 @@ def inlined_kernel(function: F) -> F:
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
-def view_kernel(function: F) -> F:
-    """Like `inner_kernel`, for a function that returns a slice. Without reference counts, that has to be inlined."""
+def template(function: F) -> F:
+    """Like `inner_kernel`, for a function that takes kernels or returns a slice. It is copied into each caller."""
     return cast(F, njit(inline="always")(function))
 
 
 def checked_kernel(function: F) -> F:
     """Compile a function that reads untrusted data: an index out of range raises IndexError."""
-    return _compile(function, boundscheck=True)
-
-
-def kernel_loader(load: Callable[[], None]) -> Callable[[], None]:
-    """Mark a function that calls a component's kernels on a tiny input, so that no frame's time holds a compilation.
-
-    It runs once, with Python's cycle collector paused: that would go through the compiler's objects again and again.
-    """
-
-    @functools.cache
-    @functools.wraps(load)
-    def load_once() -> None:
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            load()
-        finally:
-            if collecting:
-                gc.enable()
-
-    return load_once
+    return cast(F, _Kernel(_compile(function, boundscheck=True)))

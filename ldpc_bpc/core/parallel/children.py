@@ -9,12 +9,13 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 import traceback
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
 from typing import IO, Any, TypeVar
 
 from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.clock import Pause, set_up, tell_watchers, watchers
 from ldpc_bpc.core.errors import LdpcError, SolverError
 
 T = TypeVar("T")
@@ -74,27 +75,37 @@ class _Process:
 
     def result(self, budget: Budget, grace: float, on_report: Callable[[Any], object]) -> Any:
         latest = None
-        deadline = None
-        while deadline is None or time.monotonic() < deadline:
-            try:
-                kind, value = self.replies.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                kind, value = "report", latest
-            if kind == "result":
-                return value
-            if kind == "error":
-                raise value
-            if kind == "failure":
-                raise ChildFailed(f"failed: {value}", 1)
-            if kind == "ended":
-                status = self.popen.wait()
-                cause = ", perhaps for lack of memory" if status == -9 else ""  # Linux then sends SIGKILL
-                raise ChildFailed(f"died with status {status}{cause}", status)
-            latest = value
-            on_report(latest)
-            if deadline is None and budget.spent():
-                deadline = time.monotonic() + grace
-                self.send(_STOP)
+        overtime = None
+        with contextlib.ExitStack() as pauses:  # our clock stands still with the child's, unless we are to stop
+            while overtime is None or not overtime.spent():
+                try:
+                    kind, value = self.replies.get(timeout=_POLL_SECONDS)
+                except queue.Empty:
+                    kind, value = "report", latest
+                match kind, value:
+                    case "result", _:
+                        return value
+                    case "error", _:
+                        raise value
+                    case "failure", _:
+                        raise ChildFailed(f"failed: {value}", 1)
+                    case "ended", _:
+                        status = self.popen.wait()
+                        cause = ", perhaps for lack of memory" if status == -9 else ""  # Linux then sends SIGKILL
+                        raise ChildFailed(f"died with status {status}{cause}", status)
+                    case "pause", Pause(is_over=True):
+                        pauses.close()
+                    case "pause", Pause(kernel=""):
+                        pauses.enter_context(set_up())
+                    case "pause", _:
+                        tell_watchers(value)
+                    case _:
+                        on_report(latest := value)
+                if budget.interrupted():
+                    pauses.close()
+                if overtime is None and budget.spent():
+                    overtime = Budget(grace)
+                    self.send(_STOP)
         raise TimeoutError
 
 
@@ -144,29 +155,47 @@ class Child:
                 self._process.kill()
 
 
-class SharedChildren:
-    """Children that are kept between uses, so that only the first use waits for their imports."""
+class Children:
+    """A pool. Its children are kept between uses, so that only the first use waits for their imports."""
 
     def __init__(self) -> None:
-        self._idle: list[Child] = []
-        atexit.register(self.close)
-        if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=self._idle.clear)
+        self.start_empty()
+
+    def start_empty(self) -> None:
+        """A forked process must leave its parent's children alone."""
+        self.is_closed = False
+        self._all: list[Child] = []
+        self._idle: dict[Hashable, list[Child]] = defaultdict(list)
+        self._lock = threading.Lock()
 
     @contextlib.contextmanager
-    def borrowed(self) -> Iterator[Child]:
-        try:
-            child = self._idle.pop()
-        except IndexError:
-            child = Child()
+    def borrowed(self, purpose: Hashable) -> Iterator[Child]:
+        """A child serves one purpose only, so that two plugins, say, share no module."""
+        with self._lock:
+            if self.is_closed:
+                raise SolverError("the run was stopped")
+            idle = self._idle[purpose]
+            if not idle:
+                idle.append(Child())
+                self._all += idle
+            child = idle.pop()
         try:
             yield child
         finally:
-            self._idle.append(child)
+            idle.append(child)
 
     def close(self) -> None:
-        while self._idle:
-            self._idle.pop().close()
+        """End them all for good, also those at work."""
+        with self._lock:
+            self.is_closed = True
+            while self._all:
+                self._all.pop().close()
+
+
+SHARED_CHILDREN = Children()
+atexit.register(SHARED_CHILDREN.close)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=SHARED_CHILDREN.start_empty)
 
 
 # The child's side.
@@ -212,6 +241,7 @@ def _serve() -> None:
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
+    watchers[:] = [lambda pause: _reply("pause", pause)]
     calls: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:

@@ -7,15 +7,13 @@ process can do any shard, or do it again.
 import hashlib
 import math
 import numbers
-import threading
-import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,7 +21,8 @@ from ldpc_bpc.core.arrays import IntArray
 from ldpc_bpc.core.errors import InputError, SolverError, shown
 from ldpc_bpc.core.kernels.cache import source_digest
 from ldpc_bpc.core.limits import MAX_THREADS
-from ldpc_bpc.core.parallel.cluster import connect, submit
+from ldpc_bpc.core.parallel.children import Children
+from ldpc_bpc.core.parallel.executors import Cluster
 from ldpc_bpc.core.parallel.threads import run_together
 
 _SHARD_WORK = 3e9  # what a lost worker or a kill costs
@@ -143,52 +142,38 @@ class Threads:
             yield together
 
 
-_given_up: dict[str, threading.Event] = {}  # in a Dask worker, by run
-
-
-def _give_up(run: str) -> None:
-    _given_up.setdefault(run, threading.Event()).set()
-
-
-def _run_shard(run: str, task: Task, shard: Shard) -> Slice:
-    given_up = _given_up.setdefault(run, threading.Event())
+def _run_shard(children: Children, task: Task, shard: Shard) -> Slice:
     total = Slice(finished=(shard.number,))
     for part in task(shard):
-        if given_up.is_set():
+        if children.is_closed:  # the search has given the shard up
             return Slice()
         total = _joined([total, part])
     return total
 
 
-class DaskWorkers:
-    """They need this package, but no shared disk. Dask gives a lost worker's shard to another."""
-
-    def __init__(self, client: Any) -> None:
-        self._client = client
+class ClusterWorkers:
+    def __init__(self, cluster: Cluster) -> None:
+        self._cluster = cluster
 
     @property
     def count(self) -> int:
-        return max(2, sum(self._client.nthreads().values()))  # more may join
+        return max(2, self._cluster.threads())  # more may join
 
     def run(self, task: Task, shards: Iterable[Shard]) -> Generator[Slice, None, None]:
-        run = uuid.uuid4().hex
         waiting = iter(shards)
         running: set[Future[Slice]] = set()
         try:
-            while True:
-                room = max(0, 2 * self.count - len(running))
-                for shard in islice(waiting, room):
-                    running.add(submit(self._client, _run_shard, run, task, shard))
-                if not running:
-                    return
-                done, running = wait(running, _WAIT_SECONDS, FIRST_COMPLETED)
-                yield _joined(future.result() for future in done)
+            with self._cluster.executor() as executor:
+                while True:
+                    room = max(0, executor.capacity() - len(running))
+                    running |= {executor.submit(_run_shard, task, shard) for shard in islice(waiting, room)}
+                    if not running:
+                        return
+                    done, running = wait(running, _WAIT_SECONDS, FIRST_COMPLETED)
+                    yield _joined(future.result() for future in done)
         except Exception as error:
             raise SolverError(f"the Dask cluster failed: {type(error).__name__}: {error}") from error
         finally:
-            # Dask cannot cancel a task that has started.
-            with suppress(OSError):
-                self._client.run(_give_up, run, on_error="ignore")
             for future in running:
                 future.cancel()
 
@@ -203,7 +188,7 @@ def check_workers(scheduler: object, threads: object) -> None:
 @contextmanager
 def workers_at(scheduler: str | None, threads: int) -> Iterator[Workers]:
     if scheduler is None:
-        yield Threads(threads)
+        yield Threads(int(threads))
         return
-    with connect(scheduler) as client:
-        yield DaskWorkers(client)
+    with closing(Cluster(scheduler)) as cluster:
+        yield ClusterWorkers(cluster)

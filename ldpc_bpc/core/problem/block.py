@@ -1,7 +1,7 @@
 """Frames side by side, and their results, as the compiled paths take them and fill them in."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +54,16 @@ def split_llrs(
     return -1
 
 
+OPEN = 255
+"""The status of a frame that has yet to be searched."""
+
+
+class BlockResults(NamedTuple):
+    status: BitArray  # (frames,) OPTIMAL, FEASIBLE, FAILED or OPEN
+    words: BitArray  # (frames, n)
+    objectives: FloatArray  # (frames,)
+
+
 @dataclass(slots=True)
 class Block:
     """Frames side by side. Their LLRs are checked by `check`, when one is taken out, or by a kernel that reads them."""
@@ -63,6 +73,13 @@ class Block:
     syndromes: BitArray  # (frames, m): zero unless they were given
     soft: bool
     are_syndromes: bool
+    results: BlockResults = field(init=False)
+    seconds: float = 0.0  # that each frame has had so far
+
+    def __post_init__(self) -> None:
+        frames = len(self.llrs)
+        words = np.empty(self.llrs.shape, np.uint8)
+        self.results = BlockResults(np.full(frames, OPEN, np.uint8), words, np.empty(frames))
 
     def __len__(self) -> int:
         return len(self.llrs)
@@ -83,19 +100,3 @@ class Block:
             fault = "NaN" if math.isnan(llr[at]) else f"past {MAX_LLR:g} (a known bit is inf or -inf)"
             raise InputError(f"the LLR at position {at + 1} is {fault}")
         return Problem(code, hard, cost, syndrome, self.soft, is_syndrome=self.are_syndromes)
-
-
-OPEN = 255
-"""The frame needs more than the kernel could do."""
-
-
-class BlockResults(NamedTuple):
-    status: BitArray  # (frames,) OPTIMAL, FEASIBLE, FAILED or OPEN
-    words: BitArray  # (frames, n)
-    objectives: FloatArray  # (frames,)
-
-
-def open_results(block: Block) -> BlockResults:
-    status = np.full(len(block), OPEN, np.uint8)
-    words = np.empty(block.llrs.shape, np.uint8)
-    return BlockResults(status, words, np.empty(len(block)))

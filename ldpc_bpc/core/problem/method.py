@@ -1,12 +1,14 @@
 """What a decoding method is, what it is given, and what it reaches."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar
 
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.codes.code import Code
+from ldpc_bpc.core.problem.block import Block
 from ldpc_bpc.core.problem.problem import Problem
 from ldpc_bpc.core.problem.proof import Proof
 from ldpc_bpc.core.problem.result import ColumnSource, no_columns
@@ -50,17 +52,17 @@ class NoOptions:
     pass
 
 
-class Method(Protocol):
-    """Prepared once for a code, then used for many frames.
+class Method(ABC):
+    """Prepared once for a code, for many frames. A block goes to `decode_easy`, and what is left to `solve`."""
 
-    A method may also have compiled paths, which must check their words against H themselves.
-    `decode_easy(block, results)` fills in a block's easy frames, with a few passes over H for each.
-    `decode_quickly(block, index, budget)` returns the `Result` of one that stays open, or None to leave it to `solve`.
-    """
-
-    Options: ClassVar[type]
+    Options: ClassVar[type] = NoOptions
     """A frozen dataclass whose fields are the method's options, each with a default."""
 
+    @abstractmethod
     def __init__(self, code: Code, options: Any) -> None: ...
 
+    def decode_easy(self, block: Block) -> None:  # noqa: B027 - a method need not have easy frames
+        """Fill in the results of the frames that a few passes over H decode together, and check their words."""
+
+    @abstractmethod
     def solve(self, job: Job) -> Outcome: ...

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpc_bpc.core.algebra import gf2
-from ldpc_bpc.core.algebra.sparse import Matrix, Ones, syndrome_of, syndrome_of_error
+from ldpc_bpc.core.algebra.sparse import Matrix, Ones, has_ones, syndrome_of, syndrome_of_error
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray, WordArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.kernels.jit import kernel
@@ -77,14 +77,14 @@ def case_of(lightest: Problem, head: int, zeros: IntArray) -> Problem:
 class Incumbent:
     """The cheapest solution seen so far."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, error: BitArray | None = None) -> None:
         self.problem = problem
         self.error: BitArray | None = None
         self.cost = math.inf
+        self.offer(error)
 
-    def offer(self, error: BitArray) -> None:
-        cost = self.problem.cost_of(error)
-        if cost < self.cost:
+    def offer(self, error: BitArray | None) -> None:
+        if error is not None and (cost := self.problem.cost_of(error)) < self.cost:
             self.error = error.copy()
             self.cost = cost
 
@@ -94,13 +94,15 @@ def weigh(cost: FloatArray, error: BitArray) -> float:
     """Sum the sizes of the costs of the bits in error. Kahan's compensation keeps the last digits of a long sum."""
     total = 0.0
     lost = 0.0
-    for bit in range(len(cost)):
-        if error[bit]:
-            if abs(cost[bit]) == math.inf:
-                return math.inf
-            term = abs(cost[bit]) - lost
-            lost = (total + term - total) - term
-            total += term
+    for first in range(0, len(cost), 64):
+        if has_ones(error[first : first + 64]):
+            for bit in range(first, min(first + 64, len(cost))):
+                if error[bit]:
+                    if abs(cost[bit]) == math.inf:
+                        return math.inf
+                    term = abs(cost[bit]) - lost
+                    lost = (total + term - total) - term
+                    total += term
     return total
 
 

@@ -112,12 +112,6 @@ def make_problem(code: Code, *arguments: Any, **named: Any) -> Problem:
     return make_block(code, *arguments, **named).problem(0)
 
 
-def sample_problem() -> Problem:
-    """Return a frame of the Hamming code, on which kernels are loaded."""
-    code = Code([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
-    return make_problem(code, llr=[1, 1, 1, -1, 1, 1, 1])
-
-
 class Rows:
     """A copy of a batch's arguments. A single row of priors, or one rate, serves every syndrome."""
 

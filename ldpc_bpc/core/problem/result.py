@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.problem.status import WITH_WORD, Status
@@ -65,13 +65,6 @@ class Result:
     columns_from: dict[ColumnSource, int] = dataclasses.field(default_factory=no_columns, repr=False)
 
     __repr__ = brief_repr
-
-    if not TYPE_CHECKING:  # which would then accept any attribute
-
-        def __getattr__(self, name: str) -> Any:
-            if name == "columns_from":  # a result that release 0.2.0 pickled has none
-                return no_columns()
-            raise AttributeError(f"'Result' object has no attribute {name!r}")
 
     @property
     def found(self) -> bool:

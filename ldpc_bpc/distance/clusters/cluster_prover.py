@@ -17,7 +17,7 @@ from ldpc_bpc.distance.cases import Cases
 from ldpc_bpc.distance.clusters.cover import MAX_DEPTH, Graph, graph_of
 from ldpc_bpc.distance.clusters.dominance import Dominance, dominance_of, neighbours_of_heads
 from ldpc_bpc.distance.clusters.lane_search import LanePass
-from ldpc_bpc.distance.clusters.light_rows import lightened, with_light_sums
+from ldpc_bpc.distance.clusters.light_rows import lightened
 from ldpc_bpc.distance.clusters.sparse_search import SparsePass, sparse_graph
 from ldpc_bpc.distance.clusters.stabilisers import short_stabilisers
 from ldpc_bpc.distance.sharded_prover import Notes, ShardedProver
@@ -33,7 +33,6 @@ class ClusterParameters:
     lane_checks: int = 3000  # with more, one set at a time is quicker than lanes, which go through all of H
     lane_ones: int = 1_000_000
     lane_neighbours: int = 20_000_000  # of the heads. The lanes' cases are listed from them, with no look at a clock
-    sums_per_check: float = 1.0  # the light redundant checks that are added
 
 
 CLUSTERS = ClusterParameters()
@@ -81,7 +80,7 @@ class ClusterProver(ShardedProver):
         code = self._cases.problem.code
         if code.m * code.n > MAX_ELIMINATED:  # a checker would not compare the row spaces
             return code
-        return with_light_sums(lightened(code), int(CLUSTERS.sums_per_check * code.m))
+        return lightened(code)
 
     @cached_property
     def _stabilisers(self) -> Sparse:
@@ -90,7 +89,7 @@ class ClusterProver(ShardedProver):
         if known is None and len(problem.logicals):
             rows = short_stabilisers(problem, self._cases.orbit)
         else:
-            rows = checks_of(with_light_sums(known, known.m) if known else matrix_of([], problem.code.n))
+            rows = checks_of(known or matrix_of([], problem.code.n))
         fits = rows.start[1:] <= max_stabiliser_ones(problem.code.n)
         return rows_of(rows, fits & (rows.degrees() > 0))
 

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.algebra.sparse import Ones, columns_of
+from ldpc_bpc.core.allowance import Allowance
 from ldpc_bpc.core.budget import SLICE_WORK, Budget
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.parallel.shards import WHOLE
@@ -60,8 +62,7 @@ def _narrow_clusters(bounds: Bounds, cases: Cases, max_violated: int) -> Steps:
 
 def _search(bounds: Bounds, collisions: Collisions, work: float) -> None:
     """A heavier word is offered too, since adding stabilisers may make it the lightest."""
-    if (word := collisions.lighter_than(2 * bounds.upper, work)) is not None:
-        bounds.offer(word)
+    bounds.offer(collisions.lighter_than(2 * bounds.upper, work))
 
 
 def _in_the_whole_code(bounds: Bounds, cases: Cases) -> Steps:
@@ -97,14 +98,10 @@ def _in_a_few_rounds(bounds: WordBounds, budget: Budget) -> Steps:
         yield LIGHT_SEARCH.work_per_one * code.ones + (sets.work if sets.work < math.inf else 0)
 
 
-@dataclass
-class _Way:
+class _Way(NamedTuple):
     steps: Steps
     share: float
-    work: float = 0.0
-
-    def step(self) -> None:
-        self.work += next(self.steps, math.inf)
+    allowance: Allowance
 
 
 class LightSearch:
@@ -113,51 +110,47 @@ class LightSearch:
     def __init__(self, bounds: WordBounds, cases: Cases, budget: Budget) -> None:
         self._bounds = bounds
         self._budget = budget
-        self._sets = InformationSets(cases.problem, LIGHT_SEARCH.circuit_entries if bounds.is_circuit else MAX_BITS)
-        self._sets_work = 0.0
+        self._sets = sets = InformationSets(
+            cases.problem, LIGHT_SEARCH.circuit_entries if bounds.is_circuit else MAX_BITS
+        )
+        self._for_sets = Allowance()
         self._ways = []
         code = cases.problem.code
         self._has_collisions = code.m * code.n <= LIGHT_SEARCH.collision_entries
         if self._has_collisions:
-            self._ways.append(_Way(_in_the_whole_code(bounds, cases), 1, self._sets.work))
-            self._ways.append(_Way(_in_subcodes(bounds, cases), LIGHT_SEARCH.subcode_share, self._sets.work))
+            self._ways.append(_Way(_in_the_whole_code(bounds, cases), 1, Allowance(spent=sets.work)))
+            self._ways.append(_Way(_in_subcodes(bounds, cases), LIGHT_SEARCH.subcode_share, Allowance(spent=sets.work)))
         # Among stabilisers, narrow clusters seldom find what collisions miss.
         needs_clusters = not self._has_collisions or not len(cases.problem.logicals)
-        if needs_clusters and self._sets.work > LIGHT_SEARCH.long_code_work:
+        if needs_clusters and sets.work > LIGHT_SEARCH.long_code_work:
             limits = LIGHT_SEARCH.narrow_limits
-            self._ways += [_Way(_narrow_clusters(bounds, cases, limit), 1 / len(limits)) for limit in limits]
-        if bounds.is_circuit and self._sets.work == math.inf:
-            self._ways.append(_Way(_in_a_few_rounds(bounds, budget), 1))
-        if self._sets.work < LIGHT_SEARCH.quick_work:
+            self._ways += [_Way(_narrow_clusters(bounds, cases, own), 1 / len(limits), Allowance()) for own in limits]
+        if bounds.is_circuit and sets.work == math.inf:
+            self._ways.append(_Way(_in_a_few_rounds(bounds, budget), 1, Allowance()))
+        if sets.work < LIGHT_SEARCH.quick_work:
             self._try_a_set(Budget())
 
     def _try_a_set(self, budget: Budget) -> None:
-        self._sets_work += self._sets.work
-        if (word := self._sets.lighter_than(self._bounds.upper, budget)) is not None:
-            self._bounds.offer(word)
+        self._for_sets.spent += self._sets.work
+        self._bounds.offer(self._sets.lighter_than(self._bounds.upper, budget))
         if self._sets.has_no_word:
             self._bounds.raise_lower(INFINITE)
 
     def step(self, proof_work: float) -> bool:
-        """Take a step, if this much work of the proof leaves it one. Return whether it did."""
+        """Take a step, if this much work of the proof has earned it one. Return whether it did."""
         bounds = self._bounds
-        has_word = bounds.incumbent.error is not None
-        gap = bounds.upper - bounds.lower
-        allowed = proof_work * next(share for widest, share in LIGHT_SEARCH.shares if gap <= widest)
-        shares = sum(way.share for way in self._ways)
-        if not self._has_collisions:
-            shares += 1  # for new information sets
-        allowed /= shares
-        way = min(self._ways, key=lambda way: way.work / way.share, default=None)
-        if way and way.work < way.share * allowed:
-            way.step()
-            return True
-        if self._has_collisions and has_word:
+        earned = proof_work * next(share for gap, share in LIGHT_SEARCH.shares if bounds.upper - bounds.lower <= gap)
+        earned /= sum(way.share for way in self._ways) + (not self._has_collisions)  # new information sets have 1
+        if way := min(self._ways, key=lambda way: way.allowance.spent / way.share, default=None):
+            way.allowance.earned = way.share * earned
+            if way.allowance.covers():
+                way.allowance.spent += next(way.steps, math.inf)
+                return True
+        if bounds.word is not None and self._has_collisions:
             return False
-        if not has_word:
-            allowed *= LIGHT_SEARCH.first_word_urgency
+        self._for_sets.earned = earned * (LIGHT_SEARCH.first_word_urgency if bounds.word is None else 1)
         # An elimination that the limit cuts off is worth nothing.
-        if self._sets_work + self._sets.work > allowed or self._sets.work >= self._budget.work_left():
+        if not self._for_sets.covers(self._sets.work) or self._sets.work >= self._budget.work_left():
             return False
         self._try_a_set(self._budget)
         return True

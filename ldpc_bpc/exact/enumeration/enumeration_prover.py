@@ -95,8 +95,7 @@ class EnumerationProver:
         proven = None
         while proven is None:
             room = bounds.nodes_left * WORK_PER_NODE
-            if (solution := enumeration.advance(int(min(SLICE_WORK, room)))) is not None:
-                bounds.offer(solution)
+            bounds.offer(enumeration.advance(int(min(SLICE_WORK, room))))
             bounds.nodes += enumeration.work // WORK_PER_NODE - counted // WORK_PER_NODE
             if (proven := enumeration.proven()) is not None:
                 bounds.begin_proof()

@@ -10,7 +10,7 @@ from ldpc_bpc.certificates.format import TOLERANCE
 from ldpc_bpc.core.algebra.systematic import all_one_check
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.kernels.jit import kernel, kernel_loader
+from ldpc_bpc.core.kernels.jit import kernel
 from ldpc_bpc.core.problem.problem import MAX_LLR, Incumbent
 from ldpc_bpc.exact.relaxation.lagrangian import INFINITE, multiplier_limit
 
@@ -99,11 +99,6 @@ def _quantise(
     return exponent, left_out, largest, total / positive if positive else 1.0, max(step, 1), equal
 
 
-@kernel_loader
-def _load_rounding_kernel() -> None:
-    _quantise(np.ones(1), 1.0, 2**30, np.empty(1, np.int64), np.empty(1, np.uint8))
-
-
 def _round_up_on(error: BitArray, cost: FloatArray, costs: IntegerCosts) -> None:
     """Round up the costs of a solution's bits. A rival then costs more only if it truly does."""
     scaled = np.ldexp(np.where(error, cost, 0.0), -costs.exponent)
@@ -121,7 +116,6 @@ class Quantiser:
         self.code = code
         self.limit = multiplier_limit(code.ones, code.n)
         self.even_weight_rows = all_one_check(code) if use_parity else None
-        _load_rounding_kernel()
 
     def __call__(self, incumbent: Incumbent) -> IntegerCosts:
         """Round the costs as finely as overflow allows, without the bits that cost more than the incumbent."""

@@ -3,10 +3,7 @@
 from collections.abc import Iterator
 
 from ldpc_bpc.core.budget import SLICE_WORK
-from ldpc_bpc.core.codes.tanner_graph import build_graph
-from ldpc_bpc.core.kernels.jit import kernel_loader
 from ldpc_bpc.core.parallel.threads import run_together
-from ldpc_bpc.core.problem.received import sample_problem
 from ldpc_bpc.exact.bounds import Bounds
 from ldpc_bpc.exact.relaxation.costs import IntegerCosts
 from ldpc_bpc.exact.relaxation.lagrangian import INFINITE
@@ -17,12 +14,6 @@ from ldpc_bpc.exact.tree.proof_order import ProofOrder
 from ldpc_bpc.exact.tree.thread_state import ThreadState, load_frame, new_thread_state, start_pass
 
 _SHORT_SLICE = SLICE_WORK // 8  # while some thread is idle, the threads meet again soon
-
-
-@kernel_loader
-def load_stealing_kernel() -> None:
-    idle = new_thread_state(build_graph(sample_problem().code))
-    steal_node(idle, idle)
 
 
 def _busy(thread: ThreadState) -> bool:
@@ -39,8 +30,6 @@ class Tree:
         self._root = root
         self.threads = [new_thread_state(root.graph) for _ in range(threads)]
         self._loaded: IntegerCosts | None = None
-        if threads > 1:
-            load_stealing_kernel()
 
     def search(self, bounds: Bounds, target: int, allowance: float) -> Iterator[int]:
         """Try to raise the lower bound to `target`, from the solved root, with about `allowance` of work.
@@ -81,8 +70,7 @@ class Tree:
         run_together(advance, [(thread, work, nodes) for thread in busy])
         for thread in busy:
             bounds.nodes += int(thread.scalars["nodes"])
-            if (solution := take_solution(thread.target)) is not None:
-                bounds.offer(solution)
+            bounds.offer(take_solution(thread.target))
         return sum(int(thread.scalars["work"]) for thread in busy)
 
     def _balance(self, order: ProofOrder | None) -> None:

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
@@ -14,7 +14,6 @@ from pydantic import (
     Field,
     TypeAdapter,
     ValidationError,
-    field_serializer,
     model_validator,
 )
 
@@ -203,10 +202,6 @@ class Config(_Strict):
         if math.prod(map(len, axes.values())) > MAX_SERIES:
             raise ValueError(f"the grid of {', '.join(axes)} is past the limit of {MAX_SERIES:,} cells")
         return self
-
-    @field_serializer("code", mode="wrap")
-    def _one_code_without_a_list(self, specs: list[CodeSpec], serialise: Callable[[Any], list[Any]]) -> Any:
-        return serialise(specs) if len(specs) > 1 else serialise(specs)[0]
 
     @property
     def axis(self) -> Axis:

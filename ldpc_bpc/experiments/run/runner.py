@@ -8,8 +8,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
 from ldpc_bpc.core.errors import LdpcError, SolverError
+from ldpc_bpc.core.parallel.executors import Executor
 from ldpc_bpc.experiments.config.plan import Plan
-from ldpc_bpc.experiments.run.executors import Executor
+from ldpc_bpc.experiments.run.supervisor import run_task
 from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, Task
 from ldpc_bpc.experiments.store.curve_ends import past_the_end
 from ldpc_bpc.experiments.store.database import Store
@@ -156,7 +157,7 @@ def _work_off(
             while len(flying) < capacity and (span := backlog.take()):
                 work = plan.works[backlog.key]
                 task = Task(work, *codes[work.code], *span, plan.config.keep == "all", plan.plugin_for(work))
-                flying[executor.submit(task)] = backlog, task
+                flying[executor.submit(run_task, task)] = backlog, task
             if len(flying) >= capacity:
                 break
         for future in wait(flying, timeout=1.0, return_when=FIRST_COMPLETED).done:

@@ -1,6 +1,6 @@
 """Runs tasks in a child process, so that a crash or an overrun costs one frame and nothing else.
 
-Each local job, and each thread of a Dask worker, keeps one child, and one more for each plugin.
+Each local job, and each thread of a Dask worker, needs one child, and one more for each plugin.
 """
 
 import dataclasses
@@ -11,7 +11,7 @@ import numpy as np
 
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.errors import SolverError
-from ldpc_bpc.core.parallel.children import Child, ChildFailed
+from ldpc_bpc.core.parallel.children import Child, ChildFailed, Children
 from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, Task, decode_task, prepare_task, start_plugin
 from ldpc_bpc.experiments.store.records import Batch, lost_record
 
@@ -39,11 +39,12 @@ def _decoded(child: Child, task: Task) -> Batch:
     return child.call(functools.partial(decode_task, task), Budget(allowed))
 
 
-def run_task(child: Child, task: Task) -> Batch:
+def run_task(children: Children, task: Task) -> Batch:
     """Return the records of the task's first frames: at least one."""
     started = time.monotonic()
     try:
-        return _decoded(child, task)
+        with children.borrowed(task.plugin) as child:
+            return _decoded(child, task)
     except TimeoutError:
         fault = f"the worker overran its time limit, with no answer in {_allowed_seconds(task):.0f} s"
     except ChildFailed as failure:
@@ -56,7 +57,7 @@ def run_task(child: Child, task: Task) -> Batch:
     parts = []
     deadline = time.monotonic() + _BLAMING_SECONDS
     for frame in range(task.first, task.first + task.count):
-        parts.append(run_task(child, dataclasses.replace(task, first=frame, count=1, keep_all=True)))
+        parts.append(run_task(children, dataclasses.replace(task, first=frame, count=1, keep_all=True)))
         if parts[-1].fault or time.monotonic() > deadline:
             break
     records = np.concatenate([part.records for part in parts])

@@ -3,7 +3,6 @@
 import functools
 import pickle
 import threading
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,14 +10,15 @@ import scipy.special  # noqa: F401 - AWGN may need it, and on Windows it must be
 
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.channels.transmitter import Frames, Transmitter, make_frames
+from ldpc_bpc.core.clock import now
 from ldpc_bpc.core.codes.code import Code, message_bits
 from ldpc_bpc.core.errors import SolverError
-from ldpc_bpc.core.problem.block import OPEN, block_size
+from ldpc_bpc.core.problem.block import OPEN, Block, block_size
 from ldpc_bpc.core.problem.result import Result
 from ldpc_bpc.core.problem.status import OPTIMAL, STATUSES
 from ldpc_bpc.decoders.plugin import Plugin, PluginOptions
 from ldpc_bpc.decoders.plugin_file import PluginFile
-from ldpc_bpc.decoders.prepared import Prepared, StartedBlock, builtin_method
+from ldpc_bpc.decoders.prepared import Prepared, builtin_method
 from ldpc_bpc.experiments.config.plan import Work
 from ldpc_bpc.experiments.store.records import RECORD, Batch, lost_record
 
@@ -52,19 +52,19 @@ def prepare(code: Code, work: Work, plugin: PluginFile | None, stop: threading.E
     return Prepared(code, Plugin(code, options), work.limits, stop)
 
 
-def start_block(decoder: Prepared, frames: Frames) -> StartedBlock:
+def start_block(decoder: Prepared, frames: Frames) -> Block:
     """The decoder gets the received words, later a seed for each, and nothing else."""
     if frames.received.dtype == np.uint8:
         return decoder.start_block(bits=frames.received, batch=True)
     return decoder.start_block(llr=frames.received, batch=True)
 
 
-def finish_frame(decoder: Prepared, started: StartedBlock, frames: Frames, index: int) -> Result:
-    return decoder.finish_frame(started, index, int(frames.decoder_seeds[index]))
+def finish_frame(decoder: Prepared, block: Block, frames: Frames, index: int) -> Result:
+    return decoder.finish_frame(block, index, int(frames.decoder_seeds[index]))
 
 
-def sent_distance(started: StartedBlock, frames: Frames, index: int) -> float:
-    llr = started.block.llrs[index]
+def sent_distance(block: Block, frames: Frames, index: int) -> float:
+    llr = block.llrs[index]
     return float(np.abs(llr[frames.sent[index] != (llr < 0)]).sum())
 
 
@@ -80,9 +80,9 @@ def _message_ber(code: Code, result: Result, sent: BitArray) -> float:
     return np.count_nonzero(message_bits(code, (result.codeword ^ sent)[None])) / max(1, code.k)
 
 
-def _record(decoder: Prepared, started: StartedBlock, frames: Frames, index: int) -> tuple[object, ...]:
-    r = finish_frame(decoder, started, frames, index)
-    distance = sent_distance(started, frames, index)
+def _record(decoder: Prepared, block: Block, frames: Frames, index: int) -> tuple[object, ...]:
+    r = finish_frame(decoder, block, frames, index)
+    distance = sent_distance(block, frames, index)
     if r.lower_bound > distance * (1 + 1e-10):
         raise AssertionError(f"false bound: {r.lower_bound!r} is above the sent word's distance, {distance!r}")
     errors = bit_errors(r, frames.sent[index])
@@ -99,20 +99,20 @@ def _cause(error: Exception) -> str:
 
 def _decode_block(decoder: Prepared, frames: Frames, deadline: float) -> tuple[np.ndarray, str]:
     """Return the records of a block's frames, until the deadline or a fault, and that fault."""
-    started = start_block(decoder, frames)
-    status, words, objectives = started.results
+    block = start_block(decoder, frames)
+    status, words, objectives = block.results
     # Most frames were decoded to the sent word, and their records are filled together.
     records = np.zeros(len(status), RECORD)
     records["status"] = status
     records["objective"] = records["sent_distance"] = objectives
     records["lower_bound"] = np.where(status == OPTIMAL, objectives, 0.0)
-    records["seconds"] = started.seconds
+    records["seconds"] = block.seconds
     for index in np.flatnonzero((status == OPEN) | (words != frames.sent).any(axis=1)).tolist():
         try:
-            records[index] = _record(decoder, started, frames, index)
+            records[index] = _record(decoder, block, frames, index)
         except Exception as error:
             return np.concatenate([records[:index], lost_record(decoder.code.n)]), _cause(error)
-        if time.perf_counter() > deadline:
+        if now() > deadline:
             return records[: index + 1], ""
     return records, ""
 
@@ -123,9 +123,9 @@ def replay_frame(
     """Return one frame's result, the sent word's distance, and the bit errors."""
     decoder = prepare(code, work, plugin, stop)
     frames = make_frames(code, work.channel, work.seed, frame, 1)
-    started = start_block(decoder, frames)
-    result = finish_frame(decoder, started, frames, 0)
-    return result, sent_distance(started, frames, 0), bit_errors(result, frames.sent[0])
+    block = start_block(decoder, frames)
+    result = finish_frame(decoder, block, frames, 0)
+    return result, sent_distance(block, frames, 0), bit_errors(result, frames.sent[0])
 
 
 _unpickled_code = functools.lru_cache(_KEPT)(pickle.loads)
@@ -154,14 +154,14 @@ def decode_task(task: Task) -> Batch:
     decoder = _decoders[task.work.key]
     source = Transmitter(decoder.code, task.work.channel, task.work.seed, task.first)
     size = block_size(decoder.code)
-    started = time.perf_counter()
+    started = now()
     parts = []
     for done in range(0, task.count, size):
         frames = source.draw(min(size, task.count - done))
         records, fault = _decode_block(decoder, frames, started + SLICE_SECONDS)
         parts.append(records)
-        if fault or time.perf_counter() > started + SLICE_SECONDS:
+        if fault or now() > started + SLICE_SECONDS:
             break
-    seconds = time.perf_counter() - started
+    seconds = now() - started
     block_fault = decoder.method.block_fault if isinstance(decoder.method, Plugin) else ""
     return task.as_kept(Batch(task.first, np.concatenate(parts), fault, seconds=seconds, block_fault=block_fault))

@@ -15,11 +15,14 @@ from ldpc_bpc.core.algebra.sparse import bits_of
 from ldpc_bpc.core.arrays import BitArray, FloatArray
 from ldpc_bpc.core.problem.result import ColumnSource
 from ldpc_bpc.exact.relaxation.lagrangian import FREE, INFINITE
-from ldpc_bpc.paper.alg1_2_local_codewords import NEGATIVE, Column, cheapest_local_codewords, with_neighbours
-from ldpc_bpc.paper.alg6_odd_sets import Cut
+from ldpc_bpc.paper.alg1_2_local_codewords import NEGATIVE, Column, cheapest_local_codewords
+from ldpc_bpc.paper.alg4_branch_and_price import BitBranching
+from ldpc_bpc.paper.alg6_odd_sets import Cut, Cuts, include_cuts
 from ldpc_bpc.paper.master import Master
 from ldpc_bpc.paper.pricings.boxed_master import ROUNDING, BoxedMaster, Solution
-from ldpc_bpc.paper.pricings.pricing import CutLimits, Pricing
+from ldpc_bpc.paper.pricings.stabilised import StabilisedPricer
+from ldpc_bpc.paper.program import Program
+from ldpc_bpc.paper.scip import scip_run
 
 
 @dataclass(frozen=True)
@@ -42,15 +45,26 @@ class _Priced(NamedTuple):
     chosen: BitArray  # (edges,) that local codeword
 
 
-class BoxstepPricing(Pricing):
+def _with_neighbours(cheapest: BitArray, tau: FloatArray, free: BitArray, count: int) -> BitArray:
+    """Return up to `count` subsets of one check's bits, as rows: the cheapest, and then some that differ in two bits.
+
+    One of the two is the free bit with the least |tau|, and the other is each of the next in turn.
+    """
+    weakest = np.flatnonzero(free)[np.argsort(np.abs(tau[free]), kind="stable")[:count]]
+    subsets = np.tile(cheapest, (max(1, len(weakest)), 1))
+    subsets[1:, weakest[:1]] ^= 1
+    subsets[np.arange(1, len(weakest)), weakest[1:]] ^= 1
+    return subsets
+
+
+class BoxstepPricer(StabilisedPricer):
     """Solves each node's master in the box. SCIP's own master gets the columns that the solution mixes."""
 
     sparse_ray = 8  # the columns of a dense one make SCIP's master five times as slow
-    cut_limits = CutLimits(below_root=False)  # deeper cuts save nodes, but hardly any time
 
     def __init__(self, master: Master) -> None:
         super().__init__(master)
-        self._program = program = master.run.program
+        program = self.program
         self._checks = checks = master.checks
         self._syndrome = program.incumbent.problem.syndrome
         self._costs = np.abs(program.gamma)
@@ -61,17 +75,14 @@ class BoxstepPricing(Pricing):
         self._solved: bytes | None = None  # the fixings that the next two belong to
         self._bound = 0
         self._due: list[Column] = []
-        self.rounds = 0
-
-    def start(self) -> None:
-        self.master.search_best_first()
+        self._source: ColumnSource = "start"  # of each check's first column at a node
 
     def _shared_among_edges(self, of_bits: FloatArray) -> FloatArray:
         return (of_bits / np.maximum(self._degrees, 1))[self._checks.members]
 
     def _of_the_word(self, check: int, subset: BitArray) -> Column:
         """Turn a column of the error pattern into one of the word, as SCIP's master has them."""
-        return check, subset ^ self._program.hard[self._checks.of(check)]
+        return check, subset ^ self.program.hard[self._checks.of(check)]
 
     def _add(self, columns: list[Column], source: ColumnSource) -> int:
         for column in columns:
@@ -100,7 +111,7 @@ class BoxstepPricing(Pricing):
         for check in np.flatnonzero(priced.least - mu < NEGATIVE).tolist():
             edges = self._checks.places(check)
             free = value[self._checks.of(check)] == FREE
-            subsets = with_neighbours(priced.chosen[edges], priced.tau[edges], free, BOXSTEP.columns_per_check)
+            subsets = _with_neighbours(priced.chosen[edges], priced.tau[edges], free, BOXSTEP.columns_per_check)
             for subset in subsets[subsets @ priced.tau[edges] - mu[check] < NEGATIVE]:
                 yield check, subset
 
@@ -109,12 +120,12 @@ class BoxstepPricing(Pricing):
 
         A node that is left unsolved falls to the duals and the Farkas ray of SCIP's master.
         """
-        run = self.master.run
-        program = self._program
+        run = self.run
+        program = self.program
         boxed = self._boxed
         steps = np.full(len(self._tau), self._first_step)
         while not program.budget.spent() and (solution := boxed.solve(program.budget)) is not None:
-            self.rounds += 1
+            self._source = "duals"
             priced, bound = self._lagrangian(solution, value)
             self._tau = priced.tau
             self._bound = max(self._bound, program.safe_units(bound))
@@ -142,7 +153,7 @@ class BoxstepPricing(Pricing):
             self._bound = INFINITE
             return
         cheapest = [(check, priced.chosen[self._checks.places(check)]) for check in range(len(self._syndrome))]
-        self._add(cheapest, "duals" if self.rounds else "start")
+        self._add(cheapest, self._source)
         self._boxed.fix(value)
         self._generate_columns(value)
 
@@ -150,7 +161,7 @@ class BoxstepPricing(Pricing):
         fixings = self.master.fixings()
         if fixings.tobytes() != self._solved:
             self._solved = fixings.tobytes()
-            self._solve_node(np.where(fixings == FREE, fixings, fixings ^ self._program.hard))
+            self._solve_node(np.where(fixings == FREE, fixings, fixings ^ self.program.hard))
         return self._bound
 
     def add_columns(self) -> int:
@@ -159,6 +170,16 @@ class BoxstepPricing(Pricing):
 
     def add_cuts(self, cuts: list[Cut]) -> None:
         for cut in cuts:
-            inside = cut.inside ^ self._program.hard[cut.bits]
+            inside = cut.inside ^ self.program.hard[cut.bits]
             self._boxed.add_cut(cut.bits, 1.0 - 2.0 * inside, 1.0 - float(inside.sum()))
         self._solved = None
+
+
+def branch_and_price_by_boxstep(program: Program, cuts: Cuts) -> None:
+    with scip_run(program) as run:
+        master = Master(run)
+        pricer = BoxstepPricer(master)
+        master.include(pricer, BitBranching(master))
+        include_cuts(master, cuts, pricer.add_cuts, below_root=False)  # deeper cuts save nodes, but hardly any time
+        master.search_best_first()
+        run.optimize()

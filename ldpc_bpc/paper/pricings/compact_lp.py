@@ -4,6 +4,7 @@ Its multipliers give each node a Lagrangian bound, and say which columns the mas
 cannot: on this degenerate master they jump about, and the columns that they price are of little use.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldpc_bpc.core.algebra.sparse import Ones, checks_of
-from ldpc_bpc.core.arrays import BitArray
+from ldpc_bpc.core.arrays import BitArray, FloatArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.codes.tanner_graph import build_graph
 from ldpc_bpc.exact.relaxation.decoding_lp import CONVERGED, DecodingLp, Effort
 from ldpc_bpc.exact.relaxation.lagrangian import FREE
-from ldpc_bpc.paper.alg1_2_local_codewords import Column, cheap_local_codewords
+from ldpc_bpc.paper.alg1_2_local_codewords import Column
 from ldpc_bpc.paper.alg6_odd_sets import Cut
 from ldpc_bpc.paper.program import Program
 
@@ -33,9 +34,23 @@ ADMM_COLUMNS = AdmmColumnParameters()
 AT_NODE = Effort(accuracy=0.01, rounds=200)
 """Accurate enough for columns that make the master feasible in one round."""
 _FIXED = 1e6  # the cost of moving a fixed bit, in typical costs
+_REACH = 10
+_FLIPS = np.array([row for row in itertools.product((0, 1), repeat=_REACH) if sum(row) <= 3], np.uint8)
 
 
-class Relaxation:
+def _cheap_local_codewords(costs: FloatArray, parity: int, count: int) -> BitArray:
+    """Return up to `count` cheap subsets of one check's bits, as rows: those within three flips of the cheapest."""
+    weakest = np.argsort(np.abs(costs), kind="stable")[:_REACH]
+    base = (costs < 0).astype(np.uint8)
+    fits = ~_FLIPS[:, len(weakest) :].any(axis=1) & ((_FLIPS.sum(axis=1) + base.sum()) % 2 == parity)
+    flips = _FLIPS[fits, : len(weakest)]
+    flips = flips[np.argsort((flips * np.abs(costs[weakest])).sum(axis=1), kind="stable")[:count]]
+    subsets = np.tile(base, (len(flips), 1))
+    subsets[:, weakest] ^= flips
+    return subsets
+
+
+class CompactLp:
     """The LP of the node last solved: the rows of H, and the redundant checks that cuts came from."""
 
     def __init__(self, program: Program, lp: DecodingLp) -> None:
@@ -99,7 +114,7 @@ class Relaxation:
             if decided[check]:
                 yield check, nearest[edges]
             else:
-                for subset in cheap_local_codewords(costs[edges], program.parity[check], ADMM_COLUMNS.per_check):
+                for subset in _cheap_local_codewords(costs[edges], program.parity[check], ADMM_COLUMNS.per_check):
                     yield check, subset
 
     def add_checks(self, cuts: list[Cut]) -> None:

@@ -12,9 +12,8 @@ import numpy as np
 from ldpc_bpc.core.algebra.sparse import Sparse
 from ldpc_bpc.core.arrays import BitArray, IntArray
 from ldpc_bpc.core.budget import Budget
-from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.codes.tanner_graph import Graph, build_graph
-from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, int64, kernel_loader
+from ldpc_bpc.core.codes.tanner_graph import Graph
+from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, int64
 from ldpc_bpc.core.kernels.lanes import WIDTH
 from ldpc_bpc.core.kernels.reference import dereference, pin
 from ldpc_bpc.core.kernels.simd import store
@@ -75,12 +74,6 @@ def _probe(state: _State, syndrome: BitArray, value: BitArray, snapshot: IntArra
 
 def _new_state(graph: Graph) -> _State:
     return pin(_State(graph.checks, graph.bits, *new_warm_batch(graph.checks, len(graph.bits.start) - 1)))
-
-
-@kernel_loader
-def load_probing_kernels() -> None:
-    state = _new_state(build_graph(Code([[1, 1]])))
-    _probe(state, np.zeros(1, np.uint8), np.full(2, FREE, np.uint8), state.warm.by_lane[0], np.arange(2))
 
 
 class Probed(NamedTuple):

@@ -10,10 +10,8 @@ from numba import njit, typeof
 from numba.core.datamodel import default_manager
 
 from ldpc_bpc import SolverError, load_code
-from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.codes.tanner_graph import build_graph
 from ldpc_bpc.core.kernels import simd
-from ldpc_bpc.core.kernels.jit import _compile
 from ldpc_bpc.core.kernels.reference import check_layout, pin
 from ldpc_bpc.exact.relaxation import admm, ascent
 from ldpc_bpc.exact.relaxation.batch import new_batch
@@ -122,16 +120,29 @@ def test_an_entry_whose_file_another_process_wrote_is_not_used(tmp_path):
     assert not run_kernel(tmp_path).stderr
 
 
-def test_a_numba_without_the_caches_private_names_compiles_each_time_and_says_so(tmp_path):
-    (tmp_path / "module.py").write_text(f"import numba\ndel numba.core.caching.Cache._load_overload\n{KERNEL}")
-    ran = run_kernel(tmp_path)
-    assert ran.stdout == "7\n" and "differs from that of the tested versions" in ran.stderr
-    assert not list(tmp_path.glob("__pycache__/*.nbi"))
+def test_a_comment_or_a_docstring_recompiles_nothing_and_a_stale_file_is_removed(tmp_path):
+    (tmp_path / "module.py").write_text(KERNEL)
+    run_kernel(tmp_path)
+    (tmp_path / "module.py").write_text(
+        '"""A\n# docstring."""\n\n# it\'s a "comment\n' + KERNEL.replace("7", "7  # too")
+    )
+    assert not run_kernel(tmp_path).stderr
+    (tmp_path / "module.py").write_text(KERNEL.replace("7", 'len("# no comment")'))
+    assert run_kernel(tmp_path).stdout == "12\n"
+    (tmp_path / "module.py").write_text(KERNEL.replace("7", 'len("# no")'))
+    assert run_kernel(tmp_path).stdout == "4\n" and len(list(tmp_path.glob("__pycache__/*.nb?"))) == 2
 
 
-def test_this_numba_has_every_option_and_one_that_it_lacks_is_left_out():
-    options = _compile(gf2.toggle.py_func, no_cpython_wrapper=True, forceinline=True, gone=True).targetoptions
-    assert options.keys() >= {"_nrt", "no_cfunc_wrapper", "no_cpython_wrapper", "forceinline"} and "gone" not in options
+def test_another_processor_gets_files_of_its_own(tmp_path):
+    (tmp_path / "module.py").write_text(KERNEL)
+    compiles = [bool(run_kernel(tmp_path, **own).stderr) for own in ({}, {"NUMBA_CPU_NAME": "generic"}) * 2]
+    assert compiles == [True, True, False, False] and len(list(tmp_path.glob("__pycache__/*.nbi"))) == 2
+
+
+def test_another_packages_cache_is_left_as_numba_has_it(tmp_path):
+    (tmp_path / "module.py").write_text(KERNEL + "import numba\n@numba.njit(cache=True)\ndef g():\n    return 1\ng()")
+    run_kernel(tmp_path)
+    assert list(tmp_path.glob("__pycache__/module.g-7.*.nbi"))
 
 
 def test_another_layout_of_arrays_is_refused_before_a_kernel_reads_one(monkeypatch):
@@ -157,12 +168,14 @@ KERNEL = "from ldpc_bpc.core.kernels.jit import kernel\n@kernel\ndef f():\n    r
 
 def run_kernel(folder, **environment):
     command = [sys.executable, "-B", "-c", "import module"]
-    return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=folder, env=os.environ | {"NUMBA_CACHE_DIR": ""} | environment, capture_output=True, text=True
+    )
 
 
 def test_the_first_compilation_announces_itself(tmp_path):
     (tmp_path / "module.py").write_text(KERNEL)
-    assert ["happens once" in run_kernel(tmp_path).stderr for _ in range(2)] == [True, False]
+    assert ["Compiling" in run_kernel(tmp_path).stderr for _ in range(2)] == [True, False]
 
 
 def test_with_no_folder_to_write_it_compiles_each_time_and_says_so(tmp_path):

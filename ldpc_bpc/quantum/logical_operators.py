@@ -1,4 +1,4 @@
-"""The sides of a quantum code's distance.
+"""A quantum code's logical operators, and the searches for the lightest of each kind.
 
 An X operator satisfies Hz, and is logical unless it is a sum of rows of Hx: that is, if it anticommutes with some
 logical Z operator. The same holds with X and Z exchanged. In a subsystem code, the rows are gauge operators, and the
@@ -17,12 +17,12 @@ from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.codes.operators import commuting_sums
 from ldpc_bpc.core.problem.problem import lightest_word
 from ldpc_bpc.distance.clusters.light_rows import lightened
-from ldpc_bpc.distance.resources import Resources
-from ldpc_bpc.distance.search import Posed
+from ldpc_bpc.distance.search import Searches
+from ldpc_bpc.distance.settings import Resources
 from ldpc_bpc.distance.sharded_prover import Notes
-from ldpc_bpc.distance.side import Side
 from ldpc_bpc.distance.symmetry import exchange, symmetries
 from ldpc_bpc.distance.word_bounds import WordBounds
+from ldpc_bpc.distance.word_search import WordSearch
 
 
 def logical_operators(Hx: Code, Hz: Code, budget: Budget) -> WordArray | None:
@@ -72,20 +72,20 @@ def operators_of(own: Code, opposite: Code, gauge: bool, budget: Budget) -> Oper
     return None if by_bit is None else Operators(checks, by_bit, len(logicals))
 
 
-def css_sides(Hx: Code, Hz: Code, gauge: bool, resources: Resources, notes: Notes) -> tuple[Posed, int | None]:
-    """Return the sides, and the number of logical qubits if there was time to find it."""
+def css_searches(Hx: Code, Hz: Code, gauge: bool, resources: Resources, notes: Notes) -> tuple[Searches, int | None]:
+    """Return the searches, and the number of logical qubits if there was time to find it."""
     budget = resources.budget
     if not (x := operators_of(Hx, Hz, gauge, budget)):
-        return Posed(), None
+        return Searches(), None
     found = symmetries([Hx, Hz], budget)
 
-    def side(name: str, operators: Operators, stabilisers: Code) -> Side:
+    def search(name: str, operators: Operators, stabilisers: Code) -> WordSearch:
         own = notes.setdefault(name, {})
         bounds = WordBounds(lightest_word(operators.checks, operators.logicals), stabilisers, own)
-        return Side(bounds, found, resources, own, lists_checks=gauge)
+        return WordSearch(bounds, found, resources, own, lists_checks=gauge)
 
     if (image := exchange(Hx, Hz, budget)) is not None:
-        return Posed([side("X", x, Hx)], image), x.k
+        return Searches([search("X", x, Hx)], image), x.k
     if not (z := operators_of(Hz, Hx, gauge, budget)):
-        return Posed(), x.k
-    return Posed([side("X", x, Hx), side("Z", z, Hz)]), x.k
+        return Searches(), x.k
+    return Searches([search("X", x, Hx), search("Z", z, Hz)]), x.k

@@ -1,28 +1,27 @@
-"""A crowded group: its LP and its search take turns, each with more work than before."""
+"""A hard group: its LP and its search take turns, each with more work than before."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
+from ldpc_bpc.core.allowance import Allowance
 from ldpc_bpc.core.budget import SLICE_WORK
 from ldpc_bpc.core.kernels.jit import entry_kernel
 from ldpc_bpc.core.kernels.reference import pin
 from ldpc_bpc.syndromes import dual_simplex, group_lp
-from ldpc_bpc.syndromes.group_search import FINISHED, PAUSED, open_group, search_group
-from ldpc_bpc.syndromes.grouping import Grouping, put_off
+from ldpc_bpc.syndromes.group_search import PAUSED, open_group, search_group
+from ldpc_bpc.syndromes.grouping import Grouping
 from ldpc_bpc.syndromes.pass_lists import GroupSearch
 from ldpc_bpc.syndromes.separation import Separator
 
 
 @dataclass(frozen=True)
 class TurnParameters:
-    first_rounds: int = 0  # of cuts on redundant checks
-    rounds_growth: int = 2  # from one turn to the next
     search_share: float = 3.0  # the search's work over the LP's
     least_search_work: int = 100_000
     round_work: int = 1_000_000_000  # an LP that needs more has stalled
 
 
-TURN = TurnParameters()
+TURNS = TurnParameters()
 
 _RAY_STEPS = 1.0, 4.0, 16.0  # along a Farkas ray, in the LP's units: each is tried if the one before gave no column
 
@@ -37,8 +36,9 @@ def _search(grouping: Grouping, search: GroupSearch, number: int, is_new: bool, 
     return search_group(grouping, search, grouping.scalars.work + work, node_limit)
 
 
-class CrowdedGroups:
-    def __init__(self, grouping: Grouping, search: GroupSearch) -> None:
+class HardGroups:
+    def __init__(self, grouping: Grouping, search: GroupSearch, turns: TurnParameters) -> None:
+        self._turns = turns
         self._grouping = grouping
         self._search = search
         self._lp = pin(group_lp.new_lp(grouping))
@@ -50,7 +50,7 @@ class CrowdedGroups:
 
     def _solve_lp(self) -> Steps:
         """Add columns and cuts on checks until none is wanted, and absorb the groups that the solution meets."""
-        end = self._work + TURN.round_work
+        end = self._work + self._turns.round_work
         failed_rays = 0
         while self._work < end and failed_rays < len(_RAY_STEPS):
             state, columns = group_lp.solve_and_price(self._grouping, self._lp, SLICE_WORK, _RAY_STEPS[failed_rays])
@@ -73,37 +73,26 @@ class CrowdedGroups:
                 return False
         return (yield from self._solve_lp())
 
-    def solve(self, number: int, work: float, node_limit: int) -> Steps:
-        """Solve a group, or put it off after about this much work. Return False if room or nodes run out."""
+    def solve(self, number: int, node_limit: int) -> Iterator[None]:
+        """Solve a group, with twice as many rounds of cuts at each turn, unless room or nodes run out."""
         group = self._grouping.groups[number]
-        end = self._work + work
-        rounds = TURN.first_rounds
-        while self._work < end:
+        rounds = 0
+        while True:
             before = self._work
-            may_tighten = group_lp.open_lp(self._grouping, self._lp, number, rounds == TURN.first_rounds)
+            may_tighten = group_lp.open_lp(self._grouping, self._lp, number, rounds == 0)
             if may_tighten:
                 may_tighten = yield from self._tighten(rounds)
             if not group_lp.close_lp(self._grouping, self._lp):
-                return False
+                return
             events = group["events"]
-            turn = max(TURN.least_search_work, int(TURN.search_share * (self._work - before)))
-            end_of_turn = self._work + turn
+            turn = max(self._turns.least_search_work, int(self._turns.search_share * (self._work - before)))
+            allowance = Allowance(earned=self._work + turn, spent=self._work)
             is_new = True
             # An LP that has nothing to add gets no turn until the group has grown.
-            while self._work < end_of_turn or (not may_tighten and group["events"] == events and self._work < end):
-                state = _search(self._grouping, self._search, number, is_new, min(turn, SLICE_WORK), node_limit)
-                if state != PAUSED:
-                    return state == FINISHED
+            while allowance.covers() or (not may_tighten and group["events"] == events):
+                if _search(self._grouping, self._search, number, is_new, min(turn, SLICE_WORK), node_limit) != PAUSED:
+                    return
                 is_new = False
+                allowance.spent = self._work
                 yield
-            rounds = max(1, TURN.rounds_growth * rounds)
-        put_off(self._grouping, number)
-        return True
-
-    def call_every_kernel(self) -> None:
-        """On the first group of a frame that has been loaded."""
-        group_lp.open_lp(self._grouping, self._lp, 0, True)
-        list(self._tighten(1))
-        group_lp.close_lp(self._grouping, self._lp)
-        put_off(self._grouping, 0)
-        _search(self._grouping, self._search, 0, True, 0, 0)
+            rounds = max(1, 2 * rounds)

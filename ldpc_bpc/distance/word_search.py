@@ -8,17 +8,11 @@ import numpy as np
 from ldpc_bpc.certificates.write.distance_writer import DistanceProof
 from ldpc_bpc.core.algebra.sparse import as_lists, checks_of
 from ldpc_bpc.core.arrays import IntArray
-from ldpc_bpc.core.budget import Budget
-from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.parallel.shards import WHOLE, Threads
-from ldpc_bpc.core.problem.problem import lightest_word
 from ldpc_bpc.distance.case_prover import CaseProver
 from ldpc_bpc.distance.cases import Cases
 from ldpc_bpc.distance.clusters.cluster_prover import ClusterProver
-from ldpc_bpc.distance.clusters.sparse_search import SparsePass, sparse_graph
-from ldpc_bpc.distance.light_words.collisions import Collisions
 from ldpc_bpc.distance.light_words.search import LightSearch
-from ldpc_bpc.distance.resources import Resources
+from ldpc_bpc.distance.settings import Resources
 from ldpc_bpc.distance.sharded_prover import Notes, ShardedProver
 from ldpc_bpc.distance.shortest_paths import PathProver
 from ldpc_bpc.distance.symmetry import orbits_of
@@ -30,7 +24,6 @@ from ldpc_bpc.exact.prover import Prover
 # Work can stay flat for many passes and then explode, and a pass that the limit cuts off proves nothing.
 SCHEDULE = Schedule(pass_growth=3.0, leap=3.0, trial=0.0, max_stride=1 / 8)
 _CATCH_UP = 0.2  # the part of a pass's work that the cluster search may take for an earlier one
-_MAX_HEAD_START = 2e9  # of a pass's work, for which the search for light words gets its share before the pass
 
 
 def _best_symmetries(found: list[IntArray], notes: Notes, n: int) -> list[IntArray]:
@@ -42,7 +35,7 @@ def _best_symmetries(found: list[IntArray], notes: Notes, n: int) -> list[IntArr
     return found
 
 
-class Side:
+class WordSearch:
     """With `lists_checks`, its proof names its checks, since the checker can derive only their row space."""
 
     def __init__(
@@ -65,7 +58,9 @@ class Side:
             PathProver(bounds, workers, notes.setdefault("paths", {}), cases),
         ]
         self._by_cases = CaseProver(bounds, cases, resources)
-        provers: list[Prover] = [*self._sharded] if resources.needs_shards else [*self._sharded, self._by_cases]
+        provers: list[Prover] = (
+            [*self._sharded] if resources.settings.needs_shards else [*self._sharded, self._by_cases]
+        )
         self._deepening = Deepening(bounds, provers, SCHEDULE, work=1.0)
         self._resumed_work = 0
         self._slices = self._passes()
@@ -97,11 +92,8 @@ class Side:
         return left or max(self._deepening.work_after_pass - self._deepening.work, 0.0)
 
     def advance(self) -> None:
-        """Do a slice of work. The search for light words gets its share of a pass first, and may spare that pass."""
-        deepening = self._deepening
-        ahead = min(max(deepening.work_after_pass - deepening.work, 0.0), _MAX_HEAD_START)
-        ahead = min(ahead, self._resources.budget.work_left())
-        if not self._light.step(self.work / self._resources.workers.count + ahead):
+        """Do a slice of work, on the proof or in the search for light words."""
+        if not self._light.step(self.work / self._resources.workers.count):
             next(self._slices, None)
 
     def cases_claim(self) -> dict[str, Any]:
@@ -135,14 +127,3 @@ class Side:
         for prover in self._sharded:
             prover.close()
         self._by_cases.discard_proofs()
-
-
-def load_side_kernels() -> None:
-    """Make a pass of each prover, and a step of each search for words, on a repetition code."""
-    code = Code([[1, 1, 0], [0, 1, 1]])
-    problem = lightest_word(code, np.ones((code.n, 1), np.uint64))
-    side = Side(WordBounds(problem, None, {}), [], Resources(Budget(), Threads(), 1, None, True), {})
-    for prover in side._sharded:
-        list(prover.task(code.n)(WHOLE))
-    list(SparsePass(sparse_graph(code, side.cases.orbits, problem.logicals), code.n)(WHOLE))
-    Collisions(problem, np.arange(code.n), np.random.default_rng(0)).lighter_than(code.n, 1)

@@ -1,31 +1,28 @@
-"""`bp`, `bprs` and `bpc`: one engine, with different pricings and starts, and with or without cuts."""
+"""`bp`, `bprs` and `bpc`: branch-and-price with different pricings and starts, and with or without cuts."""
 
 import dataclasses
 import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 from ldpc_bpc.core.codes.code import Code, generator_of
 from ldpc_bpc.core.codes.tanner_graph import build_graph
-from ldpc_bpc.core.problem.any_solution import load_elimination_kernels, offer_any_solution
-from ldpc_bpc.core.problem.method import Job, Outcome, count
+from ldpc_bpc.core.problem.any_solution import any_solution
+from ldpc_bpc.core.problem.method import Job, Method, Outcome, count
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.exact.relaxation.costs import Quantiser
 from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp
-from ldpc_bpc.exact.root_stage import RootStage, load_root_kernels, outcome_of
+from ldpc_bpc.exact.root_stage import RootStage, outcome_of
 from ldpc_bpc.iterative.primal import Primal
-from ldpc_bpc.paper.alg5_random_sum import RandomSumOptions, load_random_sum_kernels, random_sum
-from ldpc_bpc.paper.alg6_odd_sets import load_pricing_kernel
-from ldpc_bpc.paper.engine import Cuts, Plugins, branch_price_and_cut
-from ldpc_bpc.paper.master import Master
-from ldpc_bpc.paper.pricings.admm import AdmmPricing, ProbingPricing
-from ldpc_bpc.paper.pricings.boxstep import BoxstepPricing
-from ldpc_bpc.paper.pricings.compact_lp import Relaxation
-from ldpc_bpc.paper.pricings.pricing import Pricing, SimplexPricing
-from ldpc_bpc.paper.pricings.prober import load_probing_kernels
-from ldpc_bpc.paper.program import Program, solve_program
+from ldpc_bpc.paper.alg4_branch_and_price import branch_and_price
+from ldpc_bpc.paper.alg5_random_sum import RandomSumOptions, random_sum
+from ldpc_bpc.paper.alg6_odd_sets import Cuts
+from ldpc_bpc.paper.pricings.admm import branch_and_price_by_admm
+from ldpc_bpc.paper.pricings.boxstep import branch_and_price_by_boxstep
+from ldpc_bpc.paper.pricings.probing import branch_and_price_with_probing
+from ldpc_bpc.paper.program import solve_program
 
 
 @dataclass(frozen=True)
@@ -56,48 +53,34 @@ class BpcOptions(BprsOptions):
     redundant_checks: bool = True
 
 
-class Bp:
+class Bp(Method):
     """Branch-and-price from the zero word, with no heuristic."""
 
-    Options: type = BpOptions
+    Options: ClassVar[type] = BpOptions
 
     def __init__(self, code: Code, options: BpOptions, trials: int = 0, cuts: Cuts = "none") -> None:
         self._code = code
-        self._pricing = options.pricing
         self._cuts = cuts
         self._trials = trials
         self._quantiser = Quantiser(code, use_parity=False)
-        if options.pricing == "admm":
+        self._run: Callable[..., None] = branch_and_price
+        if options.pricing == "boxstep":
+            self._run = branch_and_price_by_boxstep
+        elif options.pricing == "admm":
             self._lp = DecodingLp(build_graph(code))
-            load_root_kernels()
-        load_elimination_kernels()
-        load_pricing_kernel()
+            self._run = functools.partial(branch_and_price_by_admm, decoding_lp=self._lp)
         if trials:
-            load_random_sum_kernels()
             generator_of(code)  # the code keeps it
 
-    def _run_on_admm(self, make_pricing: Callable[[Master, Relaxation], Pricing], program: Program) -> Plugins | None:
-        """The root's bound comes first, and may spare building the model, which takes a second on a long word."""
-        relaxation = Relaxation(program, self._lp)
-        if not relaxation.bound_root():
-            return None
-        return branch_price_and_cut(program, lambda master: make_pricing(master, relaxation), self._cuts)
-
-    def _run(self, program: Program) -> Plugins | None:
-        if self._pricing == "admm":
-            return self._run_on_admm(AdmmPricing, program)
-        pricing = BoxstepPricing if self._pricing == "boxstep" else SimplexPricing
-        return branch_price_and_cut(program, pricing, self._cuts)
-
     def solve(self, job: Job) -> Outcome:
-        incumbent = Incumbent(job.problem)
-        if not offer_any_solution(incumbent, job.budget):
-            return Outcome(None, math.inf)
+        if (first := any_solution(job.problem, job.budget)).lower_bound == math.inf:
+            return first
+        incumbent = Incumbent(job.problem, first.error)
         job.report(Outcome(incumbent.error))
         if self._trials and incumbent.error is not None:
             budget = dataclasses.replace(job.budget, time_limit=HEURISTICS.random_sum_share * job.budget.time_limit)
             random_sum(incumbent.error, incumbent, self._trials, job.seed, budget)
-        return solve_program(self._run, self._quantiser, incumbent, job)
+        return solve_program(functools.partial(self._run, cuts=self._cuts), self._quantiser, incumbent, job)
 
 
 class Bprs(Bp):
@@ -124,8 +107,6 @@ class Bpc(Bp):
         cuts: Cuts = "redundant checks" if options.redundant_checks else "rows"
         super().__init__(code, options, trials=0 if warm else options.t_max, cuts=cuts)
         self._stage = RootStage(code) if warm else None
-        if warm:
-            load_probing_kernels()
 
     def solve(self, job: Job) -> Outcome:
         if self._stage is None:
@@ -135,11 +116,12 @@ class Bpc(Bp):
         if not bounds.closed and not primal.converged:
             job.report(outcome_of(bounds))
             primal.improve(HEURISTICS.first_search * min(self._code.n, HEURISTICS.max_first_search_bits) ** 2)
-            if primal.incumbent.error is not None:
-                bounds.offer(primal.incumbent.error)
+            bounds.offer(primal.incumbent.error)
         outcome = outcome_of(bounds)
         if outcome.proven or outcome.lower_bound == math.inf or job.budget.spent():
             return outcome
-        pricing = functools.partial(ProbingPricing, search_words=functools.partial(_search_words, primal))
-        solve = functools.partial(self._run_on_admm, pricing)
+        search_words = functools.partial(_search_words, primal)
+        solve = functools.partial(
+            branch_and_price_with_probing, cuts=self._cuts, decoding_lp=self._lp, search_words=search_words
+        )
         return solve_program(solve, self._stage.quantiser, primal.incumbent, job, outcome.lower_bound)
