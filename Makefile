@@ -15,7 +15,7 @@ CI_CONFIGS := $(TABLES) tanner155 ccsds128 nr128 wimax576 wifi648 ccsds256
 ATLAS_PARTS := $(ATLAS:%=atlas-%)
 RESULTS_PARTS := $(CONFIGS:%=results-%) results-minute results-literal results-distances
 
-.PHONY: demo test fuzz lint reproduce reference results atlas $(ATLAS_PARTS) $(RESULTS_PARTS)
+.PHONY: demo test quick fuzz lint reproduce reference results atlas $(ATLAS_PARTS) $(RESULTS_PARTS)
 .PHONY: bench bench-frames bench-words bench-pricings bench-distances bench-shots bench-commands bench-reading
 
 demo: $(READY)  ## Print the quick profile of Table 5.
@@ -24,9 +24,12 @@ demo: $(READY)  ## Print the quick profile of Table 5.
 test: $(READY)
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
-# Kernels with bounds checks get a cache of their own. For a long run: make fuzz FUZZ_EXAMPLES=5000
+quick: $(READY)  ## The tests that are not marked slow.
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -m "not slow"
+
+# For a long run: make fuzz FUZZ_EXAMPLES=5000
 fuzz: $(READY)  ## Mutate certificates and input files, with Numba's bounds checks on.
-	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(VENV)/checked-kernels FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) \
+	NUMBA_BOUNDSCHECK=1 FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) \
 	  $(BIN)/pytest -q --numprocesses 2 tests/certificates tests/formats -k "mutated or damage or rules"
 
 lint: $(READY)

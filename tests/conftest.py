@@ -23,11 +23,12 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionstart(session):
-    """Compile the package and its kernels once, before the parallel workers start."""
+    """Compile the package once, and for a whole run its kernels too, before the parallel workers start."""
     if not hasattr(session.config, "workerinput"):
         # Under PYTHONDONTWRITEBYTECODE, each of the tests' many child processes would compile the source again.
         compileall.compile_dir(Path(ldpc_bpc.__file__).parent, quiet=2)
-        subprocess.run([sys.executable, "-m", "ldpc_bpc", "compile"], check=True, capture_output=True)
+        if not session.config.option.keyword and session.config.args_source.name == "TESTPATHS":
+            subprocess.run([sys.executable, "-m", "ldpc_bpc", "compile"], check=True, capture_output=True)
 
 
 class Ran(NamedTuple):

@@ -59,7 +59,7 @@ def span(basis):
     return words
 
 
-def wanted_words(checks, trivial):
+def nontrivial_words(checks, trivial):
     """Return the words of up to 64 bits that satisfy the checks, and are no sum of the trivial rows."""
     words = span(null_space(checks))
     return words[~np.isin(words, span(basis_of(as_integers(trivial))))]

@@ -32,6 +32,7 @@ def output_of(command, folder, **options):
     return subprocess.check_output(command, shell=True, cwd=folder, env=ENVIRONMENT, text=True, **options)
 
 
+@pytest.mark.slow
 def test_the_readmes_commands_need_only_a_clone_and_print_what_it_shows(tmp_path):
     (tmp_path / "configs").symlink_to(ROOT / "configs")
     first = re.findall(r"^.*ldpc-bpc [^#]*", blocks("README.md", "sh")[0], re.M)
@@ -42,6 +43,7 @@ def test_the_readmes_commands_need_only_a_clone_and_print_what_it_shows(tmp_path
         assert without_times(output_of(command, tmp_path, stderr=subprocess.STDOUT)) == without_times(shown)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", sorted(ROOT.glob("docs/jobs/*.md")), ids=lambda page: page.stem)
 def test_a_jobs_commands_work_and_print_what_it_shows(tmp_path, page):
     assert any(shown for _, shown in steps_of(page))

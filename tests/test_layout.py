@@ -1,4 +1,5 @@
 import re
+from collections import Counter
 
 import pytest
 from support import ROOT
@@ -30,3 +31,8 @@ def test_imports_point_down(layer):
 
 def test_the_checker_imports_nothing_of_the_writer():
     assert not [name for name in imports_in("certificates/check") if name.startswith("certificates.write")]
+
+
+def test_no_two_public_classes_share_a_name():
+    names = re.findall(r"^class ([A-Z]\w+)", "".join(path.read_text() for path in PACKAGE.rglob("*.py")), re.M)
+    assert [name for name, count in Counter(names).items() if count > 1] == []

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ldpc_bpc.core.errors import InputError
-from ldpc_bpc.formats.files import Source, naming
+from ldpc_bpc.core.inputs import Source, naming
 from ldpc_bpc.formats.words import stack
 
 

@@ -111,8 +111,8 @@ class FrameSource:
         return Inputs(code, (shared | {"syndrome": row, priors.role: own} for row, own in pairs), words.count)
 
     def load(self, source: CodeSource) -> Inputs:
+        from ldpc_bpc.core.inputs import naming
         from ldpc_bpc.core.problem.conventions import refuse_other_conventions
-        from ldpc_bpc.formats.files import naming
 
         if self.dem is not None:
             model, shots = self.load_shots(self.dem, source)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from ldpc_bpc.core.errors import InputError, StorageError
-from ldpc_bpc.formats.files import Input, Source
+from ldpc_bpc.core.inputs import Input, Source
 
 _DESCRIPTORS = "/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"
 

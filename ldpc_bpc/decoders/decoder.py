@@ -14,7 +14,7 @@ from ldpc_bpc.core.codes.code import fingerprint
 from ldpc_bpc.core.errors import InputError, shown
 from ldpc_bpc.core.problem.block import block_size
 from ldpc_bpc.core.problem.progress import ProgressCallback
-from ldpc_bpc.core.problem.received import Rows
+from ldpc_bpc.core.problem.received import BatchArguments
 from ldpc_bpc.core.problem.result import Result
 from ldpc_bpc.core.problem.soft_values import Soft
 from ldpc_bpc.decoders.methods import METHODS
@@ -88,7 +88,7 @@ class Decoder:
 
     def _results(
         self,
-        rows: Rows,
+        rows: BatchArguments,
         soft: Soft,
         seed: int,
         certificate: CertificateWriter | None,
@@ -146,7 +146,7 @@ class Decoder:
         asked for.
         """
         self._check(seed, certificate)
-        rows = Rows(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
+        rows = BatchArguments(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
         rows.check(self.code, soft)
         return self._results(rows, soft, seed, certificate, progress)
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any, NamedTuple
 
-from ldpc_bpc.formats.files import sha256_of
+from ldpc_bpc.core.inputs import sha256_of
 
 _COMPUTED_IMPORTS = "import_module", "__import__"
 _CODE_SUFFIXES = ".py", ".so", ".dll", ".dylib"

@@ -40,8 +40,8 @@ class Entry(NamedTuple):
 
 
 METHODS = {
-    "auto": Entry("decoders.auto:Auto", "Auto", True, "branch and bound, or enumeration: the fastest", revision=3),
-    "bpc": Entry("paper.methods:Bpc", "BPC", True, "SCIP branch-price-and-cut", revision=3, isolated=True),
+    "auto": Entry("decoders.auto:Auto", "Auto", True, "branch and bound, or enumeration: the fastest", revision=4),
+    "bpc": Entry("paper.methods:Bpc", "BPC", True, "SCIP branch-price-and-cut", revision=4, isolated=True),
     "bprs": Entry(
         "paper.methods:Bprs",
         "BPRS",
@@ -64,7 +64,7 @@ METHODS = {
         "Near-ML",
         False,
         "the nearest word that can be found, unproven",
-        revision=3,
+        revision=4,
         default_node_limit=100_000,
     ),
     "rs": Entry("paper.alg5_random_sum:RandomSum", "RS", False, "the paper's Random Sum", revision=3),

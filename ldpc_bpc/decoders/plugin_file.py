@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from ldpc_bpc.core.errors import InputError, SolverError, shown
+from ldpc_bpc.core.inputs import sha256_of
 from ldpc_bpc.core.parallel.children import Child, ChildFailed
 from ldpc_bpc.decoders.local_code import Importer, LocalCode, Module, Recorder
 from ldpc_bpc.decoders.methods import METHODS
-from ldpc_bpc.formats.files import sha256_of
 
 Factory = Callable[..., Any]
 _MODULE = "ldpc_bpc_plugin"

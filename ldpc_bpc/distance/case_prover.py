@@ -10,7 +10,7 @@ import numpy as np
 from ldpc_bpc.core.algebra.sparse import checks_of
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.problem.method import Job
-from ldpc_bpc.core.problem.problem import Problem, is_wanted
+from ldpc_bpc.core.problem.problem import Problem, is_nontrivial
 from ldpc_bpc.core.problem.proof import Proof
 from ldpc_bpc.distance.cases import Cases
 from ldpc_bpc.distance.settings import Resources
@@ -42,7 +42,7 @@ def _lightest_stabiliser(bounds: WordBounds) -> float:
 
 
 class CaseProver:
-    """It cannot tell unwanted words from others, so it proves no more than the weight of the lightest of those."""
+    """It cannot tell trivial words from others, so it proves no more than the weight of the lightest of those."""
 
     def __init__(self, bounds: WordBounds, cases: Cases, resources: Resources) -> None:
         self._bounds = bounds
@@ -50,8 +50,8 @@ class CaseProver:
         self._search = ExactSearch(cases.problem.code, int(resources.settings.threads))
         self._budget = resources.budget
         self._room = resources.room
-        self._case_bounds = np.full(len(cases.heads), bounds.lower)
-        self._unwanted_weight = _lightest_stabiliser(bounds)
+        self._case_bounds = np.full(len(cases.representatives), bounds.lower)
+        self._trivial_weight = _lightest_stabiliser(bounds)
         self._root_work = CASE_FORECAST.root_work + CASE_FORECAST.root_work_per_edge * cases.problem.code.ones
         self._forecast: Forecast | None = None
         self._proofs: dict[int, Proof] = {}
@@ -63,7 +63,7 @@ class CaseProver:
         return Forecast(target, work, math.log(CASE_FORECAST.first_growth), CASE_FORECAST.overrun, measured=False)
 
     def estimate(self, target: int) -> float:
-        if target > self._unwanted_weight:
+        if target > self._trivial_weight:
             return math.inf
         work = (self._forecast or self._first_forecast()).work_for(target)
         if self._room is not None and work > CASE_FORECAST.long_proof_work:
@@ -86,7 +86,7 @@ class CaseProver:
         return recorded, next((proof.fault for proof in proofs if proof.fault and recorded < proven), "")
 
     def frames(self) -> Iterator[tuple[Problem, Proof]]:
-        return ((self._cases.case(case), self._proofs[case]) for case in range(len(self._cases.heads)))
+        return ((self._cases.case(case), self._proofs[case]) for case in range(len(self._cases.representatives)))
 
     def discard_proofs(self) -> None:
         for proof in self._proofs.values():
@@ -94,13 +94,13 @@ class CaseProver:
 
     def _offer(self, word: BitArray) -> None:
         support = np.flatnonzero(word)
-        if is_wanted(self._cases.problem.logicals, support):
+        if is_nontrivial(self._cases.problem.logicals, support):
             self._bounds.offer(word)
         else:
-            self._unwanted_weight = min(self._unwanted_weight, len(support))
+            self._trivial_weight = min(self._trivial_weight, len(support))
 
     def _search_case(self, case: int, target: int) -> Iterator[int]:
-        """A case's costs leave out the one at its head, and its bound is then rounded up to a possible weight."""
+        """A case's costs leave out its fixed one, and its bound is then rounded up to a possible weight."""
         bounds = self._bounds
         job = Job(self._cases.case(case), self._budget, target, self._proof(case))
         nodes = bounds.nodes
@@ -123,7 +123,7 @@ class CaseProver:
             yield slice_work
             if bounds.upper < target:
                 return True
-            if work >= allowance or self._unwanted_weight < target:
+            if work >= allowance or self._trivial_weight < target:
                 break
         self._forecast.learn(target, work, bounds.lower >= target)
         return bounds.lower >= target

@@ -1,8 +1,8 @@
 """The problem of a distance, split into cases by symmetry.
 
-A word has a first orbit in which it has a one, and a symmetry moves that one to the orbit's head. So there is one case
-for each orbit: the words with a one at its head, and none in an earlier orbit. A wanted word has a one in a logical
-row, so the orbits that those rows miss go last, and need no case.
+A word has a first orbit in which it has a one, and a symmetry moves that one to the orbit's representative. So there is
+one case for each orbit: the words with a one at its representative, and none in an earlier orbit. A nontrivial word has
+a one in a logical row, so the orbits that those rows miss go last, and need no case.
 """
 
 import numpy as np
@@ -16,10 +16,10 @@ _MAX_SPARE_SYMMETRIES = 8  # that join no orbits of bits. They may join orbits o
 
 
 class Cases:
-    """Each of the `symmetries` must map the wanted words to wanted words.
+    """Each of the `symmetries` must map the nontrivial words to nontrivial words.
 
     Attributes:
-        orbits: In the order of the cases, each with its head first.
+        orbits: In the order of the cases, each with its representative first.
         orbit: (n,) The number of each bit's orbit.
     """
 
@@ -41,8 +41,8 @@ class Cases:
         self.orbits = Sparse(np.append(np.flatnonzero(least[order] == order), code.n), order)
         self.orbit = np.empty(code.n, np.int64)
         self.orbit[order] = self.orbits.owners()
-        heads = order[self.orbits.start[:-1]]
-        self.heads = heads[has_case[heads]]
+        representatives = order[self.orbits.start[:-1]]
+        self.representatives = representatives[has_case[representatives]]
 
     def case(self, index: int) -> Problem:
-        return case_of(self.problem, self.heads[index], self.orbits.members[: self.orbits.start[index]])
+        return case_of(self.problem, self.representatives[index], self.orbits.members[: self.orbits.start[index]])

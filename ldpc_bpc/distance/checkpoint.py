@@ -60,8 +60,8 @@ class Checkpoint:
     def save(self) -> None:
         if self._path is None:
             return
-        head = {"format": _FORMAT, "version": _VERSION, "subject": self._subject.digest.hex()}
-        write_file(self._path, json.dumps(head | {"checksum": _checksum(self.notes), "notes": self.notes}))
+        header = {"format": _FORMAT, "version": _VERSION, "subject": self._subject.digest.hex()}
+        write_file(self._path, json.dumps(header | {"checksum": _checksum(self.notes), "notes": self.notes}))
 
     def save_if_due(self) -> None:
         """A full disk stops no search."""

@@ -154,17 +154,17 @@ class ProjectedSearch:
 
     def proof(self) -> DistanceProof:
         bounds = self.bounds
-        side = DistanceProof(bounds.word, bounds.lower_bound)
-        if side.lower_bound > bounds.problem.code.n:
-            return side
+        proof = DistanceProof(bounds.word, bounds.lower_bound)
+        if proof.lower_bound > bounds.problem.code.n:
+            return proof
         inherited = bounds.costs.round_up(self._smaller.bounds.lower)
-        if self._itself and side.lower_bound > max(inherited, self._by_lifting.proven if self._by_lifting else 0):
+        if self._itself and proof.lower_bound > max(inherited, self._by_lifting.proven if self._by_lifting else 0):
             return self._itself.proof()
-        side.fields = {"proof": "projection", "even": bounds.costs.step == 2, "sums": as_lists(checks_of(self._sums))}
-        if self._by_lifting and side.lower_bound > inherited:
-            side.fields["lightest"] = self._by_lifting.claim(side.lower_bound)
-        side.smaller = self._smaller.proof()
-        return side
+        proof.fields = {"proof": "projection", "even": bounds.costs.step == 2, "sums": as_lists(checks_of(self._sums))}
+        if self._by_lifting and proof.lower_bound > inherited:
+            proof.fields["lightest"] = self._by_lifting.claim(proof.lower_bound)
+        proof.smaller = self._smaller.proof()
+        return proof
 
     def close(self) -> None:
         for part in self._smaller, self._by_lifting, self._itself:

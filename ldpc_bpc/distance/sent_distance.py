@@ -44,8 +44,8 @@ class SentDistance:
     def as_progress(self, progress: Progress) -> Progress:
         return dataclasses.replace(progress, objective=0, lower_bound=0) if self._lost else progress
 
-    def as_result(self, sides: list[Distance]) -> Distance:
-        result = dataclasses.replace(sides[0], codeword=self._witness(sides[0].codeword))
+    def as_result(self, distances: list[Distance]) -> Distance:
+        result = dataclasses.replace(distances[0], codeword=self._witness(distances[0].codeword))
         if self._sent is None:
             return dataclasses.replace(result, lower_bound=0)
         if not self._lost:
@@ -56,10 +56,10 @@ class SentDistance:
             result = dataclasses.replace(result, spectrum=spectrum)
         return dataclasses.replace(result, distance=0, lower_bound=0, status="optimal")
 
-    def as_proofs(self, sides: list[DistanceProof]) -> list[DistanceProof]:
-        (side,) = sides
-        word = self._witness(side.word)
+    def as_proofs(self, proofs: list[DistanceProof]) -> list[DistanceProof]:
+        (proof,) = proofs
+        word = self._witness(proof.word)
         if self._sent is None or self._lost:
             return [DistanceProof(word, 0, {})]
         sums = {"sums": as_lists(checks_of(self._sent.sums))}
-        return [DistanceProof(word, side.lower_bound, sums, smaller=dataclasses.replace(side, word=None))]
+        return [DistanceProof(word, proof.lower_bound, sums, smaller=dataclasses.replace(proof, word=None))]

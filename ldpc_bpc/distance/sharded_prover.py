@@ -36,7 +36,7 @@ class ShardedProver(ABC):
 
     @abstractmethod
     def task(self, max_weight: int) -> Task:
-        """Return the search for a wanted word of at most this weight."""
+        """Return the search for a nontrivial word of at most this weight."""
 
     @abstractmethod
     def claim(self, max_weight: int) -> dict[str, Any]:

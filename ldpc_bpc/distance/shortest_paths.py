@@ -1,7 +1,7 @@
 """The distance of a graph-like problem, in which every bit is in two checks at most, by breadth-first search.
 
 Checks are vertices and bits are edges. A bit that is short of checks ends at one more vertex, the boundary. A lightest
-wanted word is a cycle, and from any vertex on it, it is two shortest paths and one more edge.
+nontrivial word is a cycle, and from any vertex on it, it is two shortest paths and one more edge.
 """
 
 import math
@@ -52,7 +52,7 @@ def _mark_cycle(graph: _Graph, tree: _Tree, closing: int, word: BitArray) -> Non
 
 @kernel
 def _shortest_cycle(graph: _Graph, tree: _Tree, root: int, max_weight: int, cycle: BitArray) -> bool:
-    """Mark the shortest wanted walk from the root in `cycle`, if it has at most this weight. Return whether so."""
+    """Mark the shortest nontrivial walk from the root in `cycle`, if it has at most this weight. Return whether so."""
     level, label = tree.level, tree.label
     level[root] = 0
     tree.queue[0] = root
@@ -110,7 +110,7 @@ def is_graph_like(problem: Problem) -> bool:
 
 
 class PathProver(ShardedProver):
-    """Every case has a root: an end of its head."""
+    """Every case has a root: an end of its representative."""
 
     def __init__(self, bounds: Bounds, workers: Workers, notes: Notes, cases: Cases) -> None:
         super().__init__(bounds, workers, notes)
@@ -118,7 +118,11 @@ class PathProver(ShardedProver):
         self._is_graph_like = is_graph_like(cases.problem)
 
     def estimate(self, target: int) -> float:
-        return len(self._cases.heads) * _root_work(self._cases.problem.code.n) if self._is_graph_like else math.inf
+        return (
+            len(self._cases.representatives) * _root_work(self._cases.problem.code.n)
+            if self._is_graph_like
+            else math.inf
+        )
 
     def _furthest(self, target: int) -> int:
         return self._bounds.upper
@@ -134,7 +138,7 @@ class PathProver(ShardedProver):
         return _Graph(ends, edges, self._cases.problem.logicals)
 
     def task(self, max_weight: int) -> Task:
-        return _PathPass(self._graph, np.unique(self._graph.ends[self._cases.heads, 0]), max_weight)
+        return _PathPass(self._graph, np.unique(self._graph.ends[self._cases.representatives, 0]), max_weight)
 
     def claim(self, max_weight: int) -> dict[str, Any]:
         return {"proof": "paths"}

@@ -35,7 +35,7 @@ class Spectrum(NamedTuple):
     up_to: int  # the weight up to which it is complete
 
 
-def _unwanted_words(problem: Problem) -> Code | None:
+def _trivial_words(problem: Problem) -> Code | None:
     """Return the subcode that also satisfies the logical rows, or None if there are none."""
     return Code(stacked(problem.code, logical_rows(problem))) if len(problem.logicals) else None
 
@@ -45,7 +45,7 @@ def _listing_work(problem: Problem) -> float:
     n = problem.code.n
     if problem.code.m * n > QUICKLY_ELIMINATED or min(problem.code.k, n - problem.code.k) > SPECTRUM.max_listed:
         return math.inf
-    largest = max(min(code.k, n - code.k) for code in (problem.code, _unwanted_words(problem)) if code)
+    largest = max(min(code.k, n - code.k) for code in (problem.code, _trivial_words(problem)) if code)
     return span_work(largest, n) if largest <= SPECTRUM.max_listed else math.inf
 
 
@@ -59,37 +59,37 @@ def _listed_weights(code: Code, max_weight: int, budget: Budget) -> list[int] | 
 
 def _by_listing(problem: Problem, max_weight: int, budget: Budget) -> dict[int, int] | None:
     counts = _listed_weights(problem.code, max_weight, budget)
-    subcode = _unwanted_words(problem)
-    unwanted = _listed_weights(subcode, max_weight, budget) if subcode else [0] * (max_weight + 1)
-    if not counts or not unwanted:
+    subcode = _trivial_words(problem)
+    trivial = _listed_weights(subcode, max_weight, budget) if subcode else [0] * (max_weight + 1)
+    if not counts or not trivial:
         return None
-    return {weight: count for weight in range(1, max_weight + 1) if (count := counts[weight] - unwanted[weight])}
+    return {weight: count for weight in range(1, max_weight + 1) if (count := counts[weight] - trivial[weight])}
 
 
 def _words(counts: IntArray) -> dict[int, int]:
-    """Of the words with t bits in their first orbit, a part t / its size has a one at its head."""
+    """Of the words with t bits in their first orbit, a part t / its size has a one at its representative."""
     totals = [sum(Fraction(count, bits) for bits, count in enumerate(row) if count) for row in counts.tolist()]
     assert all(total.denominator == 1 for total in totals), "the symmetries do not preserve the words"
     return {weight: int(total) for weight, total in enumerate(totals) if total}
 
 
 def count_words(
-    side: WordSearch, max_weight: int, threads: int, budget: Budget, report: Callable[[], object]
+    search: WordSearch, max_weight: int, threads: int, budget: Budget, report: Callable[[], object]
 ) -> Spectrum:
-    """Count the wanted words up to `max_weight`.
+    """Count the nontrivial words up to `max_weight`.
 
-    The weight rises in passes from the side's lower bound, so that a limit leaves the lighter ones complete.
+    The weight rises in passes from the search's lower bound, so that a limit leaves the lighter ones complete.
     """
-    problem = side.cases.problem
-    bound = side.bounds.lower_bound
-    step = side.bounds.costs.step
+    problem = search.cases.problem
+    bound = search.bounds.lower_bound
+    step = search.bounds.costs.step
     last = min(max_weight, problem.code.n)
     if bound > last:
         return Spectrum({}, max_weight)
     spectrum = Spectrum({}, bound - 1)
     if budget.spent():
         return spectrum
-    graph = sparse_graph(problem.code, side.cases.orbits, problem.logicals)
+    graph = sparse_graph(problem.code, search.cases.orbits, problem.logicals)
     listing_work = _listing_work(problem)
     work = 0
     for weight in range(bound, last + 1, step):

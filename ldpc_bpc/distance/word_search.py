@@ -1,4 +1,4 @@
-"""The search for one lightest word: that of a code, or of one side of a CSS code."""
+"""The search for one lightest word: that of a code, or of one kind of a CSS code's operators."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -98,30 +98,30 @@ class WordSearch:
 
     def cases_claim(self) -> dict[str, Any]:
         symmetries = [image.tolist() for image in self.cases.symmetries]
-        heads = self.cases.orbits.members[self.cases.orbits.start[:-1]]
-        return {"symmetries": symmetries, "heads": heads.tolist(), "cases": len(self.cases.heads)}
+        representatives = self.cases.orbits.members[self.cases.orbits.start[:-1]]
+        return {"symmetries": symmetries, "heads": representatives.tolist(), "cases": len(self.cases.representatives)}
 
     def proof(self) -> DistanceProof:
         """Return what a certificate needs. Its bound is the lower if the proof of a case did not fit."""
         bounds = self.bounds
         step = bounds.costs.step
-        side = DistanceProof(bounds.word, bounds.lower_bound)
-        if side.lower_bound > bounds.problem.code.n:
-            return side
-        side.fields = self.cases_claim() | {"even": step == 2}
+        proof = DistanceProof(bounds.word, bounds.lower_bound)
+        if proof.lower_bound > bounds.problem.code.n:
+            return proof
+        proof.fields = self.cases_claim() | {"even": step == 2}
         if self._lists_checks:
-            side.fields["checks"] = as_lists(checks_of(bounds.problem.code))
+            proof.fields["checks"] = as_lists(checks_of(bounds.problem.code))
         best = max(self._sharded, key=lambda prover: prover.proven)
         sharded_bound = max(best.proven, step)
-        if sharded_bound < side.lower_bound:
-            recorded, side.fault = self._by_cases.recorded_bound(side.lower_bound)
-            side.lower_bound = max(recorded, sharded_bound)
+        if sharded_bound < proof.lower_bound:
+            recorded, proof.fault = self._by_cases.recorded_bound(proof.lower_bound)
+            proof.lower_bound = max(recorded, sharded_bound)
             if recorded > sharded_bound:
-                side.fields["proof"] = "frames"
-                side.frames = self._by_cases.frames()
-                return side
-        side.fields |= best.claim(side.lower_bound - step) | {"work": best.last_work}
-        return side
+                proof.fields["proof"] = "frames"
+                proof.frames = self._by_cases.frames()
+                return proof
+        proof.fields |= best.claim(proof.lower_bound - step) | {"work": best.last_work}
+        return proof
 
     def close(self) -> None:
         for prover in self._sharded:

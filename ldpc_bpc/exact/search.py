@@ -35,7 +35,7 @@ SCHEDULE = Schedule(pass_growth=6.0, leap=100.0, trial=0.1)
 
 
 class ExactSearch:
-    """For one code. It does not heed logical rows: its bound holds for the wanted words, but its word may be none."""
+    """For one code. It heeds no logical rows: its bound holds for nontrivial words, but its word may be trivial."""
 
     def __init__(self, code: Code, threads: int = 1, parameters: SearchParameters = SEARCH) -> None:
         self._parameters = parameters

@@ -14,11 +14,11 @@ from ldpc_bpc.core.algebra.sparse import Matrix, Ones, bits_of, first_equal_colu
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.core.codes.code import Code, as_bits
 from ldpc_bpc.core.errors import InputError, LimitError, SolverError, notify
+from ldpc_bpc.core.inputs import Input, naming
 from ldpc_bpc.core.kernels.jit import kernel
 from ldpc_bpc.core.limits import MAX_ONES, check_size
 from ldpc_bpc.core.parallel.children import Child, ChildFailed
 from ldpc_bpc.core.problem.soft_values import llrs_of_probabilities
-from ldpc_bpc.formats.files import Input, naming
 from ldpc_bpc.formats.text.lines import decode_text
 from ldpc_bpc.quantum.flattening import Errors, Folded, flattened, folded
 

@@ -25,10 +25,10 @@ class Errors(NamedTuple):
     rates: FloatArray
 
 
-class Block(NamedTuple):
+class ModelBlock(NamedTuple):
     """Parts of a model that follow each other, all of them `repeats` times. The sizes are those of one time."""
 
-    parts: "list[Block] | Errors"
+    parts: "list[ModelBlock] | Errors"
     repeats: int
     errors: int
     ones: int
@@ -48,7 +48,7 @@ def _flipped(targets: list[str], letter: str, shifts: IntArray) -> Ones:
     return odd_ones(0, len(targets), rows, columns)
 
 
-def _plain_block(instructions: Any) -> Block:
+def _plain_block(instructions: Any) -> ModelBlock:
     """The targets come from Stim's text, which is ten times as quick. On some machines it lacks a rate's last digit."""
     rates = []
     shifts = []
@@ -63,10 +63,10 @@ def _plain_block(instructions: Any) -> Block:
     detectors = _flipped(targets, "D", np.array(shifts, np.int64))
     observables = _flipped(targets, "L", np.zeros(len(shifts), np.int64))
     ones = len(detectors.rows) + len(observables.rows)
-    return Block(Errors(detectors, observables, np.array(rates)), 1, len(rates), ones, shift)
+    return ModelBlock(Errors(detectors, observables, np.array(rates)), 1, len(rates), ones, shift)
 
 
-def _parts(model: Any, depth: int, on_progress: Callable[[float], object]) -> Iterator[Block]:
+def _parts(model: Any, depth: int, on_progress: Callable[[float], object]) -> Iterator[ModelBlock]:
     start = 0
     for place, item in enumerate(model):
         if item.type == "repeat":
@@ -80,18 +80,18 @@ def _parts(model: Any, depth: int, on_progress: Callable[[float], object]) -> It
     yield _plain_block(model[start:])
 
 
-def _block(model: Any, repeats: int, depth: int, on_progress: Callable[[float], object]) -> Block:
+def _block(model: Any, repeats: int, depth: int, on_progress: Callable[[float], object]) -> ModelBlock:
     if depth > _MAX_DEPTH:
         raise LimitError(f"the model's repeat blocks are past the limit of {_MAX_DEPTH} levels")
     parts = list(_parts(model, depth, on_progress))
     sizes = (sum(part.repeats * getattr(part, name) for part in parts) for name in ("errors", "ones", "shift"))
-    return Block(parts, repeats, *sizes)
+    return ModelBlock(parts, repeats, *sizes)
 
 
 class Folded(NamedTuple):
     """A model that is within the limits, and takes no more room than its text."""
 
-    block: Block
+    block: ModelBlock
     detectors: int
     observables: int
 
@@ -122,7 +122,7 @@ def _joined(matrices: list[Ones], shifts: list[int], repeats: int, shift: int) -
     return Ones(0, repeats * starts[-1], rows, columns)
 
 
-def flattened(block: Block) -> Errors:
+def flattened(block: ModelBlock) -> Errors:
     """The block must have an error."""
     if isinstance(block.parts, Errors):
         return block.parts

@@ -11,8 +11,8 @@ import numpy as np
 
 from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.errors import InputError, StorageError
+from ldpc_bpc.core.inputs import Input, Source, naming
 from ldpc_bpc.formats import SHOT_FORMATS
-from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.refusals import ambiguous, listing
 from ldpc_bpc.formats.saved import binary_format, numpy_files
 from ldpc_bpc.formats.text.lines import decode_text, whole_lines

@@ -14,7 +14,7 @@ from ldpc_bpc.distance.shortest_paths import is_graph_like
 _MAX_TRIED = 300  # parts of one error
 _SLICE = 50_000  # errors
 
-Pause = Callable[[], None]
+_Pause = Callable[[], None]
 
 
 class _Symptoms(NamedTuple):
@@ -50,7 +50,7 @@ def _mark_composite(symptoms: _Symptoms, is_composite: BitArray, first: int, end
                     break
 
 
-def _simple_errors(errors: Sparse, m: int, pause: Pause) -> Sparse:
+def _simple_errors(errors: Sparse, m: int, pause: _Pause) -> Sparse:
     """Return those that are not two other errors side by side, as a Y is an X and a Z. None may be empty."""
     keys = np.random.default_rng(0).integers(2**64, size=m, dtype=np.uint64)
     starts = errors.start[:-1]
@@ -75,7 +75,7 @@ def _components(sets: Sparse, m: int) -> IntArray:
     return np.asarray(connected_components(coo_array((np.ones(len(firsts)), (firsts, sets.members)), (m, m)))[1])
 
 
-def bases(detectors: Matrix, observables: Matrix, pause: Pause) -> Iterator[tuple[IntArray, Matrix | None]]:
+def bases(detectors: Matrix, observables: Matrix, pause: _Pause) -> Iterator[tuple[IntArray, Matrix | None]]:
     """Split the observables into groups, each with the map that keeps the detectors of its basis, or None if all are.
 
     In a CSS circuit, a simple error flips the detectors and the observables of one basis.

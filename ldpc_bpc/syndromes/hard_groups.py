@@ -25,7 +25,7 @@ TURNS = TurnParameters()
 
 _RAY_STEPS = 1.0, 4.0, 16.0  # along a Farkas ray, in the LP's units: each is tried if the one before gave no column
 
-Steps = Generator[None, None, bool]
+_Steps = Generator[None, None, bool]
 """Yields after each slice of work, and returns whether it has succeeded."""
 
 
@@ -48,7 +48,7 @@ class HardGroups:
     def _work(self) -> int:
         return int(self._grouping.scalars["work"])
 
-    def _solve_lp(self) -> Steps:
+    def _solve_lp(self) -> _Steps:
         """Add columns and cuts on checks until none is wanted, and absorb the groups that the solution meets."""
         end = self._work + self._turns.round_work
         failed_rays = 0
@@ -63,7 +63,7 @@ class HardGroups:
                 return True
         return False
 
-    def _tighten(self, rounds: int) -> Steps:
+    def _tighten(self, rounds: int) -> _Steps:
         """Solve the LP with this many rounds of cuts on redundant checks. Return whether more rounds could help."""
         for _ in range(rounds):
             if not (yield from self._solve_lp()):

@@ -31,6 +31,7 @@ class HandOverParameters:
     time_share: float = 0.5  # of a longer limit, after which the head start ends too
     least_work: int = 30_000  # of a head start: what it takes to begin the full search
     untimed_work: int = 500_000  # of a head start at any limit: less than it takes to find a word otherwise
+    group_work: int = 100_000  # for a group with its first prices: about what a small LP takes
     completes_words: bool = False  # whether elimination then completes the groups' solutions
 
 
@@ -76,7 +77,8 @@ class SyndromeSearch:
     @cached_property
     @set_up()
     def _groups(self) -> GroupSweep:
-        return GroupSweep(self._code, max(_FEW_EVENTS, int(self._policy.most_events * self._code.m)), self._work)
+        most_events = max(_FEW_EVENTS, int(self._policy.most_events * self._code.m))
+        return GroupSweep(self._code, most_events, min(self._policy.group_work, self._work), self._work)
 
     def _slices(self, budget: Budget) -> Iterator[int]:
         """Yield the work of each slice of the groups' search."""

@@ -29,8 +29,6 @@ from ldpc_bpc.syndromes.grouping import (
 from ldpc_bpc.syndromes.hard_groups import TURNS, HardGroups, TurnParameters
 from ldpc_bpc.syndromes.pass_lists import GroupSearch, new_search
 
-_GROUP_WORK = 100_000  # for a group with its first prices: about what a small LP takes
-
 
 @entry_kernel
 def _sweep(grouping: Grouping, search: GroupSearch, first: int, group_work: int, work: int, node_limit: int) -> int:
@@ -61,12 +59,20 @@ def _collect(grouping: Grouping, costs: FloatArray, error: BitArray, unexplained
 
 
 class GroupSweep:
-    """The search of one code's frames, one at a time. No slice of the sweep is much longer than `slice_work`."""
+    """The search of one code's frames, one at a time.
+
+    A group that needs more than `group_work` is hard. No slice of the sweep is much longer than `slice_work`.
+    """
 
     def __init__(
-        self, code: Code, most_events: int, slice_work: int = SLICE_WORK, turns: TurnParameters = TURNS
+        self,
+        code: Code,
+        most_events: int,
+        group_work: int = SLICE_WORK,
+        slice_work: int = SLICE_WORK,
+        turns: TurnParameters = TURNS,
     ) -> None:
-        self._sweep_work = min(_GROUP_WORK, slice_work), min(slice_work, SLICE_WORK)
+        self._sweep_work = group_work, min(slice_work, SLICE_WORK)
         grouping = new_grouping(code)
         self._grouping = pin(grouping)
         self._search = pin(new_search(grouping))

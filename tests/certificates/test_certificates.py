@@ -123,6 +123,7 @@ def enumeration(tmp_path, monkeypatch):
     return certificate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["any", "tree"])
 @settings(max_examples=200)
 @given(seeds, st.sampled_from(LLR_KINDS), st.booleans())

@@ -98,6 +98,7 @@ def test_a_false_symmetry_is_refused(classical):
     refused(classical, "no permutation")
 
 
+@pytest.mark.slow
 def test_a_higher_bound_is_refused(classical):
     classical.sides[0] |= {"word": None, "lower_bound": 15}
     refused(classical, "has a word of weight 14|proves only the weight|may have more than")
@@ -124,6 +125,7 @@ def test_a_false_parity_is_refused(tmp_path):
     refused(file, "does not make every weight even", "golay-23")
 
 
+@pytest.mark.slow
 def test_another_code_is_refused(classical):
     refused(classical, "another H", "ebch-128-64")
 
@@ -182,6 +184,7 @@ def test_a_proof_that_does_not_fit_leaves_a_weaker_certificate_and_the_result(tm
     assert caught.value.result.status == "optimal" and verdict.status == "feasible" and verdict.lower_bound < 20
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLES * 2)
 @given(seeds, st.sampled_from(PROVERS), st.booleans())
 def test_a_mutated_certificate_of_a_distance_is_refused_or_true(tmp_path, monkeypatch, random, prover, is_css):

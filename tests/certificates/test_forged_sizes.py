@@ -99,6 +99,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLES * 2)
 @given(VALUES, st.sampled_from([None, 2]), seeds)
 def test_a_mutated_claim_is_parsed_or_refused_as_json_loads_does(value, indent, random):

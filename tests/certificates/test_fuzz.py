@@ -5,6 +5,7 @@ import json
 import struct
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import (
@@ -33,6 +34,7 @@ def mutated_steps(random, words):
     return words
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLES * 3)
 @given(seeds, st.sampled_from(LLR_KINDS), st.booleans())
 def test_a_mutated_certificate_is_refused_or_true(tmp_path, monkeypatch, random, kind, by_tree):

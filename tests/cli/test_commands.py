@@ -145,6 +145,7 @@ def test_generate_replaces_files_only_when_forced(cli):
     assert [cli(f"generate --n 20 {flag}").status for flag in ("", "", "--force")] == [0, 2, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "bpc", "emd"])
 def test_results_stream_and_ctrl_c_prints_the_best_word_so_far(cli, method):
     cli("generate --n 600 --p 0.12")

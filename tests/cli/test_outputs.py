@@ -107,6 +107,7 @@ def small_files():
     resource.setrlimit(resource.RLIMIT_FSIZE, (16384, 16384))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flag", "shots", "form", "named"),
     [

@@ -41,6 +41,7 @@ def check_optimum(result, H, llr, syndrome=0, tolerance=1e-6):
     assert result.objective == pytest.approx(best, rel=tolerance, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXACT)
 @settings(max_examples=100)
 @given(seeds, st.sampled_from(LLR_KINDS))
@@ -59,6 +60,7 @@ def test_auto_keeps_its_tolerance_at_every_scale(random, kind, scale):
     check_optimum(decode(H, llr=llr), H, llr, tolerance=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXACT)
 @settings(max_examples=40)
 @given(seeds)
@@ -96,6 +98,7 @@ def test_auto_equals_emd_on_ties_erasures_and_wide_magnitudes(kind, seed):
     assert ours.objective == pytest.approx(theirs.objective, rel=1e-6, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXACT)
 @pytest.mark.parametrize(("n", "p"), [(60, 0.15), (120, 0.12)])
 def test_a_bound_is_valid_wherever_the_solver_stops(name, n, p):
@@ -115,6 +118,7 @@ def test_a_bound_is_valid_wherever_the_solver_stops(name, n, p):
         assert result.status == "feasible" or result.objective == best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXACT)
 def test_a_hopeless_frame_ends_at_the_limit_with_a_codeword_and_a_true_gap(name):
     code, sent, llr = noisy_frame(1200, 0.10)

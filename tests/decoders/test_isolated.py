@@ -41,6 +41,7 @@ def test_a_solver_that_says_nothing_in_time_leaves_the_zero_word():
     assert outcome.error.tolist() == WORD and outcome.lower_bound == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("how", "cause"), [("crash", "died with status -9"), ("raise", "division by zero")])
 def test_a_failure_names_its_cause_and_the_next_frame_works(how, cause):
     with pytest.raises(SolverError, match=cause):

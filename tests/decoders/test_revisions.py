@@ -11,12 +11,12 @@ from ldpc_bpc.decoders.methods import METHODS
 
 # Never change a hash without its revision.
 PINNED = {
-    "auto": (3, "1c9e79d9a242"),
-    "bpc": (3, "fb9f7c07e923"),
+    "auto": (4, "1c9e79d9a242"),
+    "bpc": (4, "fb9f7c07e923"),
     "bprs": (3, "82a350ee45c1"),
     "bp": (3, "259daccfe395"),
     "emd": (3, "b37cf95ac24b"),
-    "near-ml": (3, "129bc347ce17"),
+    "near-ml": (4, "6da05f7f7983"),
     "rs": (3, "bfd159025206"),
     "gallager-a": (3, "64f0813fec99"),
     "sum-product": (3, "d618980f5590"),

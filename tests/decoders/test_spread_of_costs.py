@@ -36,6 +36,7 @@ def test_a_bound_is_not_raised_to_a_word_that_is_only_nearly_the_best(method, op
         assert result.lower_bound <= 1 and (method == "lp" or (result.status, result.gap) == ("optimal", 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "options"), METHODS)
 @given(seeds, st.booleans())
 def test_no_codeword_is_below_the_bound_among_near_ties(method, options, random, as_syndrome):
@@ -60,6 +61,7 @@ def test_a_long_frame_with_a_few_costly_bits_is_proven(tmp_path, costly):
     assert version == (3 if costly == 1000 else 2)  # a bit that costs more than the word is simply left out
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(seeds, st.sampled_from([2**9, 2**24]))
 def test_rounding_up_proves_only_what_is_true_however_coarse_it_is(tmp_path, monkeypatch, random, limit):

@@ -2,13 +2,13 @@ import itertools
 
 import numpy as np
 import pytest
-from distance_support import GROSS, least_weight, random_bicycle, wanted_words
+from distance_support import GROSS, least_weight, nontrivial_words, random_bicycle
 from hypothesis import given
 from support import seeds
 
 from ldpc_bpc import Code, load_code
 from ldpc_bpc.core.budget import Budget
-from ldpc_bpc.core.problem.problem import is_wanted, lightest_word
+from ldpc_bpc.core.problem.problem import is_nontrivial, lightest_word
 from ldpc_bpc.distance.light_words.collisions import Collisions
 from ldpc_bpc.distance.light_words.subcodes import subcodes
 from ldpc_bpc.distance.symmetry import orbits_of, symmetries
@@ -25,7 +25,7 @@ def test_collisions_give_logical_operators_and_none_too_light(random):
     Hx, Hz = random_bicycle(random)
     n = Hx.shape[1]
     word = Collisions(x_side(Hx, Hz), np.arange(n), random).lighter_than(n + 1, 1e6)
-    words = wanted_words(Hz, Hx)
+    words = nontrivial_words(Hz, Hx)
     assert word @ 2 ** np.arange(n) in words and word.sum() >= least_weight(words)
 
 
@@ -43,7 +43,7 @@ def test_a_subcodes_word_is_constant_on_its_groups():
     weights = set()
     for group in itertools.islice(subcodes(images, orbit, random), 60):
         if (word := Collisions(problem, group, random).lighter_than(145, 1e5)) is not None:
-            assert problem.is_solved_by(word) and is_wanted(problem.logicals, np.flatnonzero(word))
+            assert problem.is_solved_by(word) and is_nontrivial(problem.logicals, np.flatnonzero(word))
             assert not set(group[word == 1]) & {-1, *group[word == 0]}
             weights.add(word.sum())
     assert min(weights) == 12

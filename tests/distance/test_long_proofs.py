@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import stim
-from distance_support import GROSS, bicycle, least_weight, random_bicycle, wanted_words
+from distance_support import GROSS, bicycle, least_weight, nontrivial_words, random_bicycle
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import StopAfter, in_shards, only_prover, seeds, without_light_search
@@ -50,6 +50,7 @@ def searched(monkeypatch):
     return numbers
 
 
+@pytest.mark.slow
 def test_a_killed_proof_goes_on_with_the_shards_that_are_left(cli, searched):
     for name, matrix in zip(["hx.mtx", "hz.mtx"], LARGE, strict=True):
         save_code(matrix, name)
@@ -63,6 +64,7 @@ def test_a_killed_proof_goes_on_with_the_shards_that_are_left(cli, searched):
     assert cli("verify proof --Hx hx.mtx --Hz hz.mtx --threads 2").out == "verified optimal: distance 24 (X 24, Z 24)\n"
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, st.sampled_from(["clusters", "sparse", "windows"]))
 def test_a_proof_that_is_stopped_again_and_again_misses_no_word(tmp_path, monkeypatch, random, prover):
@@ -77,8 +79,8 @@ def test_a_proof_that_is_stopped_again_and_again_misses_no_word(tmp_path, monkey
         bounds = [css_distance(Hx, Hz, stop=StopAfter(looks), **files).lower_bound for looks in range(10, 70, 7)]
         result = css_distance(Hx, Hz, **files)
         verdict = verify_css_distance(files["certificate"], Hx, Hz)
-    assert result.x.distance == verdict.x.lower_bound == least_weight(wanted_words(Hz, Hx))
-    assert result.z.distance == verdict.z.lower_bound == least_weight(wanted_words(Hx, Hz))
+    assert result.x.distance == verdict.x.lower_bound == least_weight(nontrivial_words(Hz, Hx))
+    assert result.z.distance == verdict.z.lower_bound == least_weight(nontrivial_words(Hx, Hz))
     assert max(bounds) <= result.distance
 
 
@@ -138,6 +140,7 @@ def test_a_full_disk_does_not_stop_the_search(tmp_path, monkeypatch):
     assert (caught.value.result.status, caught.value.result.distance) == ("optimal", 12)
 
 
+@pytest.mark.slow
 def test_dask_proves_and_checks_though_a_worker_is_killed(cli, cluster, searched):
     address, workers = cluster
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from distance_support import GROSS, File, least_weight, null_space, random_bicycle, span, wanted_words
+from distance_support import GROSS, File, least_weight, nontrivial_words, null_space, random_bicycle, span
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import in_shards, only_prover, seeds, shuffled, toric_code, without_light_search
@@ -35,6 +35,7 @@ def sparse_code(random):
     return (rows < random.integers(2, 6, (n, 1))).T.astype(np.uint8)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seeds, SHARDED, SHARDS)
 def test_no_lightest_codeword_is_missed(tmp_path, monkeypatch, random, prover, shards):
@@ -52,13 +53,14 @@ def test_no_lightest_codeword_is_missed(tmp_path, monkeypatch, random, prover, s
             verify_distance(overstated(tmp_path / "proof", true), H)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seeds, SHARDED, SHARDS, st.booleans())
 def test_no_lightest_logical_operator_is_missed(tmp_path, monkeypatch, random, prover, shards, drop_a_check):
     Hx, Hz = shuffled(random, *random_bicycle(random))
     if drop_a_check:  # and with it the symmetry
         Hx = Hx[random.integers(1, 4) :] if len(Hx) > 3 else Hx
-    true = [least_weight(wanted_words(*pair)) for pair in ((Hz, Hx), (Hx, Hz))]
+    true = [least_weight(nontrivial_words(*pair)) for pair in ((Hz, Hx), (Hx, Hz))]
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
         without_light_search(patch)
@@ -82,11 +84,12 @@ def test_deep_searches_find_the_published_distances(tmp_path, monkeypatch, prove
     assert verify_distance(tmp_path / "proof", "ccsds-128").status == "optimal"
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(seeds, SHARDS)
 def test_shortest_paths_give_the_distance_of_a_surface_code_with_holes(tmp_path, monkeypatch, random, shards):
     Hx, Hz = (H[random.random(len(H)) < 0.85] for H in toric_code(int(random.integers(2, 5))))
-    true = [least_weight(wanted_words(*pair)) for pair in ((Hz, Hx), (Hx, Hz))]
+    true = [least_weight(nontrivial_words(*pair)) for pair in ((Hz, Hx), (Hx, Hz))]
     with monkeypatch.context() as patch:
         only_prover(patch, "paths")
         without_light_search(patch)

@@ -55,10 +55,12 @@ def test_a_code_too_large_to_list_is_counted_through_its_dual():
     assert sum(counts.values()) == 2**45 - 1 and counts[7] == counts[56] == 3411
 
 
+@pytest.mark.slow
 def test_tanners_code_has_1023_lightest_words():
     assert minimum_distance("tanner-155", count=21).spectrum == {20: 1023}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("looks", [0, 60, 400])
 def test_a_limit_leaves_only_complete_weights(looks):
     result = minimum_distance(load_code("wimax-576-288"), count=40, stop=StopAfter(looks))

@@ -97,6 +97,7 @@ def test_nearly_every_frame_deep_in_a_curve_is_settled_and_has_a_certificate(tmp
     assert {verdict.status for verdict in verify(tmp_path / "proof", code, llr=llrs)} == {"optimal"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "sum-product", "osd", "near-ml"])
 @pytest.mark.parametrize("channel", [OperatingPoint("ebn0_db", 2.5), OperatingPoint("p", 0.05)], ids=["AWGN", "BSC"])
 def test_a_frames_result_does_not_depend_on_its_batch_or_the_order(method, channel):

@@ -37,6 +37,7 @@ def search(code, llr, route, threads=1, each_slice=lambda tree: None):
     return bounds
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["tree", "enumeration"])
 @settings(max_examples=300)
 @given(seeds, st.sampled_from(LLR_KINDS))

@@ -100,6 +100,7 @@ def test_the_distance_reports_progress_and_survives_a_keyboard_interrupt():
     assert caught.value.result.lower_bound == 12 and caught.value.result.distance >= 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["decode --H h.alist --r r.txt", "distance --H h.alist"])
 def test_a_terminal_gets_a_live_line(cli, command):
     cli("generate --n 600 --p 0.12")

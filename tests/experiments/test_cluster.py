@@ -17,6 +17,7 @@ from ldpc_bpc.core.parallel.executors import cluster_executor
 CONFIG = "{code: hamming-7, p: 0.1, frames: 20, methods: osd}"
 
 
+@pytest.mark.slow
 def test_a_worker_of_another_release_is_refused_also_if_it_joins_late(cli, cluster):
     address, workers = cluster
     shutil.copytree(ROOT / "ldpc_bpc", "other/ldpc_bpc", ignore=shutil.ignore_patterns("__pycache__"))
@@ -39,6 +40,7 @@ def test_a_worker_of_another_release_is_refused_also_if_it_joins_late(cli, clust
                 other.kill()
 
 
+@pytest.mark.slow
 def test_the_manuals_slurm_recipe_admits_only_its_own_run(cli, monkeypatch):
     class OnLoopback(LocalCluster):
         def __init__(self, security=None, **_):

@@ -33,6 +33,7 @@ def test_encodings_and_line_ends_give_the_same_config(tmp_path, encoding, line_e
     assert load_profiles(tmp_path / "a") == load_profiles(tmp_path / "b")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

@@ -44,6 +44,7 @@ def run(cli, config, flags=""):
     return ran
 
 
+@pytest.mark.slow
 def test_two_codes_give_one_plot_that_reads_in_grey(cli, figures_in_all_formats):
     figures = figures_in_all_formats
     ran = run(cli, TWO_CODES)
@@ -66,6 +67,7 @@ def test_two_codes_give_one_plot_that_reads_in_grey(cli, figures_in_all_formats)
     assert numbers["nr-co-ml-limit"][2] == pytest.approx(1 - 0.05 ** (1 / 300), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_normal_approximation_is_drawn_for_each_code_down_to_about_the_measured_rates(cli, figures):
     ran = run(cli, TWO_CODES + "normal_approximation: true")
     table = pd.read_csv("out/c.csv").query("code == 'NR & co' and method == 'ML'")
@@ -81,7 +83,7 @@ def test_the_normal_approximation_is_drawn_for_each_code_down_to_about_the_measu
 def test_each_code_of_a_list_gets_the_frames_that_it_has_alone(cli):
     run(cli, TWO_CODES, "--no-plots")
     assert "Every frame is in" in run(cli, re.sub("code: .*", "code: nr-40-20", TWO_CODES), "--no-plots").err
-    assert json.loads(Path("out/c.json").read_text())["config"]["code"]["path"] == "nr-40-20"
+    assert json.loads(Path("out/c.json").read_text())["config"]["code"][0]["path"] == "nr-40-20"
     Path("c.yaml").write_text(TWO_CODES)
     assert "code in ['ebch-16-7', 'NR & co']" in cli("replay c.yaml --ebn0-db 1 --frame 0").err
     assert cli("replay c.yaml --code ebch-16-7 --ebn0-db 1 --frame 0").out.startswith("ML: optimal")
@@ -107,6 +109,7 @@ def legend_of(figure):
     return [text.get_text() for text in figure.axes[0].get_legend().texts]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "near-ml"])
 def test_a_curve_is_not_called_ml_where_its_bounds_differ(cli, figures, method):
     methods = f"[{{method: {method}, label: Best}}, sum-product]"
@@ -127,6 +130,7 @@ def test_a_curve_is_not_called_ml_where_its_bounds_differ(cli, figures, method):
     assert f"below {1 - 0.05 ** (1 / 60):.1e}" in ran.out and "0.00e+00" not in ran.out
 
 
+@pytest.mark.slow
 def test_bounds_that_meet_give_one_curve_and_say_why(cli, figures):
     run(cli, "{code: hamming-7, ebn0_db: [1, 2], frames: 100, methods: [auto, near-ml]}")
     assert legend_of(figures["fer"]) == ["Auto", "Near-ML"]
@@ -135,6 +139,7 @@ def test_bounds_that_meet_give_one_curve_and_say_why(cli, figures):
     assert "Near-ML stops at 100,000 nodes." in notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 12])
 def test_no_legend_hides_data_or_leaves_the_page(cli, figures, count):
     methods = ", ".join(f"{{method: auto, label: A long name for method number {number}}}" for number in range(count))
@@ -158,6 +163,7 @@ def test_a_long_title_stays_on_the_page(cli, figures):
         assert all(figure.bbox.contains(*corner) for corner in title.corners())
 
 
+@pytest.mark.slow
 def test_an_unfinished_run_says_so_in_every_format(cli, figures):
     def texts(ran):
         files = [Path(f"out/c{end}").read_text() for end in (".md", ".tex", "-curves.dat")]
@@ -206,6 +212,7 @@ def test_a_wheel_would_hold_every_package():
     assert set(listed) == present | {"ldpc_bpc.configs"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", ["ebn0_db: [0, 4]", "p: [0.05, 0.2]"])
 @pytest.mark.parametrize("code", ["h.txt", "{path: h.txt, punctured: 1}"])
 def test_the_union_bound_is_drawn_as_an_estimate_and_is_exact_for_two_words(cli, figures, code, points):

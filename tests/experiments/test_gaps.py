@@ -52,6 +52,7 @@ def test_on_the_axis_p_a_worse_method_has_a_positive_gap_too():
     assert gaps_of("p", [0.3, 0.2, 0.1], ML, ("mine", [1, 0.1, 0], None))["mine"] == ["0.065"]
 
 
+@pytest.mark.slow
 def test_one_of_two_repeats_is_3_db_from_ml_in_every_file(cli):
     Path("h.txt").write_text("1 1\n")
     Path("half.py").write_text("DECODERS = {'half': lambda H: lambda llrs: llrs[:, [0, 0]] < 0}")

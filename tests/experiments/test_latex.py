@@ -12,7 +12,7 @@ from support import ROOT
 
 from ldpc_bpc import Notice
 from ldpc_bpc.experiments.report.latex import as_latex
-from ldpc_bpc.experiments.report.layout import CODE, Column, Heading, Layout
+from ldpc_bpc.experiments.report.layout import CODE, Heading, TableColumn, TableLayout
 
 needs_tex = pytest.mark.skipif(
     not (shutil.which("pdflatex") and shutil.which("pdftohtml")), reason="TeX or Poppler is missing"
@@ -39,8 +39,10 @@ def compiled(folder, tables, options="10pt"):
 def layout(codes, labels, title="T", columns=1):
     """Each cell of a method has a number of its own."""
     numbers = iter(range(10**6, 10**7))
-    own = [[Column(FER, [str(next(numbers)) for _ in codes]) for _ in range(columns)] for _ in labels]
-    return Layout(title, [Column(CODE, codes)], dict(zip(labels, own, strict=True)), [f"{x}: note." for x in labels])
+    own = [[TableColumn(FER, [str(next(numbers)) for _ in codes]) for _ in range(columns)] for _ in labels]
+    return TableLayout(
+        title, [TableColumn(CODE, codes)], dict(zip(labels, own, strict=True)), [f"{x}: note." for x in labels]
+    )
 
 
 def numbers_in(pages):
@@ -55,6 +57,7 @@ def test_the_committed_tables_can_be_printed(tmp_path, options):
     assert not any("10^{0}" in table for table in tables)
 
 
+@pytest.mark.slow
 @needs_tex
 def test_a_run_with_every_column_and_awkward_labels_can_be_printed(cli, tmp_path):
     columns = "z_l, z, gap, ber, fer, interval, ml_low, ml_high, cpu, geomean, frames, opt, feasible, nodes, cuts"
@@ -71,6 +74,7 @@ def test_a_run_with_every_column_and_awkward_labels_can_be_printed(cli, tmp_path
     assert all(part in text for part in ["[7,4]Hamming", "*time", "α=0.8,≤50", "U+8BD1", "[a]&5%$x$"])
 
 
+@pytest.mark.slow
 @needs_tex
 @pytest.mark.filterwarnings("ignore::ldpc_bpc.Notice")
 def test_no_character_breaks_a_label(tmp_path):
@@ -96,8 +100,10 @@ def test_a_long_or_wide_table_has_every_cell_once(tmp_path, rows, methods, colum
 
 
 def test_an_interval_stays_beside_its_rate_and_a_page_repeats_the_outer_axis():
-    rates, intervals = Column(FER, ["1.00e+00"] + ["2.50e-03"] * 99), Column(INTERVAL, ["0 to 1.0e-02"] * 100)
-    latex = as_latex(Layout("T", [Column(Heading("p", "p"), ["0.5"] + [""] * 99)], {"a": [rates, intervals] * 5}, []))
+    rates, intervals = TableColumn(FER, ["1.00e+00"] + ["2.50e-03"] * 99), TableColumn(INTERVAL, ["0 to 1.0e-02"] * 100)
+    latex = as_latex(
+        TableLayout("T", [TableColumn(Heading("p", "p"), ["0.5"] + [""] * 99)], {"a": [rates, intervals] * 5}, [])
+    )
     assert set(re.findall(r"(?m)^p & .*", latex)) <= {"p" + r" & FER & 95\,\% interval" * k + r" \\" for k in (2, 3)}
     assert latex.count("\\midrule\n0.5 & ") == latex.count("\\midrule") > 5
     assert r"& 1.00 & 0 to $1.0{\cdot}10^{-2}$" in latex

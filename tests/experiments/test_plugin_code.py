@@ -44,6 +44,7 @@ def rates(cli, *names, flags="--jobs 1"):
     return pd.read_csv("out/c.csv")["fer"].tolist(), "Every frame is in" in ran.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", IMPORTS)
 def test_two_plugins_keep_their_own_modules_and_an_edit_to_one_starts_new_work(cli, way):
     write("a", way, RIGHT)
@@ -63,6 +64,7 @@ def test_replay_gives_each_plugin_its_own_modules(cli):
     assert [frame["bit_errors"] for frame in ran.objects] == [0, 7]
 
 
+@pytest.mark.slow
 def test_dasks_workers_get_the_modules_as_they_were_when_the_run_began(cli, cluster):
     write("a", "in the factory", RIGHT)
     write("b", "in the factory", WRONG)

@@ -46,6 +46,7 @@ def assert_equals_auto():
     assert frames_of("brute")["bit_errors"].any()
 
 
+@pytest.mark.slow
 def test_it_gets_the_same_frames_in_blocks_and_may_print_and_change_its_input(cli):
     write("print('chatter'); llrs[:] = 0; open('sizes.txt', 'a').write(f'{len(llrs)} ')")
     ran = cli(f"{RUN} --jobs 2")
@@ -55,6 +56,7 @@ def test_it_gets_the_same_frames_in_blocks_and_may_print_and_change_its_input(cl
     assert sum(sizes) == 300 and max(sizes) > 30
 
 
+@pytest.mark.slow
 def test_dasks_workers_need_no_copy_of_the_file(cli, cluster):
     write()
     with Path("mine.py").open("a") as file:
@@ -63,6 +65,7 @@ def test_dasks_workers_need_no_copy_of_the_file(cli, cluster):
     assert_equals_auto()
 
 
+@pytest.mark.slow
 def test_a_run_resumes_and_only_a_change_to_the_file_or_its_options_starts_new_work(cli):
     def decoded(file="mine.py"):
         Path("count.txt").write_text("0")
@@ -82,6 +85,7 @@ def test_a_run_resumes_and_only_a_change_to_the_file_or_its_options_starts_new_w
     assert json.loads(Path("out/c.json").read_text())["plugins"]["brute"]["file"] == "mine.py"
 
 
+@pytest.mark.slow
 def test_neither_a_config_nor_a_store_runs_code(cli):
     write()
     assert cli(f"{RUN} --jobs 1").status == 0
@@ -96,6 +100,7 @@ def test_neither_a_config_nor_a_store_runs_code(cli):
     assert "unknown key 'plugin'" in cli("run c.yaml").err and not Path("ran").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
@@ -126,6 +131,7 @@ def test_a_decoder_that_fails_only_on_blocks_loses_no_frame_but_is_named(cli):
     assert_equals_auto()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("factory", "cause"),
     [
@@ -168,6 +174,7 @@ def test_a_bad_file_or_option_is_refused_before_any_work(cli, text, method, caus
     assert ran.status == 2 and cause in ran.err and not Path("out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("channel", "size"), [("p: 0.1", np.log(9)), ("p: 0", 100), ("channel: bec, p: 0.2", 100)])
 def test_it_gets_true_and_finite_llrs_of_all_the_bits_and_may_import_its_neighbours(cli, channel, size):
     Path("lib").mkdir()
@@ -179,6 +186,7 @@ def test_it_gets_true_and_finite_llrs_of_all_the_bits_and_may_import_its_neighbo
     assert len(llr) == 23 and llr[0] == 0 and np.unique(llr[llr != 0]) == pytest.approx([-size, size])
 
 
+@pytest.mark.slow
 def test_a_word_that_is_no_codeword_is_counted_as_failed_and_can_be_replayed(cli):
     write("bits = llrs < 0")
     assert cli(f"{RUN} --jobs 1").status == 0

@@ -64,6 +64,7 @@ def test_a_tie_is_no_ml_error_without_a_proof_and_no_error_has_a_one_sided_limit
     assert row["ml_low_to"] == pytest.approx(binomtest(0, 100, alternative="less").proportion_ci().high)
 
 
+@pytest.mark.slow
 def test_every_methods_bounds_enclose_the_proven_ml_rate(cli):
     Path("c.yaml").write_text("{code: ccsds-128, ebn0_db: 1, frames: 150, methods: [auto, near-ml, osd, sum-product]}")
     assert cli("run c.yaml --no-plots").status == 0
@@ -74,6 +75,7 @@ def test_every_methods_bounds_enclose_the_proven_ml_rate(cli):
     assert table["ml_low"]["near-ml"] == table["ml_high"]["near-ml"] < table["ml_high"]["osd"]
 
 
+@pytest.mark.slow
 def test_a_run_writes_every_file_and_report_rebuilds_them(cli):
     Path("c.yaml").write_text(CONFIG)
     ran = cli("run c.yaml --jobs 1")
@@ -188,6 +190,7 @@ def test_the_messages_bit_error_rate_equals_brute_force_for_a_generator_that_is_
     assert table_row(Path("out/c.md").read_text())["Auto Message BER"] == f"{(sent != decoded).mean():.2e}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["=1+1", "\t=1+1", " +1", "\r@A1", "a;-1", "a\t=1", "\uff1d1"])
 def test_no_cell_of_a_label_is_a_formula_in_a_spreadsheet(cli, label):
     named = {"code": {"path": "hamming-7", "label": label}, "methods": [{"method": "osd", "label": label}]}
@@ -210,6 +213,7 @@ def test_a_punctured_codes_table_says_which_length_and_which_bits_it_means(cli, 
     assert table["ber"][0] == pytest.approx(pd.read_csv("out/c-frames.csv")["bit_errors"].mean() / n)
 
 
+@pytest.mark.slow
 def test_a_spectrum_is_counted_once(cli, monkeypatch):
     config = "{{code: {}, ebn0_db: 3, frames: 2, union_bound: {}, methods: [osd]}}"
     counted, count = [], minimum.minimum_distance

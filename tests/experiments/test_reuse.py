@@ -33,6 +33,7 @@ def run(cli, config, flags=""):
     return pd.read_csv(f"{out}/c.csv").drop(columns=["cpu", "cpu_geomean"]), decoded
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keep", ["all", "errors"])
 def test_a_raised_node_limit_gives_the_table_of_a_fresh_run_from_few_frames(cli, keep):
     low, _ = run(cli, CONFIG % (keep, "node_limit: 100"))

@@ -48,6 +48,7 @@ def unbroken(tmp_path_factory):
     return results(folder / "out")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 130)])
 def test_a_stopped_run_resumes_with_other_jobs_to_the_same_table(cli, unbroken, how, status):
     Path("c.yaml").write_text(LONG)
@@ -62,6 +63,7 @@ def test_a_stopped_run_resumes_with_other_jobs_to_the_same_table(cli, unbroken, 
     assert query("SELECT total(count) FROM batches WHERE run = 1") == [(kept,)]
 
 
+@pytest.mark.slow
 def test_with_keep_errors_a_killed_run_gives_the_same_table_from_few_rows(cli, unbroken):
     Path("c.yaml").write_text(LONG.replace("frames", "keep: errors, frames"))
     with start("run", "c.yaml", "--jobs", 1) as process:
@@ -82,6 +84,7 @@ def test_a_run_that_would_write_gigabytes_suggests_keep_errors(cli):
     assert "152 GB. `keep: errors`" in cli("run c.yaml --no-plots --jobs 1").err
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing(cli, unbroken):
     Path("c.yaml").write_text(LONG)
     with start(
@@ -92,6 +95,7 @@ def test_a_full_disk_loses_nothing(cli, unbroken):
     assert cli("run c.yaml --no-plots").status == 0 and results("out") == unbroken
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_table_though_a_worker_is_killed(cluster, unbroken):
     Path("c.yaml").write_text(LONG)
     address, workers = cluster
@@ -104,6 +108,7 @@ def test_dask_gives_the_same_table_though_a_worker_is_killed(cluster, unbroken):
     assert results("out") == unbroken
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_the_decoding_processes_of_dasks_workers(cluster):
     Path("c.yaml").write_text("{code: permutation-600-5-10, p: 0.12, frames: 9, methods: auto}")
     address, workers = cluster
@@ -120,6 +125,7 @@ def test_ctrl_c_ends_the_decoding_processes_of_dasks_workers(cluster):
     assert not decoders() and all(worker.poll() is None for worker in workers)
 
 
+@pytest.mark.slow
 def test_another_table_of_the_same_name_is_set_aside_and_plots_are_never_deleted(cli):
     Path("c.yaml").write_text(SHORT[:-1].replace("0.1", "[0.1, 0.2]") + ", profiles: {low: {p: 0.01}}}")
     cli("run c.yaml --jobs 1")
@@ -142,6 +148,7 @@ def test_a_disk_without_locks_is_named_as_that(cli, monkeypatch):
     assert ran.status == 1 and "has no file locks" in ran.err
 
 
+@pytest.mark.slow
 def test_a_grid_that_grows_reuses_its_frames_and_changed_settings_do_not(cli):
     steps = [
         (SHORT, 40),
@@ -202,6 +209,7 @@ def prepare_task(task):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keep", ["all", "errors"])
 @pytest.mark.parametrize(
     ("fault", "cause"),
@@ -252,6 +260,7 @@ def test_nothing_favours_the_zero_word(cli):
     assert pd.read_csv("out/c.csv")["fer"].tolist() == pytest.approx([15 / 16] * 2, abs=0.012)
 
 
+@pytest.mark.slow
 def test_the_ml_error_rate_agrees_with_theory_and_with_published_points(cli):
     """The array code's points are from the Kaiserslautern database (Helmling, Scholl et al.): 100 errors each."""
     Path("c.yaml").write_text("{code: array-49-24, ebn0_db: [1, 2], frames: 1e6, max_errors: 200, methods: auto}")
@@ -263,6 +272,7 @@ def test_the_ml_error_rate_agrees_with_theory_and_with_published_points(cli):
     assert hamming["fer_low"] < 1 - 0.9**7 - 0.7 * 0.9**6 < hamming["fer_high"]
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar(cli):
     Path("c.yaml").write_text(SHORT)
     ours, theirs = os.openpty()
@@ -273,6 +283,7 @@ def test_a_terminal_gets_a_bar(cli):
     assert b"\x1b[" in shown and b"cells" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("axis", ["ebn0_db: [8, 0, 2, 4, 6, 10]", "p: [0.001, 0.003, 0.01, 0.05, 0.1, 0.2]"])
 def test_each_curve_ends_at_its_first_point_below_min_fer_and_goes_on_if_that_is_lowered(cli, axis):
     def table(key, folder="out"):

@@ -8,7 +8,7 @@ from ldpc_bpc.core.budget import Limits
 from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.experiments.report.summary import summarise
 from ldpc_bpc.experiments.run.runner import Backlog
-from ldpc_bpc.experiments.run.worker import Task
+from ldpc_bpc.experiments.run.worker import FramesTask
 from ldpc_bpc.experiments.store.database import open_store
 from ldpc_bpc.experiments.store.records import RECORD, Batch
 
@@ -30,7 +30,7 @@ def test_any_order_of_batches_and_restarts_gives_the_same_frames(tmp_path_factor
                 backlog.restore(store.spans("key"))
                 continue
             while len(flying) < 4 and (span := backlog.take()):
-                flying.append(Task(None, b"", 10, *span))
+                flying.append(FramesTask(None, b"", 10, *span))
             task = flying.pop(random.integers(len(flying)))
             batch = Batch(task.first, truth[task.first : task.first + random.integers(1, task.count + 1)], seconds=0)
             batch = batch if keep_all else batch.tallied(METHODS["auto"], Limits(1.5))

@@ -14,7 +14,7 @@ from scipy import sparse
 from support import HAMMING, random_matrix, seeds
 
 from ldpc_bpc import Code, InputError, LimitError, Notice, load_code, save_code
-from ldpc_bpc.formats import files
+from ldpc_bpc.core import inputs
 
 HEAD = "7 3\n3 4\n1 1 2 1 2 2 3\n4 4 4\n"
 COLUMNS = "1 0 0\n2 0 0\n1 2 0\n3 0 0\n1 3 0\n2 3 0\n1 2 3\n"
@@ -228,7 +228,7 @@ def test_a_block_may_be_a_sum_of_circulants(read):
 
 
 def test_a_file_past_the_limit_is_refused_before_it_is_held(read, monkeypatch):
-    monkeypatch.setattr(files, "MAX_FILE_BYTES", 2**22)
+    monkeypatch.setattr(inputs, "MAX_FILE_BYTES", 2**22)
     for content in b"0" * 2**25, gzip.compress(b"0" * 2**25, 1):
         tracemalloc.start()
         with pytest.raises(LimitError):

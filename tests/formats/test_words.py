@@ -10,7 +10,7 @@ from scipy import io as scipy_io
 from support import EXAMPLES, mutated, seeds
 
 from ldpc_bpc import Code, InputError, load_words
-from ldpc_bpc.formats import files
+from ldpc_bpc.core import inputs
 from ldpc_bpc.formats.words import WordFile, write_words
 
 
@@ -210,7 +210,7 @@ def test_hex_that_may_be_padded_at_either_end_needs_a_flag(read):
 @pytest.mark.parametrize("dtype", ["float32", ">f8", "int8", "<i2", np.float16])
 @given(seeds)
 def test_a_raw_dump_is_read_with_its_type(read, monkeypatch, dtype, random):
-    monkeypatch.setattr(files, "_CHUNK_BYTES", 7)
+    monkeypatch.setattr(inputs, "_CHUNK_BYTES", 7)
     frames = np.rint(random.normal(0, 20, (3, 9))).clip(-99, 99).astype(dtype)
     assert read(frames.tobytes(), "llr", 9, dtype=dtype).tolist() == frames.tolist()
     with pytest.raises(InputError, match="ends inside a number|no whole number of frames"):
@@ -271,7 +271,7 @@ def test_a_frame_is_given_before_the_rest_of_a_pipe_is_read(monkeypatch, form):
     frames = np.random.default_rng(1).normal(size=(400, 8))
     content = FORMS[form](frames)
     pipe = io.BytesIO(content.encode() if isinstance(content, str) else content)
-    monkeypatch.setattr(files, "_CHUNK_BYTES", 256)
+    monkeypatch.setattr(inputs, "_CHUNK_BYTES", 256)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(pipe, 256)))
     stream = WordFile("-", "llr").frames(Code(np.ones((1, 8))))
     first = next(stream)

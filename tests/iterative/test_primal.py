@@ -42,6 +42,7 @@ def test_near_ml_equals_brute_force_on_small_codes_and_claims_only_what_is_prove
         assert (result.status, result.lower_bound) == ("feasible" if best else "optimal", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "ebn0_db", "count"), [("nr-128-64", 1.5, 400), ("bch-63-45", 2, 60), ("ccsds-128", 1.5, 60)]
 )
@@ -64,6 +65,7 @@ def test_guided_guessing_alone_reaches_the_sent_word_where_osd_does_not():
     assert len(sent) > 20 and reached > 0.75 * len(sent)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "node_limit"), [("auto", 4000), ("bpc", 0), ("near-ml", 4000)])
 @pytest.mark.parametrize("as_syndrome", [False, True])
 def test_the_search_serves_each_method_and_syndromes(method, node_limit, as_syndrome):
@@ -97,6 +99,7 @@ def test_bits_of_degree_one_do_not_hide_a_nearer_word():
         assert np.array_equal(decoder.decode(llr=frame.received[0]).codeword, frame.sent[0])
 
 
+@pytest.mark.slow
 def test_near_ml_repeats_exactly_whatever_came_before_and_stops_by_itself():
     code, _, llrs = hard_frames("wifi-648-324", 1.5, 600)
     decoder = Decoder(code, "near-ml")
@@ -106,6 +109,7 @@ def test_near_ml_repeats_exactly_whatever_came_before_and_stops_by_itself():
     assert first == again[::-1] and 0 < np.median([result["nodes"] for result in first]) < 3000
 
 
+@pytest.mark.slow
 def test_a_doubtful_frame_gets_all_that_its_limit_allows():
     code, _, llr = noisy_frame(600, -1.0, axis="ebn0_db")
     results = [Decoder(code, "near-ml", node_limit=limit).decode(llr=llr) for limit in (0, 2000, None)]

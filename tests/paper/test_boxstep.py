@@ -45,6 +45,7 @@ def test_admm_is_disabled():
         solve(code, llr, "admm")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 @settings(max_examples=100)
 @given(random=seeds, kind=st.sampled_from(LLR_KINDS), with_syndrome=st.booleans())

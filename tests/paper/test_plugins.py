@@ -136,6 +136,7 @@ def test_bps_word_comes_from_its_master():
     assert solve(code, llr, "admm", word=sent).columns == 0
 
 
+@pytest.mark.slow
 def test_probing_proves_a_frame_in_fewer_of_scips_nodes():
     code, _, llr = noisy_frame(120, 0.09, 2)
     best = decode(code, llr=llr)
@@ -159,6 +160,7 @@ def test_a_node_that_was_not_probed_does_not_branch_on_another_nodes_bounds(monk
     assert branched and outcome.lower_bound <= best.objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("allowance", [-math.inf, math.inf], ids=["no master", "every master"])
 @settings(max_examples=100)
 @given(random=seeds, kind=st.sampled_from(LLR_KINDS))

@@ -58,6 +58,7 @@ def random_errors(random):
     return detectors @ columns % 2, observables @ columns % 2
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(seeds, st.booleans(), st.booleans(), st.sampled_from([1, 3]))
 def test_a_model_equals_brute_force(tmp_path, monkeypatch, random, with_heuristics, with_lifts, shards):
@@ -81,6 +82,7 @@ def test_a_model_equals_brute_force(tmp_path, monkeypatch, random, with_heuristi
             verify_circuit_distance(file.saved(), model)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(seeds)
 def test_rounds_of_checks_with_delayed_errors_equal_brute_force(tmp_path, random):
@@ -198,6 +200,7 @@ def test_an_endless_block_with_no_error_is_not_expanded():
     assert circuit_distance(model).distance == 2
 
 
+@pytest.mark.slow
 def test_a_long_memory_has_its_distance_and_no_dense_matrix(tmp_path, monkeypatch):
     model = generated("color_code:memory_xyz", 3, rounds=3000).detector_error_model()
     monkeypatch.setattr(gf2, "MAX_DENSE_BITS", 20 * model.num_errors)

@@ -14,6 +14,7 @@ from ldpc_bpc.quantum import css_distance, verify_css_distance
 from ldpc_bpc.quantum import logical_operators as sides
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(seeds, st.sampled_from(PROVERS), st.sampled_from([-1, math.inf]))
 def test_both_distances_and_spectra_equal_brute_force(tmp_path, monkeypatch, random, prover, listing_work):

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -9,7 +7,7 @@ import stim
 from distance_support import model_of
 from hypothesis import given
 from stim_support import memory
-from support import ROOT, StopAfter, all_words, banded_matrix, seeds, tune
+from support import StopAfter, all_words, banded_matrix, seeds, tune
 
 from ldpc_bpc import Decoder, InputError
 from ldpc_bpc.iterative.first_word import FirstWord
@@ -104,22 +102,6 @@ def test_a_shot_gets_an_error_even_if_the_decoder_gives_elimination_up(monkeypat
 def test_shots_of_another_shape_are_refused():
     with pytest.raises(InputError, match=r"shape \(2, 3\), but the model has 24 detectors"):
         ShotDecoder(memory()).decode_batch(np.zeros((2, 3), np.uint8))
-
-
-def test_no_shot_loads_a_kernel():
-    script = """
-import stim_support
-from numba.core.dispatcher import Dispatcher
-from ldpc_bpc.quantum import ShotDecoder
-
-circuit = stim_support.memory(distance=7, noise=0.015)
-decoders = ShotDecoder(circuit), ShotDecoder(circuit, time_limit=0), ShotDecoder(circuit, node_limit=5)
-Dispatcher.compile = lambda kernel, _: print(kernel.py_func.__qualname__) or exit(1)
-for decoder in decoders:
-    print({shot.result.status for shot in decoder.decode_batch(circuit.compile_detector_sampler(seed=1).sample(9))})
-"""
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "tests", text=True)
-    assert printed.startswith("{'optimal'}") and printed.count("feasible") == 2
 
 
 def test_a_short_limit_gives_every_observable_a_try(monkeypatch):

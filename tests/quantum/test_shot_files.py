@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from stim_support import MODEL, memory
 from support import seeds, start
 
-from ldpc_bpc.formats import SHOT_FORMATS, files
+from ldpc_bpc.core import inputs
+from ldpc_bpc.formats import SHOT_FORMATS
 from ldpc_bpc.quantum import ErrorModel, shot_files
 from ldpc_bpc.quantum.shot_files import ShotFile
 
@@ -92,7 +93,7 @@ def model_with(detectors, observables):
 
 @given(seeds, st.sampled_from(SHOT_FORMATS), st.booleans())
 def test_blocks_of_any_size_hold_the_shots_that_stim_wrote(tmp_path, monkeypatch, random, form, appended):
-    monkeypatch.setattr(files, "_CHUNK_BYTES", int(random.integers(5, 400)))
+    monkeypatch.setattr(inputs, "_CHUNK_BYTES", int(random.integers(5, 400)))
     monkeypatch.setattr(shot_files, "_BLOCK_BITS", int(random.integers(1, 3000)))
     detectors, observables = int(random.choice([1, 8, 13, 254, 255, 600])), int(random.integers(1, 10))
     shots = random.random((128, detectors + observables * appended)) < random.choice([0.001, 0.4])

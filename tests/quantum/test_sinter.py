@@ -18,6 +18,7 @@ def test_a_circuit_without_noise_flips_nothing():
     assert flips.tolist() == [[0], [0]]
 
 
+@pytest.mark.slow
 def test_sinter_collects_with_two_workers(tmp_path):
     memory(noise=0.004).to_file(tmp_path / "c.stim")
     command = "collect --circuits c.stim --decoders ldpc-bpc vacuous --processes 2 --max_shots 4000 --quiet"

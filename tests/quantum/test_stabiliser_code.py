@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import stim
-from distance_support import GROSS, centre, least_weight, wanted_words
+from distance_support import GROSS, centre, least_weight, nontrivial_words
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import PROVERS, only_prover, random_matrix, seeds, without_light_search
@@ -38,6 +38,7 @@ def as_operators(Hx, Hz):
     return np.block([[Hx, 0 * Hx], [0 * Hz, Hz]])
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(seeds, st.sampled_from(PROVERS), st.booleans())
 def test_the_distance_equals_brute_force(tmp_path, monkeypatch, random, prover, gauge):
@@ -46,7 +47,7 @@ def test_the_distance_equals_brute_force(tmp_path, monkeypatch, random, prover, 
     singles = np.eye(2 * n, dtype=int)
     rows = np.vstack([singles[:count], singles[n : n + gauge * random.integers(3)], singles[:1] * random.integers(2)])
     rows = scrambled(random, rows, random.choice([0, 3, 80]))
-    words = wanted_words(centre(np.roll(rows, n, 1), rows), rows)
+    words = nontrivial_words(centre(np.roll(rows, n, 1), rows), rows)
     true = least_weight((words | words >> np.uint64(n)) & np.uint64(2**n - 1))
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
@@ -65,7 +66,7 @@ def test_the_distance_equals_brute_force(tmp_path, monkeypatch, random, prover, 
 def test_a_css_subsystem_code_equals_brute_force(tmp_path, monkeypatch, random, prover):
     Gx = random_matrix(random).astype(int)
     Gz = (random.random((random.integers(1, 9), Gx.shape[1])) < 0.3).astype(int)
-    true = [least_weight(wanted_words(centre(other, own), own)) for own, other in ((Gx, Gz), (Gz, Gx))]
+    true = [least_weight(nontrivial_words(centre(other, own), own)) for own, other in ((Gx, Gz), (Gz, Gx))]
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
         result = css_distance(Gx, Gz, gauge=True, certificate=tmp_path / "proof", force=True)

@@ -37,7 +37,7 @@ def test_a_new_certificate_does_not_depend_on_numpys_vector_instructions(cli):
         "NPY_DISABLE_CPU_FEATURES": " ".join(np.show_config("dicts")["SIMD Extensions"]["found"])
     }
     subprocess.run([*COMMAND, "decode", "--certificate", "there", *RATE], env=environment, check=True)
-    assert Path("here").read_bytes() == Path("there").read_bytes() and Path("here").read_bytes()[8] == 2
+    assert Path("here").read_bytes() == Path("there").read_bytes() and Path("here").read_bytes()[8] == 3
 
 
 @pytest.fixture

@@ -33,6 +33,7 @@ def assert_is_shown(table, before, columns=None):
     pd.testing.assert_frame_equal(table[columns].reset_index(drop=True), before[columns], check_dtype=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "revision"), [("0.1.0", 1), ("0.2.0", 2)])
 def test_report_shows_an_earlier_revisions_frames_before_and_after_a_run_decodes_them_afresh(cli, release, revision):
     before = take(release)
@@ -118,6 +119,7 @@ open_store(pathlib.Path("out/store.sqlite"), write=True).__enter__()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("statement", ["ALTER", "user_version = 4", "DROP TABLE old_runs", "COMMIT"])
 def test_the_migration_survives_a_kill(cli, statement):
     before = take("0.1.0")

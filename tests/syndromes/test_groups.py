@@ -59,12 +59,13 @@ def test_a_small_frame_gets_the_optimum_of_brute_force(random, kind, scale):
             assert last.objective == pytest.approx(best, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(seeds, st.sampled_from(["equal", "ties", "real", "real", "known"]), st.sampled_from(SWEEP_WORK))
 def test_many_groups_add_up_to_the_optimum_of_a_trellis_with_a_true_bound_after_each_slice(random, kind, work):
     H = banded_matrix(random, 40, random.integers(2, 7))
     costs = random_costs(random, H.shape[1], kind)
-    search = GroupSweep(Code(H), len(H), work, [TURNS, SHORT_TURNS][random.integers(2)])
+    search = GroupSweep(Code(H), len(H), work, turns=[TURNS, SHORT_TURNS][random.integers(2)])
     for errors in 3, 5, 7, 9, 12:
         syndrome = H[:, random.choice(np.flatnonzero(costs < np.inf), errors)].sum(axis=1) % 2
         if syndrome.any():
@@ -99,7 +100,7 @@ def test_two_groups_that_would_both_rely_on_one_bit_are_merged():
 
 
 def test_the_lp_of_an_odd_cycle_gets_its_blossom_from_a_redundant_check():
-    search = GroupSweep(Code([[1, 0, 1, 1], [1, 1, 0, 0], [0, 1, 1, 0]]), 3, 1, SHORT_TURNS)
+    search = GroupSweep(Code([[1, 0, 1, 1], [1, 1, 0, 0], [0, 1, 1, 0]]), 3, 1, turns=SHORT_TURNS)
     search.load(np.array([1.0, 1, 1, 4]), np.ones(3, np.uint8))
     list(search.slices(np.inf))
     grouping = search._grouping

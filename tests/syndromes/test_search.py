@@ -59,7 +59,7 @@ def test_every_limit_gives_a_solution_and_a_true_bound(seed):
         *({"stop": StopAfter(k)} for k in range(0, 40, 3)),
     ]
     code = Code(H)
-    search = SyndromeSearch(code, ExactSearch(code), dataclasses.replace(CIRCUIT, untimed_work=0))
+    search = SyndromeSearch(code, ExactSearch(code), dataclasses.replace(CIRCUIT, untimed_work=0, group_work=2000))
     results = [decoded_by(search, code, **limit, syndrome=syndrome, llr=llr) for limit in limits]
     assert all(result.found and result.lower_bound - 1e-9 <= best <= result.objective + 1e-9 for result in results)
     assert results[0].status == "feasible" and results[0].lower_bound > best / 2 and results[2].nodes <= 7

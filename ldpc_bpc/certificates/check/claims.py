@@ -16,7 +16,7 @@ from ldpc_bpc.core.problem.status import STATUSES, WITH_WORD, Status
 
 
 @dataclass(frozen=True)
-class Enumeration:
+class ClaimedEnumeration:
     pivots: IntArray
     checks: list[IntArray]  # for each pivot, the rows of H whose sum gives it
     target: int
@@ -24,14 +24,14 @@ class Enumeration:
 
 
 @dataclass(frozen=True)
-class Proof:
+class ClaimedProof:
     """With neither a contradiction nor an enumeration, the steps of a tree follow the claim."""
 
     exponent: int
     cap: float
     rounded_up: IntArray  # bits
     contradiction: IntArray | None
-    enumeration: Enumeration | None
+    enumeration: ClaimedEnumeration | None
     parity: IntArray | None
 
 
@@ -42,7 +42,7 @@ class Claim:
     word: BitArray | None
     objective: float
     lower_bound: float
-    proof: Proof | None
+    proof: ClaimedProof | None
 
 
 def _number(fields: dict[str, Any], key: str) -> float:
@@ -74,13 +74,13 @@ def word(text: Any, n: int) -> BitArray:
     return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8), count=n)
 
 
-def _enumeration(fields: Any, code: Code) -> Enumeration:
+def _enumeration(fields: Any, code: Code) -> ClaimedEnumeration:
     require(type(fields) is dict, "enumeration is not an object")
     require(code.m * code.n <= MAX_ENUMERATED, "H is too large for a proof by enumeration")
     pivots = indices(fields.get("pivots"), "pivots", code.n)
     checks: Any = fields.get("checks")
     require(is_list(checks) and len(checks) == len(pivots) <= code.m, "the pivots do not have one check each")
-    return Enumeration(
+    return ClaimedEnumeration(
         pivots,
         [indices(rows, "checks", code.m) for rows in checks],
         whole(fields, "target", 1 - INFINITE, INFINITE - 1),
@@ -88,14 +88,14 @@ def _enumeration(fields: Any, code: Code) -> Enumeration:
     )
 
 
-def _proof(fields: dict[str, Any], code: Code, version: int) -> Proof:
+def _proof(fields: dict[str, Any], code: Code, version: int) -> ClaimedProof:
     def redundant_check(key: str) -> IntArray | None:
         return indices(fields[key], key, code.m) if key in fields else None
 
     rounded_up: IntArray = np.zeros(0, np.int32)
     if version >= 3:
         rounded_up = indices(fields.get("rounded_up", rounded_up), "rounded_up", code.n)
-    return Proof(
+    return ClaimedProof(
         whole(fields, "exponent", -1000, 1000),
         _number(fields, "cap"),
         rounded_up,

@@ -49,7 +49,7 @@ def _check_css(checker: SideChecker, Hx: Matrix, Hz: Matrix, gauge: bool) -> lis
 
 
 def _check_model(checker: SideChecker, detectors: Matrix, observables: Matrix) -> list[DistanceVerdict]:
-    """A wanted word flips an observable of some side."""
+    """A nontrivial word flips an observable of some side."""
     verdicts: list[DistanceVerdict] = []
     is_left = np.ones(observables.m, bool)
     while is_left.any() or not verdicts:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.certificates.check.claims import Enumeration
+from ldpc_bpc.certificates.check.claims import ClaimedEnumeration
 from ldpc_bpc.certificates.format import require
 from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.algebra.sparse import packed_checks
@@ -87,7 +87,7 @@ def _walk(sets: _Sets, level: int, steps: int) -> int:
 
 
 def enumeration_bound(
-    problem: Problem, cost: IntArray, usable: Any, proof: Enumeration, pause: Callable[[], None]
+    problem: Problem, cost: IntArray, usable: Any, proof: ClaimedEnumeration, pause: Callable[[], None]
 ) -> int:
     """Return the proof's target, if no solution of its redundant checks costs less."""
     code = problem.code

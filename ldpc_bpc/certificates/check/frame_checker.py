@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from ldpc_bpc.certificates import format as fmt
 from ldpc_bpc.certificates.check import version_1
-from ldpc_bpc.certificates.check.claims import Claim, Proof, read_claim
+from ldpc_bpc.certificates.check.claims import Claim, ClaimedProof, read_claim
 from ldpc_bpc.certificates.check.enumeration_proof import enumeration_bound
 from ldpc_bpc.certificates.check.reader import AtPause, Reader
 from ldpc_bpc.certificates.check.tree_proof import tree_bound
@@ -29,7 +29,7 @@ from ldpc_bpc.core.budget import Budget, checked_limit
 from ldpc_bpc.core.codes.code import Code, fingerprint, ones_of
 from ldpc_bpc.core.errors import CertificateError, InputError
 from ldpc_bpc.core.problem.problem import Problem
-from ldpc_bpc.core.problem.received import Rows, make_problem
+from ldpc_bpc.core.problem.received import BatchArguments, make_problem
 from ldpc_bpc.core.problem.soft_values import Soft
 from ldpc_bpc.formats.matrices import as_code
 
@@ -55,7 +55,7 @@ def _exact_sum(values: FloatArray, pause: Callable[[], None]) -> Fraction:
 
 
 def _proven_bound(
-    problem: Problem, proof: Proof, steps: Iterator[IntArray], pause: Callable[[], None]
+    problem: Problem, proof: ClaimedProof, steps: Iterator[IntArray], pause: Callable[[], None]
 ) -> Fraction | float:
     """Return the bound that the proof gives, in the frame's own costs."""
     usable = problem.cost <= proof.cap
@@ -179,6 +179,6 @@ def verify(
 
     Raises CertificateError if it is invalid, and TimeLimitError if checking it takes over `time_limit` seconds.
     """
-    rows = Rows(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
+    rows = BatchArguments(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
     frames = (rows.at(index) | {"soft": soft} for index in range(rows.count))
     return list(check_frames(path, as_code(code), frames, Budget(checked_limit("time_limit", time_limit))))

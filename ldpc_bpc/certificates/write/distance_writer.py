@@ -18,7 +18,7 @@ from ldpc_bpc.core.problem.status import status_of
 
 @dataclass
 class DistanceProof:
-    """Why no wanted word of one side is lighter than `lower_bound`."""
+    """Why no nontrivial word of one side is lighter than `lower_bound`."""
 
     word: BitArray | None = None
     lower_bound: int = 1  # n + 1 if there is no such word

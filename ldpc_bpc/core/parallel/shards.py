@@ -45,7 +45,7 @@ WHOLE = Shard(0, 1)
 class Slice(NamedTuple):
     work: int = 0
     nodes: int = 0
-    words: tuple[IntArray, ...] = ()  # the bits of each wanted word that was met
+    words: tuple[IntArray, ...] = ()  # the bits of each nontrivial word that was met
     finished: tuple[int, ...] = ()  # the numbers of shards
 
 

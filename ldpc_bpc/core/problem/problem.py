@@ -22,17 +22,17 @@ _NO_LOGICALS = np.zeros((0, 0), np.uint64)
 
 @dataclass(slots=True)
 class Problem:
-    """Find the error pattern e of least cost with H e = syndrome, for which the word hard + e is wanted.
+    """Find the error pattern e of least cost with H e = syndrome, for which the word hard + e is nontrivial.
 
-    A received word, a syndrome, a side of a CSS code and a case of a distance all take this form. A tie cannot favour
-    the zero word in it.
+    A received word, a syndrome, a CSS code's X operators and a case of a distance all take this form. A tie cannot
+    favour the zero word in it.
 
     Attributes:
         hard: (n,) The word without errors: a frame's hard decision.
         cost: (n,) |LLR|: 0 for an erased bit, and inf for one that is fixed at its value in `hard`.
         soft: Whether the costs are LLRs, or just count bits.
-        logicals: (n, words) For each bit, the packed set of the logical rows that hold it. A wanted word violates one
-            of those rows. If the array is empty, as for a frame, every word is wanted.
+        logicals: (n, words) For each bit, the packed set of the logical rows that hold it. A nontrivial word violates
+            one of those rows. If the array is empty, as for a frame, every word counts.
         is_syndrome: Whether the frame was given as a syndrome.
     """
 
@@ -66,11 +66,11 @@ def logical_rows(problem: Problem) -> Matrix:
     return Matrix(Ones(rows.max(initial=-1) + 1, problem.code.n, rows, bits))
 
 
-def case_of(lightest: Problem, head: int, zeros: IntArray) -> Problem:
-    """Fix a one at `head`, and these zeros, in the problem of a distance. A word then costs 1 less than it weighs."""
-    hard = gf2.word_at(np.array([head]), lightest.code.n)
+def case_of(lightest: Problem, representative: int, zeros: IntArray) -> Problem:
+    """Fix a one and these zeros in the problem of a distance. A word then costs 1 less than it weighs."""
+    hard = gf2.word_at(np.array([representative]), lightest.code.n)
     cost = lightest.cost.copy()
-    cost[head] = cost[zeros] = math.inf
+    cost[representative] = cost[zeros] = math.inf
     return dataclasses.replace(lightest, hard=hard, cost=cost, syndrome=syndrome_of(lightest.code, hard), soft=True)
 
 
@@ -107,7 +107,7 @@ def weigh(cost: FloatArray, error: BitArray) -> float:
 
 
 @kernel
-def is_wanted(logicals: WordArray, support: IntArray) -> bool:
+def is_nontrivial(logicals: WordArray, support: IntArray) -> bool:
     """Whether the word with ones at these bits violates a logical row, or the problem has none."""
     for word in range(logicals.shape[1]):
         violated = np.uint64(0)

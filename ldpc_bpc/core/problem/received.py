@@ -85,7 +85,7 @@ def make_block(
     soft: Soft = "llr",
     batch: bool = False,
 ) -> Block:
-    """Check one frame's arguments or, for a `batch`, rows of them as `Rows` gives them."""
+    """Check one frame's arguments or, for a `batch`, rows of them as `BatchArguments` gives them."""
     if error_rate is not None and (syndrome is None or llr is not None):
         raise InputError("error_rate goes with syndrome, in place of llr")
     if (bits is None) == (llr is None and syndrome is None):
@@ -112,7 +112,7 @@ def make_problem(code: Code, *arguments: Any, **named: Any) -> Problem:
     return make_block(code, *arguments, **named).problem(0)
 
 
-class Rows:
+class BatchArguments:
     """A copy of a batch's arguments. A single row of priors, or one rate, serves every syndrome."""
 
     def __init__(self, **given: Any) -> None:

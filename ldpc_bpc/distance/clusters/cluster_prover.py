@@ -14,8 +14,8 @@ from ldpc_bpc.certificates.format import MAX_ELIMINATED, max_stabiliser_ones
 from ldpc_bpc.core.algebra.sparse import Matrix, Sparse, as_lists, checks_of, matrix_of, rows_of
 from ldpc_bpc.core.parallel.shards import Task, Workers
 from ldpc_bpc.distance.cases import Cases
-from ldpc_bpc.distance.clusters.cover import MAX_DEPTH, Graph, graph_of
-from ldpc_bpc.distance.clusters.dominance import Dominance, dominance_of, neighbours_of_heads
+from ldpc_bpc.distance.clusters.cover import MAX_DEPTH, CoverGraph, graph_of
+from ldpc_bpc.distance.clusters.dominance import Dominance, dominance_of, neighbours_of_representatives
 from ldpc_bpc.distance.clusters.lane_search import LanePass
 from ldpc_bpc.distance.clusters.light_rows import lightened
 from ldpc_bpc.distance.clusters.sparse_search import SparsePass, sparse_graph
@@ -32,14 +32,16 @@ class ClusterParameters:
     overrun: float = 2.0  # see `Forecast`
     lane_checks: int = 3000  # with more, one set at a time is quicker than lanes, which go through all of H
     lane_ones: int = 1_000_000
-    lane_neighbours: int = 20_000_000  # of the heads. The lanes' cases are listed from them, with no look at a clock
+    lane_neighbours: int = (
+        20_000_000  # of the representatives. The lanes' cases are listed from them, with no look at a clock
+    )
 
 
 CLUSTERS = ClusterParameters()
 
 
 class ClusterProver(ShardedProver):
-    """`stabilisers` are unwanted codewords. With None, the short ones are searched for."""
+    """`stabilisers` are trivial codewords. With None, the short ones are searched for."""
 
     def __init__(
         self, bounds: Bounds, workers: Workers, notes: Notes, cases: Cases, stabilisers: Matrix | None
@@ -70,7 +72,7 @@ class ClusterProver(ShardedProver):
     def _fits_lanes(self) -> bool:
         code = self._cases.problem.code
         is_short = code.m <= CLUSTERS.lane_checks and max(code.n, code.ones) <= CLUSTERS.lane_ones
-        return is_short and neighbours_of_heads(self._checks, self._cases) <= CLUSTERS.lane_neighbours
+        return is_short and neighbours_of_representatives(self._checks, self._cases) <= CLUSTERS.lane_neighbours
 
     def suits_lanes(self, max_weight: int) -> bool:
         return self._fits_lanes and 0 < max_weight <= MAX_DEPTH
@@ -94,7 +96,7 @@ class ClusterProver(ShardedProver):
         return rows_of(rows, fits & (rows.degrees() > 0))
 
     @cached_property
-    def _tables(self) -> tuple[Graph, Dominance]:
+    def _tables(self) -> tuple[CoverGraph, Dominance]:
         return graph_of(self._checks), dominance_of(self._checks, self._cases, self._stabilisers)
 
     def task(self, max_weight: int) -> Task:

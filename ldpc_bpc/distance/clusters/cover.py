@@ -28,7 +28,7 @@ _ALL = 255
 _byte = np.uint8
 
 
-class Graph(NamedTuple):
+class CoverGraph(NamedTuple):
     checks: Sparse
     bits: Sparse  # a bit's first checks share no other bit, so each needs one of its own
     apart_end: IntArray  # (n,) where those end
@@ -72,7 +72,7 @@ def _sort_apart(checks: Sparse, bits: Sparse, seen: IntArray, apart_end: IntArra
         apart_end[bit] = end
 
 
-def graph_of(matrix: Matrix) -> Graph:
+def graph_of(matrix: Matrix) -> CoverGraph:
     checks = checks_of(matrix).unsigned()
     bits = bits_of(matrix).unsigned()
     apart_end = np.empty(matrix.n, np.uint32)
@@ -80,7 +80,7 @@ def graph_of(matrix: Matrix) -> Graph:
     prices = _UNIT // np.maximum(np.arange(16), 1)
     prices[-1] = _UNIT // max(15, bits.degrees().max())
     weights = np.ceil(_WEIGHTS * min(1, _ALL / _WEIGHTS[-1] * matrix.m / max(1, matrix.ones)))  # a score is a byte
-    return Graph(checks, bits, apart_end, prices.astype(np.uint8), weights.clip(1).astype(np.uint8))
+    return CoverGraph(checks, bits, apart_end, prices.astype(np.uint8), weights.clip(1).astype(np.uint8))
 
 
 def empty_sets(m: int, n: int) -> Sets:
@@ -88,7 +88,7 @@ def empty_sets(m: int, n: int) -> Sets:
 
 
 @inner_kernel
-def _count_violated(graph: Graph, sets: Sets) -> None:
+def _count_violated(graph: CoverGraph, sets: Sets) -> None:
     """Bring `excluded_at` up to date, and count the violated checks of each free bit."""
     start, members = graph.bits.start, graph.bits.members
     odd, excluded_at, counts = sets.odd, sets.excluded_at, sets.by_bit
@@ -104,7 +104,7 @@ def _count_violated(graph: Graph, sets: Sets) -> None:
 
 
 @inner_kernel
-def _price_checks(graph: Graph, sets: Sets) -> None:
+def _price_checks(graph: CoverGraph, sets: Sets) -> None:
     """Leave the prices in `by_check`, and in `choice` the slack of the bound plus 1: 0 if there is none."""
     start, members = graph.checks.start, graph.checks.members
     odd, counts, prices, table = sets.odd, sets.by_bit, sets.by_check, graph.prices
@@ -120,7 +120,7 @@ def _price_checks(graph: Graph, sets: Sets) -> None:
 
 
 @inner_kernel
-def _reduce_costs(graph: Graph, sets: Sets) -> None:
+def _reduce_costs(graph: CoverGraph, sets: Sets) -> None:
     """Leave the reduced costs in `by_bit`, with 255 for a bit that is not free."""
     start, members = graph.bits.start, graph.bits.members
     prices, excluded_at, costs = sets.by_check, sets.excluded_at, sets.by_bit
@@ -132,7 +132,7 @@ def _reduce_costs(graph: Graph, sets: Sets) -> None:
 
 
 @inner_kernel
-def _find_two_cheapest(graph: Graph, sets: Sets) -> None:
+def _find_two_cheapest(graph: CoverGraph, sets: Sets) -> None:
     """Leave in `by_check` the two least reduced costs of each satisfied check, and zeros for a violated one."""
     start, members = graph.checks.start, graph.checks.members
     odd, costs, cheapest = sets.odd, sets.by_bit, sets.by_check
@@ -153,7 +153,7 @@ def _cheapest_other(cheapest: BitArray, check: int, cost: BitArray) -> BitArray:
 
 
 @inner_kernel
-def _exclude_costly_bits(graph: Graph, sets: Sets) -> None:
+def _exclude_costly_bits(graph: CoverGraph, sets: Sets) -> None:
     """Leave in `by_bit` the weight of each bit that stays free."""
     start, members, apart_end, weights = graph.bits.start, graph.bits.members, graph.apart_end, graph.weights
     cheapest, excluded_at, costs = sets.by_check, sets.excluded_at, sets.by_bit
@@ -175,7 +175,7 @@ def _exclude_costly_bits(graph: Graph, sets: Sets) -> None:
 
 
 @inner_kernel
-def _choose_check(graph: Graph, sets: Sets) -> None:
+def _choose_check(graph: CoverGraph, sets: Sets) -> None:
     start, members = graph.checks.start, graph.checks.members
     odd, weights = sets.odd, sets.by_bit
     best = splat(_byte(CODEWORD))
@@ -195,7 +195,7 @@ def _choose_check(graph: Graph, sets: Sets) -> None:
 
 
 @inner_kernel
-def bound_sets(graph: Graph, sets: Sets) -> None:
+def bound_sets(graph: CoverGraph, sets: Sets) -> None:
     """Exclude the bits that no completion of a lane's set can hold, and fill in `choice`."""
     _count_violated(graph, sets)
     _price_checks(graph, sets)

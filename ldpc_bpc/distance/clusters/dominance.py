@@ -3,9 +3,9 @@
 Give each bit the number of its orbit as a tie-break, and call a word canonical if it is lightest, and among those has
 the least sum of these numbers. A symmetry maps canonical words to canonical words.
 
-- Adding a stabiliser keeps a word wanted, so a canonical word holds at most half of any, with ties broken likewise.
-- A case starts from a head, and a second bit from one of its checks. Once a case has been searched, the later ones
-  need no word that holds an image of its pair.
+- Adding a stabiliser keeps a word nontrivial, so a canonical word holds at most half of any, with ties broken likewise.
+- A case starts from a representative, and a second bit from one of its checks. Once a case has been searched, the
+  later ones need no word that holds an image of its pair.
 """
 
 from typing import NamedTuple
@@ -34,7 +34,7 @@ _LIGHT = 4  # the weight of a stabiliser
 
 class Dominance(NamedTuple):
     orbit: IntArray  # (n,) the number of each bit's orbit
-    starts: IntArray  # (cases, 2) a head in no check stands twice
+    starts: IntArray  # (cases, 2) a representative in no check stands twice
     conflicts: Sparse  # for each bit, those that cannot go with it
     conflict_after: IntArray  # for each of these, in rising order: the case after which it holds
     cost: IntArray  # (n,) a bit's weight and tie-break in one number
@@ -44,22 +44,22 @@ class Dominance(NamedTuple):
     greatest_cost: IntArray  # (stabilisers,) the greatest cost of its bits
 
 
-def _candidate_starts(matrix: Matrix, heads: IntArray, orbit: IntArray) -> IntArray:
-    """Pair each head with the bits of its narrowest check. Bits of earlier orbits do not count."""
+def _candidate_starts(matrix: Matrix, representatives: IntArray, orbit: IntArray) -> IntArray:
+    """Pair each representative with the bits of its narrowest check. Bits of earlier orbits do not count."""
     checks, bits = checks_of(matrix), bits_of(matrix)
     starts = [np.zeros((0, 2), np.int64)]
-    for head in heads.tolist():
-        rows = (checks.of(check) for check in bits.of(head))
-        choices = (row[(orbit[row] >= orbit[head]) & (row != head)] for row in rows)
-        seconds = min(choices, key=len, default=np.array([head]))
-        starts.append(np.column_stack([np.full(len(seconds), head), seconds]))
+    for representative in representatives.tolist():
+        rows = (checks.of(check) for check in bits.of(representative))
+        choices = (row[(orbit[row] >= orbit[representative]) & (row != representative)] for row in rows)
+        seconds = min(choices, key=len, default=np.array([representative]))
+        starts.append(np.column_stack([np.full(len(seconds), representative), seconds]))
     return np.vstack(starts)
 
 
-def neighbours_of_heads(matrix: Matrix, cases: Cases) -> int:
+def neighbours_of_representatives(matrix: Matrix, cases: Cases) -> int:
     """Return how many bits the starts are chosen from. With long rows it grows as the square of the length."""
     checks = checks_of(matrix)
-    return int(np.bincount(checks.members, checks.degrees()[checks.owners()], matrix.n)[cases.heads].sum())
+    return int(np.bincount(checks.members, checks.degrees()[checks.owners()], matrix.n)[cases.representatives].sum())
 
 
 def _keys(pairs: IntArray, n: int) -> IntArray:
@@ -93,7 +93,9 @@ def dominance_of(matrix: Matrix, cases: Cases, stabilisers: Sparse, breaks_ties:
     """Without the tie-break, every lightest word is canonical."""
     n = matrix.n
     orbit = cases.orbit
-    starts, images, image_case = _cases(matrix, _candidate_starts(matrix, cases.heads, orbit), cases.symmetries)
+    starts, images, image_case = _cases(
+        matrix, _candidate_starts(matrix, cases.representatives, orbit), cases.symmetries
+    )
     cost = n * int(stabilisers.degrees().max(initial=1)) + orbit if breaks_ties else np.ones(n, np.int64)
     half = np.add.reduceat(cost[stabilisers.members], stabilisers.start[:-1]) // 2
     greatest_cost = np.maximum.reduceat(cost[stabilisers.members], stabilisers.start[:-1])

@@ -16,8 +16,8 @@ from ldpc_bpc.core.kernels.jit import inlined_kernel, inner_kernel, int64, kerne
 from ldpc_bpc.core.kernels.reference import pin
 from ldpc_bpc.core.kernels.simd import BYTE_LANES
 from ldpc_bpc.core.parallel.shards import Shard, Slice, TreeTask
-from ldpc_bpc.core.problem.problem import is_wanted
-from ldpc_bpc.distance.clusters.cover import CLOSED, CODEWORD, FREE, NEW, Graph, Sets, bound_sets, empty_sets
+from ldpc_bpc.core.problem.problem import is_nontrivial
+from ldpc_bpc.distance.clusters.cover import CLOSED, CODEWORD, FREE, NEW, CoverGraph, Sets, bound_sets, empty_sets
 from ldpc_bpc.distance.clusters.dominance import Dominance
 
 _WORK_PER_LANE = 30  # in a round
@@ -40,7 +40,7 @@ _LANES = _u(BYTE_LANES)
 
 class _Walk(NamedTuple):
     scalars: Record
-    graph: Graph
+    graph: CoverGraph
     dominance: Dominance
     logicals: WordArray
     sets: Sets  # a lane of depth 0 is idle
@@ -131,11 +131,11 @@ def _start_case(walk: _Walk, lane: np.uint64) -> bool:
     rules, excluded_at = walk.dominance, walk.sets.excluded_at
     walk.case[lane] = case = walk.scalars.next_case
     walk.scalars.next_case += 1
-    head, second = _u(rules.starts[case, 0]), _u(rules.starts[case, 1])
+    representative, second = _u(rules.starts[case, 0]), _u(rules.starts[case, 1])
     for bit in range(len(rules.orbit)):
-        excluded_at[_u(bit) * _LANES + lane] = 1 if rules.orbit[bit] < rules.orbit[head] else FREE
-    _add(walk, lane, 0, head)
-    if second == head:
+        excluded_at[_u(bit) * _LANES + lane] = 1 if rules.orbit[bit] < rules.orbit[representative] else FREE
+    _add(walk, lane, 0, representative)
+    if second == representative:
         return True
     if walk.scalars.max_weight > 1 and excluded_at[second * _LANES + lane] == FREE:
         walk.branches[lane, 1, 0] = second
@@ -196,7 +196,7 @@ def _open(walk: _Walk, lane: np.uint64) -> None:
     depth = _u(sets.depth[lane])
     score = sets.choice[lane]
     if score == CODEWORD:
-        if is_wanted(walk.logicals, walk.chosen[lane, :depth]):
+        if is_nontrivial(walk.logicals, walk.chosen[lane, :depth]):
             word = walk.words[walk.scalars.found]
             walk.scalars.found += 1
             word[0] = depth
@@ -237,9 +237,9 @@ def _advance(walk: _Walk, rounds: int) -> bool:
 
 @dataclass(frozen=True)
 class LanePass(TreeTask):
-    """The task of finding a wanted word of at most `max_weight`, or with `lists_all` an image of each lightest one."""
+    """Finds a nontrivial word of at most `max_weight`, or with `lists_all` an image of each lightest one."""
 
-    graph: Graph
+    graph: CoverGraph
     dominance: Dominance
     logicals: WordArray
     max_weight: int

@@ -17,7 +17,7 @@ from ldpc_bpc.core.kernels.jit import inner_kernel, int64, kernel
 from ldpc_bpc.core.kernels.reference import pin
 from ldpc_bpc.core.limits import MAX_LENGTH
 from ldpc_bpc.core.parallel.shards import Shard, Slice
-from ldpc_bpc.core.problem.problem import is_wanted
+from ldpc_bpc.core.problem.problem import is_nontrivial
 
 _SPLIT_DIVISOR = 3  # the shards take turns a third of the way down
 _WORK_PER_NODE = 50
@@ -54,7 +54,7 @@ class _Walk(NamedTuple):
     scalars: Record
     checks: Sparse  # and one more row, for a set that violates nothing: all the bits, orbit by orbit
     bits: Sparse
-    head: IntArray  # (n,) the first bit of each bit's orbit
+    representative: IntArray  # (n,) the first bit of each bit's orbit
     orbit_size: IntArray  # (n,)
     logicals: WordArray
     mark: IntArray  # (n,) the stamp of the last packing that held the bit, complemented while it is taken or excluded
@@ -63,7 +63,7 @@ class _Walk(NamedTuple):
     levels: np.ndarray  # (max_weight + 1,) of _LEVEL
     chosen: IntArray  # (max_weight + 1,)
     violated: IntArray  # (max_weight + 1, room) each level's violated checks, the newest first
-    counts: IntArray  # (weight, bits in the head's orbit), or empty: each word adds the size of that orbit
+    counts: IntArray  # (weight, bits in the representative's orbit), or empty: each word adds the size of that orbit
 
 
 @inner_kernel
@@ -140,15 +140,15 @@ def _meet_codeword(walk: _Walk, depth: int) -> None:
     """Report or count the word. Only a count goes on from it, since a lightest word holds no other codeword."""
     scalars = walk.scalars
     word = walk.chosen[:depth]
-    wanted = is_wanted(walk.logicals, word)
+    nontrivial = is_nontrivial(walk.logicals, word)
     if not len(walk.counts):
-        if wanted:
+        if nontrivial:
             scalars.found = depth
         return
-    if wanted and (scalars.is_first or depth >= scalars.split):
+    if nontrivial and (scalars.is_first or depth >= scalars.split):
         in_orbit = 0
         for bit in word:
-            in_orbit += walk.head[bit] == word[0]
+            in_orbit += walk.representative[bit] == word[0]
         walk.counts[depth, in_orbit] += walk.orbit_size[word[0]]
     if depth < scalars.max_weight:
         walk.levels[depth].edge = walk.checks.start[-2]
@@ -202,7 +202,7 @@ def _advance(walk: _Walk, work: int) -> None:
             mark[bit] = ~mark[bit]
             walk.trail[_u(scalars.trailed)] = bit
             scalars.trailed += 1
-            if depth or walk.head[bit] == bit:  # the rest of an orbit is excluded with its head
+            if depth or walk.representative[bit] == bit:  # the rest of an orbit is excluded with its representative
                 _descend(walk, depth, int64(bit))
                 depth += 1
             continue
@@ -223,7 +223,7 @@ class SparseGraph(NamedTuple):
 
     checks: Sparse
     bits: Sparse
-    head: IntArray
+    representative: IntArray
     orbit_size: IntArray
     logicals: WordArray
 
@@ -231,15 +231,15 @@ class SparseGraph(NamedTuple):
 def sparse_graph(matrix: Matrix, orbits: Sparse, logicals: WordArray) -> SparseGraph:
     checks = checks_of(matrix)
     with_all_bits = Sparse(np.append(checks.start, matrix.ones + matrix.n), np.append(checks.members, orbits.members))
-    head, orbit_size = np.empty((2, matrix.n), np.int64)
-    head[orbits.members] = np.repeat(orbits.members[orbits.start[:-1]], orbits.degrees())
+    representative, orbit_size = np.empty((2, matrix.n), np.int64)
+    representative[orbits.members] = np.repeat(orbits.members[orbits.start[:-1]], orbits.degrees())
     orbit_size[orbits.members] = np.repeat(orbits.degrees(), orbits.degrees())
-    return SparseGraph(with_all_bits.unsigned(), bits_of(matrix).unsigned(), head, orbit_size, logicals)
+    return SparseGraph(with_all_bits.unsigned(), bits_of(matrix).unsigned(), representative, orbit_size, logicals)
 
 
 @dataclass(frozen=True)
 class SparsePass:
-    """The task of finding a wanted word of at most `max_weight`. Each orbit is started once, at its first bit.
+    """The task of finding a nontrivial word of at most `max_weight`. Each orbit is started once, at its first bit.
 
     With `max_violated`, sets that violate more checks are dropped, and the pass proves nothing.
     """
@@ -251,7 +251,7 @@ class SparsePass:
     def _new_walk(self, shard: Shard, counts: IntArray) -> _Walk:
         max_weight = self.max_weight
         m = len(self.graph.checks.start) - 2
-        n = len(self.graph.head)
+        n = len(self.graph.representative)
         degree = int(self.graph.bits.degrees().max())
         scalars = record(_SCALARS)
         scalars["max_weight"] = max_weight
@@ -279,7 +279,7 @@ class SparsePass:
         return self.count(np.zeros((shard.of, 0, 0), np.int64), shard)
 
     def count(self, counts: IntArray, shard: Shard) -> Iterator[Slice]:
-        """For each wanted word, add the size of its first orbit to counts[shard, weight, its bits in that orbit].
+        """For each nontrivial word, add the size of its first orbit to counts[shard, weight, its bits in that orbit].
 
         If those are empty, stop at the first word instead.
         """

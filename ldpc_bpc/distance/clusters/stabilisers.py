@@ -5,7 +5,7 @@ import numpy as np
 from ldpc_bpc.core.algebra.sparse import MAX_PAIRS, Sparse, bits_of, checks_of, distinct, pair_count, pairs_in, rows_of
 from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.core.kernels.jit import kernel
-from ldpc_bpc.core.problem.problem import Problem, is_wanted
+from ldpc_bpc.core.problem.problem import Problem, is_nontrivial
 
 _NO_BIT = -1
 
@@ -25,7 +25,7 @@ def _mark_true(words: Sparse, bits: Sparse, logicals: WordArray, odd: BitArray, 
     """A hash proves nothing. `odd` (m,) is zero before and after."""
     for index in range(len(is_true)):
         word = words.members[words.start[index] : words.start[index + 1]]
-        is_true[index] = not is_wanted(logicals, word)
+        is_true[index] = not is_nontrivial(logicals, word)
         for bit in word:
             for check in bits.members[bits.start[bit] : bits.start[bit + 1]]:
                 odd[check] ^= 1

@@ -135,17 +135,17 @@ def _move(form: _Form) -> int:
 
 
 @inner_kernel
-def _keep_if_wanted(form: _Form, chosen: tuple[int, int, int, int], flipped: int) -> None:
+def _keep_if_nontrivial(form: _Form, chosen: tuple[int, int, int, int], flipped: int) -> None:
     """Look at the sum of four rows, which flips this many pivots."""
     rows, scalars = form.rows, form.scalars
     a, b, c, d = chosen
     weight = flipped
     for row in chosen:
         weight += row < len(form.information)
-    is_wanted = not scalars.needs_logical
+    is_nontrivial = not scalars.needs_logical
     for word in range(scalars.words, rows.shape[1]):
-        is_wanted |= rows[a, word] ^ rows[b, word] != rows[c, word] ^ rows[d, word]
-    if not is_wanted or not 0 < weight < scalars.beat:
+        is_nontrivial |= rows[a, word] ^ rows[b, word] != rows[c, word] ^ rows[d, word]
+    if not is_nontrivial or not 0 < weight < scalars.beat:
         return
     scalars.beat = weight
     for bit in range(len(form.best)):
@@ -207,7 +207,7 @@ def _collide(form: _Form) -> int:
                     flipped += popcount(rows[a, word] ^ rows[b, word] ^ rows[c, word] ^ rows[d, word])
                     word += _u(1)
                 if flipped < scalars.beat:
-                    _keep_if_wanted(form, (int64(a), int64(b), int64(c), int64(d)), flipped)
+                    _keep_if_nontrivial(form, (int64(a), int64(b), int64(c), int64(d)), flipped)
                 pair = pairs[pair, 2]
     return collisions
 
@@ -229,7 +229,7 @@ class Collisions:
     `group` (n,) numbers the others from 0 without a gap.
 
     Attributes:
-        has_word: Whether that subcode has a wanted word.
+        has_word: Whether that subcode has a nontrivial word.
         work: All that has been done.
     """
 

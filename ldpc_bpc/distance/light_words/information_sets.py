@@ -8,7 +8,7 @@ from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.core.budget import SLICE_WORK, Budget
 from ldpc_bpc.core.kernels.jit import int64, kernel
 from ldpc_bpc.core.kernels.simd import lowest_one, popcount
-from ldpc_bpc.core.problem.problem import Problem, is_wanted
+from ldpc_bpc.core.problem.problem import Problem, is_nontrivial
 
 MAX_BITS = 2**33  # m * n
 _MAX_TRANSPOSED = 2**25  # bits: a long code has only some of its information bits tried
@@ -20,7 +20,7 @@ _PYTHON_WORK = 30_000
 def _lightest(
     columns: WordArray, information: IntArray, pivots: IntArray, logicals: WordArray, partners: int, best: IntArray
 ) -> int:
-    """Write into `best` the bits of the lightest wanted word, if it is shorter. Return its weight, or 0.
+    """Write into `best` the bits of the lightest nontrivial word, if it is shorter. Return its weight, or 0.
 
     `best` has two rows, of which the second is scratch. A bit is paired with each of the `partners` before it.
     """
@@ -44,7 +44,7 @@ def _lightest(
                     support[place] = pivots[64 * word + lowest_one(ones)]
                     place += 1
                     ones &= ones - np.uint64(1)
-            if is_wanted(logicals, support[:weight]):
+            if is_nontrivial(logicals, support[:weight]):
                 found = beat = weight
                 for place in range(weight):
                     best[0, place] = support[place]
@@ -56,7 +56,7 @@ class InformationSets:
 
     Attributes:
         work: That of one try. It is inf if H is too large.
-        has_no_word: Whether a try has shown that no codeword is wanted.
+        has_no_word: Whether a try has shown that no codeword is nontrivial.
     """
 
     def __init__(self, problem: Problem, max_bits: int = MAX_BITS) -> None:

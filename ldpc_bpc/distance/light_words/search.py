@@ -41,11 +41,11 @@ class LightSearchParameters:
 
 
 LIGHT_SEARCH = LightSearchParameters()
-Steps = Iterator[float]
+_Steps = Iterator[float]
 """A way to find words, which offers them to the bounds. It yields the work of each step."""
 
 
-def _narrow_clusters(bounds: Bounds, cases: Cases, max_violated: int) -> Steps:
+def _narrow_clusters(bounds: Bounds, cases: Cases, max_violated: int) -> _Steps:
     """Passes of the cluster search that drop every set with more than a few violated checks, and so prove nothing."""
     code = cases.problem.code
     graph = sparse_graph(code, cases.orbits, cases.problem.logicals)
@@ -65,7 +65,7 @@ def _search(bounds: Bounds, collisions: Collisions, work: float) -> None:
     bounds.offer(collisions.lighter_than(2 * bounds.upper, work))
 
 
-def _in_the_whole_code(bounds: Bounds, cases: Cases) -> Steps:
+def _in_the_whole_code(bounds: Bounds, cases: Cases) -> _Steps:
     collisions = Collisions(cases.problem, np.arange(cases.problem.code.n), np.random.default_rng(1))
     while collisions.has_word:
         before = collisions.work
@@ -74,7 +74,7 @@ def _in_the_whole_code(bounds: Bounds, cases: Cases) -> Steps:
     bounds.raise_lower(INFINITE)
 
 
-def _in_subcodes(bounds: Bounds, cases: Cases) -> Steps:
+def _in_subcodes(bounds: Bounds, cases: Cases) -> _Steps:
     random = np.random.default_rng(2)
     for group in subcodes(cases.symmetries, cases.orbit, random):
         collisions = Collisions(cases.problem, group, random)
@@ -82,7 +82,7 @@ def _in_subcodes(bounds: Bounds, cases: Cases) -> Steps:
         yield collisions.work
 
 
-def _in_a_few_rounds(bounds: WordBounds, budget: Budget) -> Steps:
+def _in_a_few_rounds(bounds: WordBounds, budget: Budget) -> _Steps:
     """Try an information set among consecutive errors of a circuit, on the detectors that they flip."""
     code = bounds.problem.code
     random = np.random.default_rng(3)
@@ -99,7 +99,7 @@ def _in_a_few_rounds(bounds: WordBounds, budget: Budget) -> Steps:
 
 
 class _Way(NamedTuple):
-    steps: Steps
+    steps: _Steps
     share: float
     allowance: Allowance
 

@@ -137,7 +137,7 @@ def _tails_of(window: Window, key_bits: int, longest: int) -> _Tails:
 
 
 @inner_kernel
-def _is_light_and_wanted(walk: _Walk, size: int, tail: np.uint64) -> bool:
+def _is_light_and_nontrivial(walk: _Walk, size: int, tail: np.uint64) -> bool:
     """Write the tail behind the prefix of this size in `chosen`, with a -1 after it, and look at the whole word."""
     window, chosen = walk.window, walk.chosen
     weight = end = size
@@ -183,7 +183,7 @@ def _meets_word(walk: _Walk, size: int) -> bool:
             matches += 1
             if popcount(flips ^ tails.flips[index]) <= allowed:
                 walk.chosen[size + 1] = bit
-                if _is_light_and_wanted(walk, size + 1, tails.bits[index]):
+                if _is_light_and_nontrivial(walk, size + 1, tails.bits[index]):
                     return True
     walk.scalars.prefixes += len(window.bits) - first
     walk.scalars.work += _WORK_PER_PREFIX * (len(window.bits) - first + 1) + _WORK_PER_MATCH * matches
@@ -221,7 +221,7 @@ def _advance(walk: _Walk, work: int) -> bool:
 
 @dataclass(frozen=True)
 class WindowPass:
-    """The task of finding a wanted word of at most `max_weight` that has at most `ones` ones in one of the windows."""
+    """Finds a nontrivial word of at most `max_weight` that has at most `ones` ones in one of the windows."""
 
     windows: tuple[Window, ...]
     ones: int

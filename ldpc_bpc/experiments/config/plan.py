@@ -19,12 +19,12 @@ from ldpc_bpc.core.codes.catalogue.constructions import check_permutation_shape,
 from ldpc_bpc.core.codes.code import Code, identity
 from ldpc_bpc.core.codes.positions import punctured_at
 from ldpc_bpc.core.errors import InputError, shown
+from ldpc_bpc.core.inputs import naming
 from ldpc_bpc.core.limits import check_size
 from ldpc_bpc.decoders.methods import METHODS, PLUGIN, Entry, entry_of, make_options
 from ldpc_bpc.decoders.plugin_file import PluginDecoder, PluginFile, load_plugins
 from ldpc_bpc.experiments.config.schema import CodeSpec, Config, MethodSpec, load_profiles
 from ldpc_bpc.experiments.config.shipped import find_config
-from ldpc_bpc.formats.files import naming
 from ldpc_bpc.formats.matrices import read_code
 
 _BYTES_PER_ROW = 152

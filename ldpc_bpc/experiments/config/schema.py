@@ -20,10 +20,10 @@ from pydantic import (
 from ldpc_bpc.core.channels.models import Axis
 from ldpc_bpc.core.channels.operating_point import channel_name
 from ldpc_bpc.core.errors import InputError, shown
+from ldpc_bpc.core.inputs import Input, naming
 from ldpc_bpc.core.limits import MAX_LENGTH
 from ldpc_bpc.experiments.config.ranges import expanded
 from ldpc_bpc.experiments.config.yaml_text import read_yaml
-from ldpc_bpc.formats.files import Input, naming
 from ldpc_bpc.formats.text.lines import decode_text
 
 MAX_SERIES = 100_000
@@ -95,7 +95,7 @@ Count = Annotated[int, Field(ge=1, le=10**12), Number]
 Length = Annotated[int, Field(ge=1, le=MAX_LENGTH), Number]
 Probability = Annotated[float, Field(ge=0, le=1), Number]
 Decibels = Annotated[float, Field(ge=-100, le=100), Number]
-Column = Literal[
+ColumnName = Literal[
     "z_l", "z", "gap", "ber", "message_ber", "fer", "interval", "ml_low", "ml_high", "cpu", "geomean", "frames", "opt",
     "feasible", "nodes", "cuts",
 ]  # fmt: skip
@@ -152,9 +152,9 @@ class MethodSpec(_Strict):
     label: str | None = None
 
 
-class Table(_Strict):
+class TableSpec(_Strict):
     title: str | None = None
-    columns: Annotated[list[Annotated[Column, AnyCase]], OneOrMany] | None = None
+    columns: Annotated[list[Annotated[ColumnName, AnyCase]], OneOrMany] | None = None
     average_over_p: bool = False
 
 
@@ -181,7 +181,7 @@ class Config(_Strict):
     time_limit: Annotated[float, Field(gt=0, le=1e6), BeforeValidator(_seconds)] | None = None
     node_limit: Annotated[int, Field(ge=0, le=10**15), Number] | None = None
     methods: Annotated[list[Annotated[MethodSpec, _short_for("method")]], OneOrMany]
-    table: Table = Table()
+    table: TableSpec = TableSpec()
     published: Published | None = None
     union_bound: Length | None = None
     normal_approximation: bool = False

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ldpc_bpc.core.errors import notify
+from ldpc_bpc.core.inputs import sha256_of
 from ldpc_bpc.core.outputs import Draft, replacing, write_file
 from ldpc_bpc.experiments.config.plan import Plan
 from ldpc_bpc.experiments.store.database import Run, Store
-from ldpc_bpc.formats.files import sha256_of
 
 _ABOUT = ".json"
 _TABLES = ".csv", ".tex", ".md", "-frames.csv", "-curves.dat", "-gaps.csv", "-gaps.tex"

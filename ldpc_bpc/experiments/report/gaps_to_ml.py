@@ -8,7 +8,7 @@ import pandas as pd
 
 from ldpc_bpc.experiments.config.schema import Config
 from ldpc_bpc.experiments.report.curves import NORMAL_APPROXIMATION, normal_curve
-from ldpc_bpc.experiments.report.layout import AXES, Column, Heading, Layout
+from ldpc_bpc.experiments.report.layout import AXES, Heading, TableColumn, TableLayout
 
 _LEVELS = [float(f"1e-{power}") for power in range(1, 13)]
 
@@ -82,23 +82,23 @@ def as_range(known: float, other: float, decimals: int, beyond: str) -> str:
     return " to ".join(dict.fromkeys(f"{end:z.{decimals}f}" for end in sorted([known, other])))
 
 
-def lay_out_gaps(title: str, config: Config, gaps: pd.DataFrame) -> Layout:
+def lay_out_gaps(title: str, config: Config, gaps: pd.DataFrame) -> TableLayout:
     axis = AXES[config.axis]
     decimals, towards_ml = (3, "more") if config.axis == "p" else (2, "less")
     keys = ["code", "n", "fer"]
     lines = gaps.drop_duplicates(keys)
     varying = {"code": len(config.code) > 1, "n": len(config.n or []) > 1}
-    axes = [Column(AXES[key], list(map(str, lines[key]))) for key, varies in varying.items() if varies]
-    axes.append(Column(Heading("FER", "FER"), [f"{level:.0e}" for level in lines["fer"]]))
+    axes = [TableColumn(AXES[key], list(map(str, lines[key]))) for key, varies in varying.items() if varies]
+    axes.append(TableColumn(Heading("FER", "FER"), [f"{level:.0e}" for level in lines["fer"]]))
     places = [as_range(line.ml_high_at, line.ml_low_at, decimals, towards_ml) for line in lines.itertuples()]
     references = " and ".join(lines["ml_method"].unique())
-    groups = {references: [Column(axis, places)]}
+    groups = {references: [TableColumn(axis, places)]}
     for label, own in gaps.groupby("method", sort=False):
         aligned = lines[keys].merge(own, "left", keys).itertuples()
         cells = ["-" if math.isnan(row.gap) else as_range(row.gap, row.gap_max, decimals, "more") for row in aligned]
-        groups[label] = [Column(axis._replace(text="Gap", latex="Gap"), cells)]
+        groups[label] = [TableColumn(axis._replace(text="Gap", latex="Gap"), cells)]
     fewest = gaps.groupby(keys, sort=False)["errors"].min()
-    axes.append(Column(Heading("Fewest", "Fewest", "errors", "errors"), [f"{count:.0f}" for count in fewest]))
+    axes.append(TableColumn(Heading("Fewest", "Fewest", "errors", "errors"), [f"{count:.0f}" for count in fewest]))
     meaning = "how much lower p must be" if config.axis == "p" else f"the further {axis.text} that is needed"
     notes = [
         f"A gap is {meaning} to reach the same frame error rate as ML decoding.",
@@ -109,4 +109,4 @@ def lay_out_gaps(title: str, config: Config, gaps: pd.DataFrame) -> Layout:
         notes.append(f"The ML curve is that of {references}.")
     if any(" " in place for place in places):
         notes.append("A range spans the two bounds on the ML error rate. It is no confidence interval.")
-    return Layout(f"{title}: gaps to ML", axes, groups, notes)
+    return TableLayout(f"{title}: gaps to ML", axes, groups, notes)

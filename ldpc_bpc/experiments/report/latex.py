@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ldpc_bpc.experiments.report.latex_text import escaped, tidy, warn_of_missing_characters, width_of, wrapped
-from ldpc_bpc.experiments.report.layout import CODE, ERROR, TIME, Column, Layout
+from ldpc_bpc.experiments.report.layout import CODE, ERROR, TIME, TableColumn, TableLayout
 
 # In points. The page is about the smallest of the usual classes.
 _FONT = 8
@@ -79,7 +79,7 @@ def _figure(text: str) -> _Cell:
     return _Cell(latex, _FONT * width_of(_POWER.sub(r"\1.10-00", text)))
 
 
-def _column(column: Column) -> _Column:
+def _column(column: TableColumn) -> _Column:
     heading = column.heading
     cells = [_label(text, _LABEL_WIDTH, "r") if heading == CODE else _figure(text) for text in column.cells]
     unit = re.sub(r"[${}^\\]", "", heading.latex_unit.replace("times ", "W"))
@@ -87,7 +87,7 @@ def _column(column: Column) -> _Column:
     return _Column(heading.latex, heading.latex_unit, cells, widest + 2 * _PADDING)
 
 
-def _groups(label: str, columns: list[Column], room: float) -> list[_Group]:
+def _groups(label: str, columns: list[TableColumn], room: float) -> list[_Group]:
     """Return a method's columns as one group or, if they do not fit, as several. An interval stays with its rate."""
     parts: list[list[_Column]] = []
     for column in columns:
@@ -169,7 +169,7 @@ class _Band(NamedTuple):
         ]
 
 
-def _bands(layout: Layout) -> list[_Band]:
+def _bands(layout: TableLayout) -> list[_Band]:
     axes = list(map(_column, layout.axes))
     room = _PAGE_WIDTH - sum(column.width for column in axes)
     bands: list[_Band] = []
@@ -241,7 +241,7 @@ def _floats(title: str, pages: list[list[str]], environment: str, padding: float
         yield rf"\par\end{{{environment}}}"
 
 
-def as_latex(layout: Layout) -> str:
+def as_latex(layout: TableLayout) -> str:
     """Return a float for each page. They need the packages booktabs and graphicx."""
     codes = [text for column in layout.axes if column.heading == CODE for text in column.cells]
     warn_of_missing_characters(" ".join([layout.title, *layout.groups, *set(codes)]))

@@ -44,16 +44,16 @@ class Heading(NamedTuple):
     is_appended: bool = False  # whether it means nothing without the column before it
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     heading: Heading
     cells: list[str]
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     title: str
-    axes: list[Column]
-    groups: dict[str, list[Column]]  # by method
+    axes: list[TableColumn]
+    groups: dict[str, list[TableColumn]]  # by method
     notes: list[str]  # sentences that go below it
 
 
@@ -166,26 +166,26 @@ def _pooled(rows: pd.DataFrame) -> Figures:
     return figures_of(rows["sums"], rows["n"].iloc[0], rows["exact"].iloc[0])
 
 
-def _column(name: str, rows: list[Figures]) -> Column:
+def _column(name: str, rows: list[Figures]) -> TableColumn:
     heading, show = _COLUMNS[name]
     cells = show(rows)
     for place, row in enumerate(rows):
         if row["frames"] == row["faults"] and name != "faults":
             cells[place] = ERROR if row["faults"] else "-"
-    return Column(heading, cells)
+    return TableColumn(heading, cells)
 
 
-def _axis(name: str, points: pd.DataFrame, outer: bool) -> Column:
+def _axis(name: str, points: pd.DataFrame, outer: bool) -> TableColumn:
     """An outer axis shows a value only where it changes."""
     values = points[name].tolist()
     form = ".4f" if name == "sigma" else ""
     if name in get_args(Axis):
         form = f".{max(len(f'{value:.10f}'.rstrip('0').partition('.')[2]) for value in values)}f"
     cells = ["" if outer and place and x == values[place - 1] else format(x, form) for place, x in enumerate(values)]
-    return Column(AXES[name], cells)
+    return TableColumn(AXES[name], cells)
 
 
-def lay_out(name: str, config: Config, summary: pd.DataFrame) -> Layout:
+def lay_out(name: str, config: Config, summary: pd.DataFrame) -> TableLayout:
     by_point = not config.table.average_over_p
     axes = ["code", "n"] if len(config.code) > 1 else ["n"]
     if by_point:
@@ -211,11 +211,11 @@ def lay_out(name: str, config: Config, summary: pd.DataFrame) -> Layout:
     points = summary.drop_duplicates(axes)
     if by_point and config.normal_approximation:
         estimates = [_scientific(rate, 2) for rate in points["normal_approximation"]]
-        groups[NORMAL_APPROXIMATION] = [Column(Heading("FER", "FER"), estimates)]
+        groups[NORMAL_APPROXIMATION] = [TableColumn(Heading("FER", "FER"), estimates)]
         notes.append(_NORMAL_NOTE)
     if "transmitted" in summary:
         axes.append("transmitted")
     if by_point and "sigma" in summary:
         axes.append("sigma")
     columns = [_axis(axis, points, outer=axis == config.axis) for axis in axes]
-    return Layout(config.table.title or name, columns, groups, notes)
+    return TableLayout(config.table.title or name, columns, groups, notes)

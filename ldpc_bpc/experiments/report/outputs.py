@@ -19,7 +19,7 @@ from ldpc_bpc.experiments.report.curves import as_pgfplots, normal_estimate
 from ldpc_bpc.experiments.report.files import PLOTS, ReportFiles, path_of
 from ldpc_bpc.experiments.report.gaps_to_ml import gaps_to_ml, lay_out_gaps
 from ldpc_bpc.experiments.report.latex import as_latex
-from ldpc_bpc.experiments.report.layout import Layout, lay_out
+from ldpc_bpc.experiments.report.layout import TableLayout, lay_out
 from ldpc_bpc.experiments.report.revisions import NO_WORK, by_revision, earlier_series
 from ldpc_bpc.experiments.report.summary import summarise
 from ldpc_bpc.experiments.report.union_bound import union_estimate
@@ -119,7 +119,7 @@ def _as_csv(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, float_format="%.8g", lineterminator="\n")
 
 
-def _write_gaps(files: ReportFiles, config: Config, summary: pd.DataFrame) -> list[Layout]:
+def _write_gaps(files: ReportFiles, config: Config, summary: pd.DataFrame) -> list[TableLayout]:
     """Write the gaps to ML, and return their table if there is one."""
     gaps = gaps_to_ml(config, summary)
     if gaps.empty:

@@ -5,7 +5,7 @@ import textwrap
 
 from tabulate import tabulate
 
-from ldpc_bpc.experiments.report.layout import ERROR, TIME, Column, Layout
+from ldpc_bpc.experiments.report.layout import ERROR, TIME, TableColumn, TableLayout
 
 TERMINAL_WIDTH = 100
 _BETWEEN_GROUPS = " " * 3
@@ -23,7 +23,7 @@ def _bands(widths: dict[str, int], room: int) -> list[list[str]]:
     return bands
 
 
-def _text_block(label: str, columns: list[Column], gap: int) -> list[str]:
+def _text_block(label: str, columns: list[TableColumn], gap: int) -> list[str]:
     """Return the lines of a group of columns, all of one length."""
     parts = []
     for heading, cells in columns:
@@ -34,7 +34,7 @@ def _text_block(label: str, columns: list[Column], gap: int) -> list[str]:
     return [line.ljust(width) for line in lines]
 
 
-def _text_bands(layout: Layout, gap: int) -> list[list[str]]:
+def _text_bands(layout: TableLayout, gap: int) -> list[list[str]]:
     """Return the lines of each table."""
     axes = _text_block("", layout.axes, gap)
     blocks = {label: _text_block(label, columns, gap) for label, columns in layout.groups.items()}
@@ -46,7 +46,7 @@ def _text_bands(layout: Layout, gap: int) -> list[list[str]]:
     return tables
 
 
-def as_text(layout: Layout) -> str:
+def as_text(layout: TableLayout) -> str:
     bands = min(_text_bands(layout, gap=2), _text_bands(layout, gap=1), key=len)
     tables = ["\n".join(line.rstrip() for line in band if line.strip()) for band in bands]
     notes = "\n".join(textwrap.fill(note, TERMINAL_WIDTH) for note in layout.notes)
@@ -57,12 +57,12 @@ def _markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_{}\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
 
 
-def _markdown_width(columns: list[Column]) -> int:
+def _markdown_width(columns: list[TableColumn]) -> int:
     """A browser wraps a heading between its words, so only the longest word counts."""
     return sum(max(map(len, [*heading.text.split(), *cells])) + _MARKDOWN_PADDING for heading, cells in columns)
 
 
-def _markdown_table(layout: Layout, labels: list[str]) -> str:
+def _markdown_table(layout: TableLayout, labels: list[str]) -> str:
     headers = [f"{heading.text} {heading.unit}".strip() for heading, _ in layout.axes]
     columns = list(layout.axes)
     for label in labels:
@@ -74,7 +74,7 @@ def _markdown_table(layout: Layout, labels: list[str]) -> str:
     return tabulate(rows, headers, "pipe", disable_numparse=True, stralign="right")
 
 
-def as_markdown(layout: Layout) -> str:
+def as_markdown(layout: TableLayout) -> str:
     widths = {label: _markdown_width(columns) for label, columns in layout.groups.items()}
     bands = _bands(widths, _MARKDOWN_WIDTH - _markdown_width(layout.axes))
     tables = [_markdown_table(layout, band) for band in bands]

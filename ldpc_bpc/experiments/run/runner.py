@@ -11,7 +11,7 @@ from ldpc_bpc.core.errors import LdpcError, SolverError
 from ldpc_bpc.core.parallel.executors import Executor
 from ldpc_bpc.experiments.config.plan import Plan
 from ldpc_bpc.experiments.run.supervisor import run_task
-from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, Task
+from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, FramesTask
 from ldpc_bpc.experiments.store.curve_ends import past_the_end
 from ldpc_bpc.experiments.store.database import Store
 from ldpc_bpc.experiments.store.records import Batch
@@ -119,7 +119,7 @@ class Backlog:
             self._faults_in_a_row = 0
             self._seconds_lost = 0.0
 
-    def receive(self, task: Task, batch: Batch) -> None:
+    def receive(self, task: FramesTask, batch: Batch) -> None:
         self._count_faults(batch)
         count = batch.count
         if count < task.count:
@@ -150,13 +150,13 @@ def _work_off(
     plan: Plan, store: Store, backlogs: list[Backlog], executor: Executor, report: Callable[[], None]
 ) -> None:
     codes = {key: (pickle.dumps(code), code.n) for key, code in plan.codes.items()}
-    flying: dict[Future[Batch], tuple[Backlog, Task]] = {}
+    flying: dict[Future[Batch], tuple[Backlog, FramesTask]] = {}
     while backlogs := [backlog for backlog in backlogs if not backlog.finished]:
         capacity = executor.capacity()
         for backlog in backlogs:
             while len(flying) < capacity and (span := backlog.take()):
                 work = plan.works[backlog.key]
-                task = Task(work, *codes[work.code], *span, plan.config.keep == "all", plan.plugin_for(work))
+                task = FramesTask(work, *codes[work.code], *span, plan.config.keep == "all", plan.plugin_for(work))
                 flying[executor.submit(run_task, task)] = backlog, task
             if len(flying) >= capacity:
                 break

@@ -12,7 +12,7 @@ import numpy as np
 from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.errors import SolverError
 from ldpc_bpc.core.parallel.children import Child, ChildFailed, Children
-from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, Task, decode_task, prepare_task, start_plugin
+from ldpc_bpc.experiments.run.worker import SLICE_SECONDS, FramesTask, decode_task, prepare_task, start_plugin
 from ldpc_bpc.experiments.store.records import Batch, lost_record
 
 OVERRUN_SECONDS = 20.0
@@ -22,11 +22,11 @@ FACTORY_SECONDS = 60.0
 _BLAMING_SECONDS = 30 * SLICE_SECONDS
 
 
-def _allowed_seconds(task: Task) -> float:
+def _allowed_seconds(task: FramesTask) -> float:
     return SLICE_SECONDS + 1.1 * task.work.limits.seconds + OVERRUN_SECONDS
 
 
-def _decoded(child: Child, task: Task) -> Batch:
+def _decoded(child: Child, task: FramesTask) -> Batch:
     try:
         child.call(functools.partial(prepare_task, task))
     except ChildFailed as failure:
@@ -39,7 +39,7 @@ def _decoded(child: Child, task: Task) -> Batch:
     return child.call(functools.partial(decode_task, task), Budget(allowed))
 
 
-def run_task(children: Children, task: Task) -> Batch:
+def run_task(children: Children, task: FramesTask) -> Batch:
     """Return the records of the task's first frames: at least one."""
     started = time.monotonic()
     try:

@@ -28,7 +28,7 @@ _KEPT = 4  # codes and decoders
 
 
 @dataclass(frozen=True)
-class Task:
+class FramesTask:
     work: Work
     code: bytes  # pickled once by the runner, and unpickled once by each worker
     n: int  # its length
@@ -132,7 +132,7 @@ _unpickled_code = functools.lru_cache(_KEPT)(pickle.loads)
 _decoders: dict[str, Prepared] = {}
 
 
-def prepare_task(task: Task) -> None:
+def prepare_task(task: FramesTask) -> None:
     """Do what is no part of a frame's time. A first frame finds the generator and its inverse, which may take long."""
     work = task.work
     if work.key not in _decoders:
@@ -143,13 +143,13 @@ def prepare_task(task: Task) -> None:
         message_bits(code, make_frames(code, work.channel, work.seed, 0, 1).sent)
 
 
-def start_plugin(task: Task) -> None:
+def start_plugin(task: FramesTask) -> None:
     """After `prepare_task`, call the user's factory. That is a step of its own, since it may hang."""
     if isinstance(method := _decoders[task.work.key].method, Plugin):
         method.start()
 
 
-def decode_task(task: Task) -> Batch:
+def decode_task(task: FramesTask) -> Batch:
     """After `prepare_task`, decode frames until the slice of time is over, or one of them fails."""
     decoder = _decoders[task.work.key]
     source = Transmitter(decoder.code, task.work.channel, task.work.seed, task.first)

@@ -15,10 +15,10 @@ from ldpc_bpc.core.codes.catalogue.builtin import builtin_code, nearest_name
 from ldpc_bpc.core.codes.code import Code, ones_of, sent_bits
 from ldpc_bpc.core.codes.positions import as_ranges, punctured_at
 from ldpc_bpc.core.errors import InputError, LimitError, notify, shown
+from ldpc_bpc.core.inputs import Input, Source, naming
 from ldpc_bpc.core.limits import MAX_FILE_BYTES
 from ldpc_bpc.core.outputs import check_output, write_file
 from ldpc_bpc.formats import MATRIX_FORMATS
-from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.matrices.alist import write_alist
 from ldpc_bpc.formats.matrices.choice import matrix_in
 from ldpc_bpc.formats.refusals import MATRIX_FORMS, PAULI_FORMS, ambiguous, listing

@@ -7,7 +7,7 @@ import numpy as np
 
 from ldpc_bpc.core.codes.code import Code, identity
 from ldpc_bpc.core.errors import InputError, notify
-from ldpc_bpc.formats.files import Input
+from ldpc_bpc.core.inputs import Input
 from ldpc_bpc.formats.matrices import alist, dense, lists, paulis, qc
 from ldpc_bpc.formats.matrices.written import Reading, Written
 from ldpc_bpc.formats.refusals import UnknownForm, ambiguous

@@ -3,7 +3,7 @@
 import re
 
 from ldpc_bpc.core.errors import InputError
-from ldpc_bpc.formats.files import Input
+from ldpc_bpc.core.inputs import Input
 from ldpc_bpc.formats.saved import matlab, matrix_market, numpy_files, octave, pchk
 from ldpc_bpc.formats.text.lines import decode_text, normalised
 from ldpc_bpc.formats.variables import Chosen, Role, flag_of, load_chosen

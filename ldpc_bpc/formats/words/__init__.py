@@ -8,8 +8,8 @@ import numpy as np
 
 from ldpc_bpc.core.codes.code import Code, is_sent_as_it_is
 from ldpc_bpc.core.errors import InputError, notify, shown
+from ldpc_bpc.core.inputs import Input, Source, naming
 from ldpc_bpc.core.problem.received import lengths_of
-from ldpc_bpc.formats.files import Input, Source, naming
 from ldpc_bpc.formats.matrices import as_code
 from ldpc_bpc.formats.refusals import WORD_FORMS, listing
 from ldpc_bpc.formats.saved import binary_format, read_saved, saved_format

@@ -11,8 +11,8 @@ import numpy as np
 from ldpc_bpc.core.algebra.sparse import Ones
 from ldpc_bpc.core.codes.code import Code, as_numbers
 from ldpc_bpc.core.errors import InputError, LimitError
+from ldpc_bpc.core.inputs import Input
 from ldpc_bpc.core.limits import MAX_FILE_BYTES
-from ldpc_bpc.formats.files import Input
 from ldpc_bpc.formats.refusals import ambiguous
 from ldpc_bpc.formats.saved import numpy_files
 from ldpc_bpc.formats.words.layout import Layout, cut

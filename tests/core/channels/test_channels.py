@@ -82,6 +82,7 @@ def assert_near(rows, rates):
         assert stats.binomtest(row.frame_errors, row.frames, rate).pvalue > 1e-3, (row.fer, rate)
 
 
+@pytest.mark.slow
 def test_on_erasures_ml_equals_brute_force_and_a_tie_is_a_fair_guess(cli):
     words = np.array([word for word in itertools.product((0, 1), repeat=7) if not (HAMMING @ word % 2).any()])
 
@@ -122,6 +123,7 @@ def test_a_fading_amplitude_has_unit_mean_power():
     assert abs(np.corrcoef(llrs.T)[0, 1]) < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "flags", "keys"),
     [

@@ -32,6 +32,7 @@ def on_erasures(n, k, p):
     return stats.norm.sf((n * (1 - p) - k) / math.sqrt(n * p * (1 - p)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("axis", "expected"),
     [

@@ -86,6 +86,7 @@ def g():
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", CALLERS)
 def test_a_cached_kernel_notices_a_change_that_keeps_a_files_time_and_size(tmp_path, way):
     package = tmp_path / "package"
@@ -100,6 +101,7 @@ def test_a_cached_kernel_notices_a_change_that_keeps_a_files_time_and_size(tmp_p
         assert run_kernel(tmp_path).stdout == value + "\n"
 
 
+@pytest.mark.slow
 def test_a_change_of_file_times_alone_keeps_the_cache(tmp_path):
     (tmp_path / "module.py").write_text(KERNEL)
     assert "Compiling" in run_kernel(tmp_path).stderr
@@ -107,6 +109,7 @@ def test_a_change_of_file_times_alone_keeps_the_cache(tmp_path):
     assert not run_kernel(tmp_path).stderr
 
 
+@pytest.mark.slow
 def test_an_entry_whose_file_another_process_wrote_is_not_used(tmp_path):
     """Two processes that add an entry at once give it the same number. Here their files are simply exchanged."""
     (tmp_path / "module.py").write_text(HEAD + "@kernel\ndef f(x):\n    return x + x\nprint(f(2), f(0.25))\n")
@@ -120,6 +123,7 @@ def test_an_entry_whose_file_another_process_wrote_is_not_used(tmp_path):
     assert not run_kernel(tmp_path).stderr
 
 
+@pytest.mark.slow
 def test_a_comment_or_a_docstring_recompiles_nothing_and_a_stale_file_is_removed(tmp_path):
     (tmp_path / "module.py").write_text(KERNEL)
     run_kernel(tmp_path)
@@ -133,6 +137,7 @@ def test_a_comment_or_a_docstring_recompiles_nothing_and_a_stale_file_is_removed
     assert run_kernel(tmp_path).stdout == "4\n" and len(list(tmp_path.glob("__pycache__/*.nb?"))) == 2
 
 
+@pytest.mark.slow
 def test_another_processor_gets_files_of_its_own(tmp_path):
     (tmp_path / "module.py").write_text(KERNEL)
     compiles = [bool(run_kernel(tmp_path, **own).stderr) for own in ({}, {"NUMBA_CPU_NAME": "generic"}) * 2]
@@ -153,6 +158,7 @@ def test_another_layout_of_arrays_is_refused_before_a_kernel_reads_one(monkeypat
         pin(new_target(3))
 
 
+@pytest.mark.slow
 def test_a_cache_that_names_a_removed_class_is_replaced(tmp_path):
     head = (
         "import collections\nfrom ldpc_bpc.core.kernels.jit import kernel\n@kernel\ndef f(state):\n    return state.x\n"
@@ -173,6 +179,7 @@ def run_kernel(folder, **environment):
     )
 
 
+@pytest.mark.slow
 def test_the_first_compilation_announces_itself(tmp_path):
     (tmp_path / "module.py").write_text(KERNEL)
     assert ["Compiling" in run_kernel(tmp_path).stderr for _ in range(2)] == [True, False]
@@ -186,6 +193,7 @@ def test_with_no_folder_to_write_it_compiles_each_time_and_says_so(tmp_path):
     assert ran.stdout == "7\n" and "NUMBA_CACHE_DIR" in ran.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize("damage", ["garbage", "a folder"])
 def test_a_cache_file_that_cannot_be_read_or_replaced_is_no_crash(tmp_path, suffix, damage):

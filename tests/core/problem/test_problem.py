@@ -7,20 +7,20 @@ from support import all_words, random_matrix, seeds, solutions
 
 from ldpc_bpc import Code
 from ldpc_bpc.core.algebra import gf2
-from ldpc_bpc.core.problem.problem import case_of, is_wanted, lightest_word
+from ldpc_bpc.core.problem.problem import case_of, is_nontrivial, lightest_word
 from ldpc_bpc.core.problem.status import status_of
 
 
 @given(seeds)
-def test_a_word_is_wanted_if_it_violates_a_logical_row(random):
+def test_a_word_is_nontrivial_if_it_violates_a_logical_row(random):
     rows = (random.random((random.integers(0, 140), 6)) < 0.01).astype(np.uint8)
     logicals = gf2.pack(np.ascontiguousarray(rows.T))
     for word in all_words(6):
-        assert is_wanted(logicals, np.flatnonzero(word)) == (rows @ word % 2).any()
+        assert is_nontrivial(logicals, np.flatnonzero(word)) == (rows @ word % 2).any()
 
 
-def test_without_logical_rows_every_word_is_wanted():
-    assert is_wanted(lightest_word(Code([[1, 1]])).logicals, np.arange(2))
+def test_without_logical_rows_every_word_is_nontrivial():
+    assert is_nontrivial(lightest_word(Code([[1, 1]])).logicals, np.arange(2))
 
 
 @given(seeds)

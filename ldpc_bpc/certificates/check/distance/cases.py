@@ -1,4 +1,4 @@
-"""Checks the symmetries of a side, and that its cases cover every wanted word."""
+"""Checks the symmetries of a side, and that its cases cover every nontrivial word."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ldpc_bpc.certificates.format import require
 from ldpc_bpc.core.arrays import IntArray
 
 
-class Cases(NamedTuple):
+class CheckedCases(NamedTuple):
     symmetries: list[IntArray]
     orbit: IntArray  # (n,) the number of each bit's orbit
     heads: IntArray  # of the first orbits, which have a case each
@@ -33,7 +33,7 @@ def _orbits(heads: IntArray, symmetries: list[IntArray], n: int, pause: Callable
     return np.array(orbit)
 
 
-def checked_cases(claim: Fields, question: Question, pause: Callable[[], None]) -> Cases:
+def checked_cases(claim: Fields, question: Question, pause: Callable[[], None]) -> CheckedCases:
     n = question.n
     symmetries = claim.lists("symmetries", n, n)
     for number, image in enumerate(symmetries, 1):
@@ -48,4 +48,4 @@ def checked_cases(claim: Fields, question: Question, pause: Callable[[], None]) 
     if count < len(heads):
         has_word = question.logical_rows is None or question.has_word_within(np.flatnonzero(orbit >= count))
         require(not has_word, "the cases do not cover the words in the orbits that have none")
-    return Cases(symmetries, orbit, heads[:count])
+    return CheckedCases(symmetries, orbit, heads[:count])

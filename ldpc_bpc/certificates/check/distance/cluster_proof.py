@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.certificates.check.distance.cases import Cases
+from ldpc_bpc.certificates.check.distance.cases import CheckedCases
 from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.algebra.sparse import Matrix, Sparse, bits_of, checks_of
 from ldpc_bpc.core.arrays import IntArray, WordArray
@@ -42,7 +42,7 @@ def _has(members: WordArray, member: int) -> int:
 
 
 @inner_kernel
-def _is_wanted(sets: _Sets, size: int) -> bool:
+def _is_nontrivial(sets: _Sets, size: int) -> bool:
     for word in range(sets.logicals.shape[1]):
         parities = _u(0)
         for bit in sets.chosen[:size]:
@@ -116,7 +116,7 @@ def _exclude(sets: _Sets, level: int, word: int, bits: np.uint64) -> None:
 
 @kernel
 def _add(sets: _Sets, level: int, bit: int) -> bool:
-    """Add a bit to the set, and choose the branch of this new level. Return whether it is a wanted word."""
+    """Add a bit to the set, and choose the branch of this new level. Return whether it is a nontrivial word."""
     sets.chosen[level] = bit
     sets.trail_end[level + 1] = sets.trail_end[level]
     _toggle_checks(sets, bit)
@@ -128,7 +128,7 @@ def _add(sets: _Sets, level: int, bit: int) -> bool:
     left = len(sets.chosen) - 1 - level
     needed = _packing(sets, left + 1)
     if needed == 0:
-        return _is_wanted(sets, level + 1)
+        return _is_nontrivial(sets, level + 1)
     if needed == left:
         for word in range(len(sets.free)):
             _exclude(sets, level, word, sets.free[word] & ~sets.packed[word])
@@ -206,6 +206,6 @@ class ClusterCheck:
                 sets.free[bit >> 6] &= ~_u(1 << (bit & 63))
 
 
-def cluster_check(matrix: Matrix, logicals: WordArray, cases: Cases, W: int) -> ClusterCheck:
+def cluster_check(matrix: Matrix, logicals: WordArray, cases: CheckedCases, W: int) -> ClusterCheck:
     orbits = Sparse(np.append(0, np.cumsum(np.bincount(cases.orbit))), np.argsort(cases.orbit))
     return ClusterCheck(checks_of(matrix).unsigned(), bits_of(matrix).unsigned(), logicals, orbits, cases.heads, W)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.certificates.check.distance.cases import Cases
+from ldpc_bpc.certificates.check.distance.cases import CheckedCases
 from ldpc_bpc.core.algebra.sparse import Matrix, Ones, Sparse, bits_of, checks_of, distinct, pairs_in, rows_of
 from ldpc_bpc.core.arrays import IntArray
 
@@ -27,7 +27,7 @@ class Exclusions(NamedTuple):
     top_value: IntArray  # (counted,)
 
 
-def _roots(matrix: Matrix, cases: Cases, pause: Callable[[], None]) -> tuple[list[tuple[int, int]], IntArray]:
+def _roots(matrix: Matrix, cases: CheckedCases, pause: Callable[[], None]) -> tuple[list[tuple[int, int]], IntArray]:
     """Return the roots, and a row (bit, bit, the next root) for each image of one."""
     checks, orbit = checks_of(matrix), cases.orbit
     symmetries = [image.tolist() for image in cases.symmetries]
@@ -58,7 +58,7 @@ def _roots(matrix: Matrix, cases: Cases, pause: Callable[[], None]) -> tuple[lis
 
 
 def exclusions_of(
-    matrix: Matrix, cases: Cases, stabilisers: Matrix, with_tie_break: bool, pause: Callable[[], None]
+    matrix: Matrix, cases: CheckedCases, stabilisers: Matrix, with_tie_break: bool, pause: Callable[[], None]
 ) -> Exclusions:
     n = matrix.n
     rows = checks_of(stabilisers)

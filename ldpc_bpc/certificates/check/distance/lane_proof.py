@@ -40,7 +40,7 @@ class _State(NamedTuple):
     calls: np.ndarray  # (lanes, W + 1) of _CALL, by |S|: the bit that was added, and the range of `branches` to come
     branches: IntArray  # (lanes, W + 1, widest check + 1)
     held: IntArray  # (lanes, counted stabilisers) the value that S has in each
-    words: IntArray  # (lanes, W) wanted words, filled up with -1
+    words: IntArray  # (lanes, W) nontrivial words, filled up with -1
 
 
 @inlined_kernel
@@ -169,14 +169,14 @@ def _fill_lanes(state: _State) -> int:
 
 
 @inner_kernel
-def _note_if_wanted(state: _State, lane: np.uint64, size: int) -> None:
-    is_wanted = len(state.logicals) == 0
+def _note_if_nontrivial(state: _State, lane: np.uint64, size: int) -> None:
+    is_nontrivial = len(state.logicals) == 0
     for word in range(state.logicals.shape[1]):
         parities = _u(0)
         for call in state.calls[lane, 1 : size + 1]:
             parities ^= state.logicals[call.bit, word]
-        is_wanted |= parities != 0
-    if is_wanted:
+        is_nontrivial |= parities != 0
+    if is_nontrivial:
         for place in range(state.counters.W):
             state.words[state.counters.words, place] = int64(state.calls[lane, place + 1].bit) if place < size else -1
         state.counters.words += 1
@@ -197,7 +197,7 @@ def _grow(state: _State, rounds: int) -> bool:
             lane = _u(number)
             size = _u(lanes.size[lane])
             if size and lanes.verdict[lane] == NO_VIOLATED_CHECK:
-                _note_if_wanted(state, lane, int64(size))
+                _note_if_nontrivial(state, lane, int64(size))
             elif size and lanes.verdict[lane] and lanes.room[lane]:
                 check = _u(lanes.verdict[_STRIDE + lane]) + _u(256) * _u(lanes.verdict[_STRIDE + _STRIDE + lane])
                 end = _u(0)
@@ -213,7 +213,7 @@ def _grow(state: _State, rounds: int) -> bool:
 
 @dataclass(frozen=True)
 class LaneCheck(TreeTask):
-    """The task of growing every set up to the weight W. It stops at a wanted word, unless it `goes_on`."""
+    """The task of growing every set up to the weight W. It stops at a nontrivial word, unless it `goes_on`."""
 
     tanner: Tanner
     exclusions: Exclusions

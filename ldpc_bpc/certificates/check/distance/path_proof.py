@@ -1,4 +1,4 @@
-"""Checks a proof by paths: no closed walk through a case's head is both short and wanted."""
+"""Checks a proof by paths: no closed walk through a case's head is both short and nontrivial."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -42,8 +42,8 @@ def _measure(graph: _Graph, root: int, radius: int, distance: IntArray, parities
 
 
 @kernel
-def _wanted_edge(graph: _Graph, W: int, distance: IntArray, parities: WordArray) -> int:
-    """Return an edge that joins two of those paths to a wanted walk of at most W edges, or -1."""
+def _nontrivial_edge(graph: _Graph, W: int, distance: IntArray, parities: WordArray) -> int:
+    """Return an edge that joins two of those paths to a nontrivial walk of at most W edges, or -1."""
     for edge in range(graph.ends.shape[1]):
         a, b = graph.ends[0, edge], graph.ends[1, edge]
         if distance[a] + distance[b] < W:
@@ -68,7 +68,7 @@ class PathCheck:
         for root in self.roots[shard.number :: shard.of].tolist():
             distance = np.full(vertices, _FAR)
             _measure(self.graph, root, self.W // 2, distance, parities, order)  # only differences of parities count
-            if (edge := _wanted_edge(self.graph, self.W, distance, parities)) >= 0:
+            if (edge := _nontrivial_edge(self.graph, self.W, distance, parities)) >= 0:
                 yield Slice(words=(np.array([edge]),))
                 return
             yield Slice(nodes=1)

@@ -15,9 +15,9 @@ from ldpc_bpc.core.codes.operators import commuting_sums, exchanged, on_single_e
 
 
 class Question:
-    """A word is wanted if it satisfies the `checks` and violates a logical row, or in a classical code is not zero.
+    """A word is nontrivial if it satisfies the `checks` and violates a logical row, or in a classical code is not zero.
 
-    A permutation that keeps the row space of each of the `invariants` maps wanted words to wanted words.
+    A permutation that keeps the row space of each of the `invariants` maps nontrivial words to nontrivial words.
     """
 
     def __init__(

@@ -8,7 +8,7 @@ from typing import cast
 
 import numpy as np
 
-from ldpc_bpc.certificates.check.distance.cases import Cases, checked_cases
+from ldpc_bpc.certificates.check.distance.cases import CheckedCases, checked_cases
 from ldpc_bpc.certificates.check.distance.cluster_proof import cluster_check
 from ldpc_bpc.certificates.check.distance.exclusions import exclusions_of
 from ldpc_bpc.certificates.check.distance.lane_bound import tanner_of
@@ -127,7 +127,7 @@ class SideChecker:
     def _shards(self, claim: Fields) -> int:
         return shard_count(claim.whole("work", 0, 2**80) if "work" in claim else _UNKNOWN_WORK, self.workers)
 
-    def _in_lanes(self, claim: Fields, question: Question, cases: Cases, W: int, lists_all: bool) -> LaneCheck:
+    def _in_lanes(self, claim: Fields, question: Question, cases: CheckedCases, W: int, lists_all: bool) -> LaneCheck:
         checks = self._checks(claim, question)
         exclusions = exclusions_of(checks, cases, self._stabilisers(claim, question), not lists_all, self.reader.pause)
         return LaneCheck(tanner_of(checks), exclusions, question.logicals, W, lists_all)
@@ -154,7 +154,7 @@ class SideChecker:
         with closing(self._words(task, self._shards(claim))) as words:
             require(next(words, None) is None, f"it has a word of weight {W} or less")
 
-    def _check_frames(self, code: Code, cases: Cases, W: int) -> None:
+    def _check_frames(self, code: Code, cases: CheckedCases, W: int) -> None:
         """Require of each case a frame's proof that its words weigh more than W."""
         for number, head in enumerate(cases.heads.tolist()):
             with about(f"the case of bit {head}"):

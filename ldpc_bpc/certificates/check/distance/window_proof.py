@@ -1,4 +1,4 @@
-"""Checks a proof by windows: some image of a light word has few ones in a window, and no such word is wanted."""
+"""Checks a proof by windows: some image of a light word has few ones in a window, and no such word is nontrivial."""
 
 import math
 from collections.abc import Iterator
@@ -106,7 +106,7 @@ def _refutes(stems: _Stems, length: int, bit: int, subset: int) -> bool:
     weight = length + 1
     for member in members:
         weight += member != _LAST
-    is_wanted = not stems.window.parts[1]
+    is_nontrivial = not stems.window.parts[1]
     for word in range(effect.shape[1]):
         total = stems.effect[length, word] ^ effect[bit, word]
         for member in members:
@@ -114,13 +114,13 @@ def _refutes(stems: _Stems, length: int, bit: int, subset: int) -> bool:
         if word < stems.window.parts[0]:
             weight += popcount(total)
         elif total:
-            is_wanted = True
-    return is_wanted and weight <= stems.limits[0]
+            is_nontrivial = True
+    return is_nontrivial and weight <= stems.limits[0]
 
 
 @inlined_kernel
 def _tries(stems: _Stems, length: int) -> int:
-    """Try the stem with each later bit and each subset after that. Return their number, or -1 for a wanted word."""
+    """Try the stem with each later bit and each subset after that. Return their number, or -1 for a nontrivial word."""
     window, table = dereference(stems.window), dereference(stems.table)
     most = stems.limits[0] - length - 1
     stem_inner, stem_effect = _u(stems.inner[length]), stems.effect[length, 0]
