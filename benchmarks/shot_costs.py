@@ -57,7 +57,7 @@ def long_memory(rounds: int, folder: str) -> list[object]:
 
 
 with tempfile.TemporaryDirectory() as folder:
-    ShotDecoder(surface(3))  # compiles
+    measured("compile", folder)
     rows = [long_memory(rounds, folder) for rounds in (1000, 10_000)]  # first: a child's peak counts this process's
     print(tabulate(rows, ["Rounds", "A shot (ms)", "The command (s)", "Its memory (MB)"], "pipe", floatfmt=".3g"))
     rows = [costs(name, with_si1000(memory(), 0.001), folder) for name, memory in MEMORIES.items()]

@@ -32,6 +32,7 @@ def row(name: str, circuit: stim.Circuit) -> list[object]:
     decoder = ShotDecoder(dem, time_limit=SECONDS)
     orders = utils.build_det_orders(dem, 16)
     other = tesseract.TesseractConfig(dem=dem, det_beam=15, beam_climbing=True, det_orders=orders).compile_decoder()
+    list(decoder.decode_batch(circuit.compile_detector_sampler(seed=SEED + 1).sample(SHOTS)))  # loads the kernels
     ours, theirs = [], []
     proven = missed = 0
     for shot in circuit.compile_detector_sampler(seed=SEED).sample(SHOTS):

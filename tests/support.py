@@ -26,12 +26,11 @@ from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.decoders.prepared import checked_result
 from ldpc_bpc.distance import sharded_prover
-from ldpc_bpc.distance.case_prover import CaseProver
-from ldpc_bpc.distance.clusters.cluster_prover import CLUSTERS, ClusterProver
-from ldpc_bpc.distance.light_words import search as light_search
+from ldpc_bpc.distance.case_prover import CASE_FORECAST
+from ldpc_bpc.distance.clusters.cluster_prover import CLUSTERS
 from ldpc_bpc.distance.light_words.search import LIGHT_SEARCH
 from ldpc_bpc.distance.shortest_paths import PathProver
-from ldpc_bpc.distance.windows.window_prover import WindowProver
+from ldpc_bpc.distance.windows.window_prover import WINDOWS
 from ldpc_bpc.exact.enumeration.ordered_enumeration import Enumeration
 from ldpc_bpc.experiments.config.plan import Series
 
@@ -252,22 +251,24 @@ def tune(monkeypatch, parameters, **fields):
 
 def only_prover(monkeypatch, name):
     """Give one prover every pass of a distance that it can make, by making the others look slow."""
-    provers = {"clusters": ClusterProver, "windows": WindowProver, "paths": PathProver, "cases": CaseProver}
     if name == "sparse":
         tune(monkeypatch, CLUSTERS, lane_checks=-1)
         monkeypatch.setattr(side_checker, "_LANE_CHECKS", -1)
-    for other in provers.keys() - {"clusters" if name == "sparse" else name}:
-        monkeypatch.setattr(provers[other], "estimate", lambda *_: math.inf)
+    if name != "windows":
+        tune(monkeypatch, WINDOWS, max_entries=-1)
+    if name != "cases":
+        tune(monkeypatch, CASE_FORECAST, root_work=10**100)
+    if name != "paths":
+        monkeypatch.setattr(PathProver, "estimate", lambda *_: math.inf)
     if name not in ("clusters", "sparse"):  # the clusters make the passes that it cannot
-        monkeypatch.setattr(ClusterProver, "estimate", lambda *_: 1e30)
+        tune(monkeypatch, CLUSTERS, least_work=1e30)
         monkeypatch.setattr(sharded_prover, "shard_count", lambda *_: 1)
     tune(monkeypatch, LIGHT_SEARCH, shares=((math.inf, 0),))
 
 
 def without_light_search(monkeypatch):
     """Then the provers have to find every word, and one that they miss shows."""
-    monkeypatch.setattr(light_search.LightSearch, "_try_a_set", lambda *_: None)
-    monkeypatch.setattr(light_search.LightSearch, "step", lambda *_: False)
+    tune(monkeypatch, LIGHT_SEARCH, quick_work=0, shares=((math.inf, 0),))
 
 
 def in_shards(monkeypatch, count):

@@ -17,7 +17,7 @@ Work is counted, not timed, so that a run repeats exactly. Its unit is one edge 
 
 
 class BudgetSpent(Exception):
-    pass
+    """Ends a step that has no answer to give if it is cut short, such as an elimination."""
 
 
 class Limits(NamedTuple):
@@ -57,7 +57,6 @@ class Budget:
         return self.elapsed() >= self.time_limit or self.work >= self.work_limit or self.interrupted()
 
     def check(self) -> None:
-        """For a search in steps, which has no answer to give if it is cut short."""
         if self.spent():
             raise BudgetSpent
 

@@ -7,30 +7,19 @@ on time with what was reported, and nothing works on into the next frame's time.
 
 import functools
 import pickle
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from ldpc_bpc.core.budget import Budget, Limits
 from ldpc_bpc.core.clock import set_up
 from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.errors import SolverError
-from ldpc_bpc.core.parallel.children import SHARED_CHILDREN, STOP_REQUEST, Child, ChildFailed, report
+from ldpc_bpc.core.parallel.children import SHARED_CHILDREN, STOP_REQUEST, Child, report
 from ldpc_bpc.core.problem.any_solution import zero_word
 from ldpc_bpc.core.problem.method import Job, Method, Outcome
 from ldpc_bpc.core.problem.problem import Problem
 
 _GRACE = 0.25  # seconds past the limit in which a solver may stop by itself, which saves starting a new process
+_NAME = "the solver's process"
 _KEPT = 4  # prepared methods in one process
-
-
-@contextmanager
-def _borrowed_child() -> Iterator[Child]:
-    try:
-        with SHARED_CHILDREN.borrowed("solvers") as child:
-            yield child
-    except ChildFailed as failure:
-        raise SolverError(f"the solver's process {failure}") from None
 
 
 @functools.lru_cache(_KEPT)
@@ -53,7 +42,7 @@ class Isolated(Method):
 
     def __init__(self, method: type[Method], code: Code, options: Any) -> None:
         self._recipe = pickle.dumps((method, code, options))
-        with _borrowed_child() as child:
+        with SHARED_CHILDREN.borrowed(_NAME) as child:
             self._prepare(child)
 
     def _prepare(self, child: Child) -> None:
@@ -68,7 +57,7 @@ class Isolated(Method):
             reached = latest or reached
             job.report(reached)
 
-        with _borrowed_child() as child:
+        with SHARED_CHILDREN.borrowed(_NAME) as child:
             with set_up():
                 self._prepare(child)
             limits = Limits(budget.seconds_left(), budget.node_limit)

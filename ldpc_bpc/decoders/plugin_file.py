@@ -8,14 +8,13 @@ import sys
 import traceback
 import types
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ldpc_bpc.core.errors import InputError, SolverError, shown
 from ldpc_bpc.core.inputs import sha256_of
-from ldpc_bpc.core.parallel.children import Child, ChildFailed
+from ldpc_bpc.core.parallel.children import ChildFailed, call_in_child
 from ldpc_bpc.decoders.local_code import Importer, LocalCode, Module, Recorder
 from ldpc_bpc.decoders.methods import METHODS
 
@@ -121,10 +120,9 @@ def load_plugins(paths: Iterable[Path]) -> dict[str, PluginDecoder]:
     for path in dict.fromkeys(Path(os.path.abspath(path)) for path in paths):
         file = PluginFile(path, path.read_bytes())
         try:
-            with closing(Child()) as child:
-                signatures, local = child.call(functools.partial(_inspected, file))
+            signatures, local = call_in_child("the process that loaded it", functools.partial(_inspected, file))
         except ChildFailed as failure:
-            raise InputError(f"{path.name}: the process that loaded it {failure}") from None
+            raise InputError(f"{path.name}: {failure}") from None
         file = PluginFile(path, file.source, local)
         for name, signature in signatures.items():
             if name in METHODS or name in decoders:

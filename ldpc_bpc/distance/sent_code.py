@@ -66,7 +66,7 @@ class _Row:
         self.punctured ^= other.punctured
 
 
-def _eliminated(code: Code, budget: Budget) -> tuple[Matrix, list[tuple[int, IntArray]]] | None:
+def _eliminated(code: Code, budget: Budget) -> tuple[Matrix, list[tuple[int, IntArray]]]:
     """Return the `sums` and the `pivots` of a sparse elimination of the punctured columns."""
     is_punctured = gf2.word_at(code.punctured, code.n)
     rows: dict[int, _Row] = {}
@@ -77,8 +77,8 @@ def _eliminated(code: Code, budget: Budget) -> tuple[Matrix, list[tuple[int, Int
         for number in holders[bit].difference(rows):
             rows[number] = _Row(number, checks_of(code).of(number), is_punctured)
             work += _WORK_PER_ONE * rows[number].size
-        if work > SLICE_WORK and budget.spent():
-            return None
+        if work > SLICE_WORK:
+            budget.check()
     untouched = np.setdiff1d(np.arange(code.m), list(rows))
     waiting = sorted((row.rank, number) for number, row in rows.items())
     pivots: list[tuple[int, IntArray]] = []
@@ -101,18 +101,15 @@ def _eliminated(code: Code, budget: Budget) -> tuple[Matrix, list[tuple[int, Int
         work += _WORK_PER_ONE * pivot.size * len(changed)
         if fill > _MAX_FILL:
             raise LimitError(f"without its punctured bits, the code's checks gain over {_MAX_FILL:,} ones")
-        if work > SLICE_WORK and budget.spent():
-            return None
+        if work > SLICE_WORK:
+            budget.check()
     sums = {number: np.array(list(row.terms)) for number, row in rows.items() if row.sent}
     sums |= {number: np.array([number]) for number in untouched.tolist()}
     return matrix_of([sums[number] for number in sorted(sums)], code.m), pivots
 
 
-def sent_code(code: Code, budget: Budget) -> SentCode | None:
-    """Return None if the budget runs out."""
-    if (eliminated := _eliminated(code, budget)) is None:
-        return None
-    sums, pivots = eliminated
+def sent_code(code: Code, budget: Budget) -> SentCode:
+    sums, pivots = _eliminated(code, budget)
     bits = np.sort(sent_bits(code))
     checks = product(sums, code)
     repeats = np.flatnonzero(np.diff(bits) == 0)

@@ -23,9 +23,9 @@ class SentDistance:
         self._sent: SentCode | None = None
 
     def code_to_search(self, is_counted: bool, budget: Budget) -> Code | None:
-        """Return None if the budget runs out, or if nothing is left to find."""
+        """Return None if nothing is left to find."""
         self._sent = sent = sent_code(self._code, budget)
-        return sent.code if sent and (is_counted or not len(sent.lost)) else None
+        return sent.code if is_counted or not len(sent.lost) else None
 
     @property
     def _lost(self) -> int:

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 from ldpc_bpc.core.algebra.row_space import QUICKLY_ELIMINATED, row_space
 from ldpc_bpc.core.algebra.sparse import stacked
 from ldpc_bpc.core.arrays import IntArray
-from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.budget import Budget, BudgetSpent
 from ldpc_bpc.core.codes.code import Code, generator_of
 from ldpc_bpc.core.parallel.shards import Shard, Threads
 from ldpc_bpc.core.problem.problem import Problem, logical_rows
@@ -49,20 +50,16 @@ def _listing_work(problem: Problem) -> float:
     return span_work(largest, n) if largest <= SPECTRUM.max_listed else math.inf
 
 
-def _listed_weights(code: Code, max_weight: int, budget: Budget) -> list[int] | None:
+def _listed_weights(code: Code, max_weight: int, budget: Budget) -> list[int]:
     if 2 * code.k <= code.n:
         return span_weights(generator_of(code), code.n, budget)
-    if (dual := row_space(code, budget)) and (of_dual := span_weights(dual.rows, code.n, budget)):
-        return dual_weights(of_dual, max_weight)
-    return None
+    return dual_weights(span_weights(row_space(code, budget).rows, code.n, budget), max_weight)
 
 
-def _by_listing(problem: Problem, max_weight: int, budget: Budget) -> dict[int, int] | None:
+def _by_listing(problem: Problem, max_weight: int, budget: Budget) -> dict[int, int]:
     counts = _listed_weights(problem.code, max_weight, budget)
     subcode = _trivial_words(problem)
     trivial = _listed_weights(subcode, max_weight, budget) if subcode else [0] * (max_weight + 1)
-    if not counts or not trivial:
-        return None
     return {weight: count for weight in range(1, max_weight + 1) if (count := counts[weight] - trivial[weight])}
 
 
@@ -99,8 +96,9 @@ def count_words(
             if budget.spent():
                 return spectrum
             if work > SPECTRUM.cluster_share * listing_work:
-                counts = _by_listing(problem, last, budget)
-                return spectrum if counts is None else Spectrum(counts, max_weight)
+                with suppress(BudgetSpent):
+                    spectrum = Spectrum(_by_listing(problem, last, budget), max_weight)
+                return spectrum
             work += part.work
             report()
         spectrum = Spectrum(_words(met.sum(axis=0)), weight + step - 1)

@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.algebra.row_space import QUICKLY_ELIMINATED, RowSpace, contains, row_space
 from ldpc_bpc.core.algebra.sparse import Matrix, Sparse, checks_of, packed_checks, stacked
 from ldpc_bpc.core.arrays import IntArray
-from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.budget import Budget, BudgetSpent
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.distance import automorphisms
 
@@ -38,7 +39,9 @@ class _Checks:
     @cached_property
     def _space(self) -> RowSpace | None:
         code = self._code
-        return row_space(code, self._budget) if code.m * code.n <= QUICKLY_ELIMINATED else None
+        with suppress(BudgetSpent):
+            return row_space(code, self._budget) if code.m * code.n <= QUICKLY_ELIMINATED else None
+        return None
 
     def are_kept_by(self, image: IntArray) -> bool:
         return self.hold_images_of(self._code, image)
@@ -77,7 +80,6 @@ def _lightest_checks(code: Code) -> Sparse | None:
     sums = gf2.zeros(1, code.n)
     rows = packed_checks(code, np.arange(code.n))
     pivots = gf2.eliminate(rows, code.n)
-    assert pivots is not None
     for row in rows[: len(pivots)]:  # they are independent, so no sum comes twice
         sums = np.vstack([sums, sums ^ row])
     weights = np.bitwise_count(sums).sum(axis=1)

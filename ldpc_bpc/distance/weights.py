@@ -24,15 +24,14 @@ def span_work(dimension: int, n: int) -> float:
     return 2.0 ** min(dimension, 100) * (2 + n // 128)
 
 
-def span_weights(rows: WordArray, n: int, budget: Budget) -> list[int] | None:
-    """Return how many sums of these independent rows have each weight, or None if the budget runs out."""
+def span_weights(rows: WordArray, n: int, budget: Budget) -> list[int]:
+    """Return how many sums of these independent rows have each weight. May raise BudgetSpent."""
     counts = np.zeros(n + 1, np.int64)
     counts[0] = 1
     word = np.zeros(rows.shape[1], np.uint64)
     stride = max(1, SLICE_WORK // len(word))
     for first in range(1, 2 ** len(rows), stride):
-        if budget.spent():
-            return None
+        budget.check()
         _tally(rows, word, first, min(first + stride, 2 ** len(rows)), counts)
     return list(counts.tolist())
 

@@ -23,7 +23,7 @@ def solve_on_scip(program: Program) -> None:
     checks = checks_of(program.code)
     with scip_run(program) as run:
         for check, parity in enumerate(program.parity.tolist()):
-            program.check_budget()
+            program.budget.check()
             bits = checks.of(check)
             half = run.model.addVar(f"l{check}", "I", ub=len(bits) // 2)
             run.model.addCons(quicksum(run.f[bit] for bit in bits) - 2 * half == parity)

@@ -44,7 +44,7 @@ class Master:
         self.convexity: list[Any] = []
         self.edges: list[Any] = []
         for check in range(run.program.code.m):
-            run.program.check_budget()
+            run.program.budget.check()
             self.convexity.append(model.addCons(Expr() == 1, modifiable=True, separate=False))
             for bit in self.checks.of(check):
                 self.edges.append(model.addCons(run.f[bit] + 0 == 0, modifiable=True, separate=False))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ldpc_bpc.core.algebra.sparse import syndrome_of
 from ldpc_bpc.core.arrays import BitArray, FloatArray
+from ldpc_bpc.core.budget import BudgetSpent
 from ldpc_bpc.core.problem.method import Job, Outcome
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.exact.relaxation.costs import IntegerCosts, Quantiser
@@ -18,10 +19,6 @@ TOLERANCE = 1e-6
 _LARGEST_COST = 10_000  # in the solver's units
 _SLACK = 1e-4  # taken off a solver's bound, in its units, for its own tolerances
 _PUBLISH_SECONDS = 0.05
-
-
-class Stopped(Exception):
-    """The budget ran out while a model was being built."""
 
 
 class Program:
@@ -56,10 +53,6 @@ class Program:
         self._report = job.report
         self._published = (math.nan, 0)
         self._published_at = 0.0
-
-    def check_budget(self) -> None:
-        if self.budget.spent():
-            raise Stopped
 
     @property
     def best(self) -> int:
@@ -138,7 +131,7 @@ def solve_program(
         first_cost = incumbent.cost
         program = Program(incumbent, quantiser(incumbent), job, outcome)
         program.publish()
-        with suppress(Stopped):
+        with suppress(BudgetSpent):
             solve(program)
         outcome = program.outcome()
         stopped = job.budget.spent() or outcome.nodes >= job.budget.node_limit

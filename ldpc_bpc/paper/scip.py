@@ -66,7 +66,7 @@ class ScipRun:
         model = self.model
         program = self.program
         model.includeEventhdlr(_Reporter(self), "reporter", "passes on each better word and bound")
-        program.check_budget()
+        program.budget.check()
         model.setParam("limits/time", min(program.budget.seconds_left(), 1e20))
         if program.budget.node_limit < math.inf:
             model.setParam("limits/totalnodes", int(min(program.budget.node_limit, 2**60)) + 1)

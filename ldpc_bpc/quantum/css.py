@@ -19,7 +19,7 @@ from ldpc_bpc.distance.settings import DistanceSettings, Resources, Settings
 from ldpc_bpc.distance.sharded_prover import Notes
 from ldpc_bpc.formats.matrices import as_code, read_code
 from ldpc_bpc.formats.variables import Role
-from ldpc_bpc.quantum.logical_operators import css_searches
+from ldpc_bpc.quantum.logical_operators import css_searches, operators_of
 
 
 def _as_checks(H: Any, role: Role) -> Code:
@@ -141,8 +141,9 @@ def css_distance(
 
     def begin(resources: Resources, notes: Notes) -> Searches:
         nonlocal k
-        searches, k = css_searches(Hx, Hz, gauge, resources, notes)
-        return searches
+        x = operators_of(Hx, Hz, gauge, resources.budget)
+        k = x.k
+        return css_searches(Hx, Hz, x, gauge, resources, notes)
 
     return find_distance(subject, checked, begin, lambda sides: CssDistance(Hx.n, k, *sides), expected=2)
 

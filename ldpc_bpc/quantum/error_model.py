@@ -3,7 +3,7 @@
 import functools
 import os
 from collections.abc import Callable
-from contextlib import closing, nullcontext
+from contextlib import nullcontext
 from types import ModuleType
 from typing import Any
 
@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from ldpc_bpc.core.algebra.sparse import Matrix, Ones, bits_of, first_equal_column, stacked, syndrome_of_error
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.core.codes.code import Code, as_bits
-from ldpc_bpc.core.errors import InputError, LimitError, SolverError, notify
+from ldpc_bpc.core.errors import InputError, LimitError, notify
 from ldpc_bpc.core.inputs import Input, naming
 from ldpc_bpc.core.kernels.jit import kernel
 from ldpc_bpc.core.limits import MAX_ONES, check_size
-from ldpc_bpc.core.parallel.children import Child, ChildFailed
+from ldpc_bpc.core.parallel.children import call_in_child
 from ldpc_bpc.core.problem.soft_values import llrs_of_probabilities
 from ldpc_bpc.formats.text.lines import decode_text
 from ldpc_bpc.quantum.flattening import Errors, Folded, flattened, folded
@@ -111,11 +111,8 @@ def _loaded(source: Any, progress: Stage) -> tuple[Folded, bool]:
         progress(step)
     if text is None or targets < _MANY_TARGETS:  # a circuit in memory would lose digits on its way to a child
         return _folded(given, progress)
-    try:
-        with closing(Child()) as child:  # Stim hears no signal
-            return child.call(functools.partial(_folded_text, text), on_report=lambda _: progress(step))
-    except ChildFailed as failure:
-        raise SolverError(f"the process in which Stim found the circuit's errors {failure}") from None
+    name = "the process in which Stim found the circuit's errors"  # it hears no signal
+    return call_in_child(name, functools.partial(_folded_text, text), on_report=lambda _: progress(step))
 
 
 @kernel

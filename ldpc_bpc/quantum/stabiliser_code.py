@@ -35,7 +35,7 @@ from ldpc_bpc.distance.word_bounds import WordBounds
 from ldpc_bpc.distance.word_search import WordSearch
 from ldpc_bpc.formats.matrices import read_code
 from ldpc_bpc.formats.matrices.paulis import ones_of_strings
-from ldpc_bpc.quantum.logical_operators import css_searches, operators_of
+from ldpc_bpc.quantum.logical_operators import Operators, css_searches, operators_of
 
 _LETTERS = np.array(list("IXZY"))
 
@@ -105,18 +105,13 @@ def _as_single_errors(operators: Code) -> Matrix:
     return matrix_of([*np.arange(3 * n).reshape(3, n).T, *words], 3 * n)
 
 
-def _search_single_errors(
-    operators: Code, gauge: bool, resources: Resources, notes: Notes
-) -> tuple[Searches, int | None]:
-    budget = resources.budget
-    if not (own := operators_of(operators, exchanged(operators), gauge, budget)):
-        return Searches(), None
+def _single_errors(operators: Code, own: Operators, gauge: bool, resources: Resources, notes: Notes) -> Searches:
     checks = on_single_errors(own.checks)
     trivial = _as_single_errors(operators)
     qubits = Code(matrix_of(list(np.arange(checks.n).reshape(3, -1).T), checks.n))
-    found = symmetries([on_single_errors(exchanged(operators)) if gauge else checks, qubits], budget)
+    found = symmetries([on_single_errors(exchanged(operators)) if gauge else checks, qubits], resources.budget)
     bounds = WordBounds(lightest_word(checks, logicals_on_single_errors(own.logicals)), trivial, notes)
-    return Searches([WordSearch(bounds, found, resources, notes, lists_checks=gauge)]), own.k // 2
+    return Searches([WordSearch(bounds, found, resources, notes, lists_checks=gauge)])
 
 
 def _pauli(word: BitArray, side: int, n: int) -> str:
@@ -143,11 +138,12 @@ def stabiliser_distance(
 
     def begin(resources: Resources, notes: Notes) -> Searches:
         nonlocal k
+        own, opposite = parts or (operators, exchanged(operators))
+        found = operators_of(own, opposite, gauge, resources.budget)
+        k = found.k if parts else found.k // 2
         if parts:
-            searches, k = css_searches(parts[0], parts[1], gauge, resources, notes)
-        else:
-            searches, k = _search_single_errors(operators, gauge, resources, notes)
-        return searches
+            return css_searches(own, opposite, found, gauge, resources, notes)
+        return _single_errors(operators, found, gauge, resources, notes)
 
     def as_result(sides: list[Distance]) -> StabiliserDistance:
         least = least_of(sides)

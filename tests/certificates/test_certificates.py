@@ -17,6 +17,7 @@ from support import (
     random_llr,
     random_matrix,
     seeds,
+    tune,
 )
 
 from ldpc_bpc import (
@@ -30,8 +31,8 @@ from ldpc_bpc import (
     load_code,
     verify,
 )
-from ldpc_bpc.exact.enumeration.ordered_enumeration import Enumeration
-from ldpc_bpc.exact.tree import thread_state
+from ldpc_bpc.exact.enumeration.enumeration_prover import ENUMERATION
+from ldpc_bpc.exact.tree.thread_state import TREE
 
 
 class Certificate:
@@ -104,7 +105,7 @@ class Certificate:
 
 @pytest.fixture
 def no_enumeration(monkeypatch):
-    monkeypatch.setattr(Enumeration, "estimate", lambda *_: np.inf)
+    tune(monkeypatch, ENUMERATION, max_size=-1)
 
 
 @pytest.fixture
@@ -152,7 +153,7 @@ def test_it_agrees_on_a_frame_proven_at_the_root(tmp_path):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("log_words", [0, 2**14])
 def test_a_large_tree_is_written_in_order(tmp_path, monkeypatch, no_enumeration, threads, log_words):
-    monkeypatch.setattr(thread_state, "LOG_WORDS", log_words)
+    tune(monkeypatch, TREE, log_words=log_words)
     code, _, llr = noisy_frame(150, 1.5, 1, "ebn0_db")
     certificate = Certificate(tmp_path / "proof", code, threads=threads, llr=llr)
     assert certificate.result.nodes > 1000 and certificate.verify().status == "optimal"

@@ -19,10 +19,11 @@ from support import (
     random_llr,
     random_matrix,
     seeds,
+    tune,
 )
 
 from ldpc_bpc import CertificateError, CertificateWriter, Decoder, verify
-from ldpc_bpc.exact.enumeration.ordered_enumeration import Enumeration
+from ldpc_bpc.exact.enumeration.enumeration_prover import ENUMERATION
 
 KEYS = ["parity", "contradiction", "enumeration", "cap", "exponent", "word", "objective", "rounded_up"]
 
@@ -41,7 +42,7 @@ def test_a_mutated_certificate_is_refused_or_true(tmp_path, monkeypatch, random,
     H, path = random_matrix(random), tmp_path / "proof"
     llr = random_llr(random, H.shape[1], kind)
     with monkeypatch.context() as patch, CertificateWriter(path, H, force=True) as writer:
-        patch.setattr(Enumeration, "estimate", lambda *_: np.inf) if by_tree else force_window(patch, 2)
+        tune(patch, ENUMERATION, max_size=-1) if by_tree else force_window(patch, 2)
         Decoder(H).decode(llr=llr, certificate=writer)
     data, best = path.read_bytes(), brute_force(H, llr)
     end = 49 + struct.unpack_from("<I", data, 45)[0]

@@ -44,7 +44,7 @@ def test_a_helpers_set_up_stops_the_clock_and_that_of_another_thread_does_not(wa
 
 @pytest.mark.slow
 def test_a_childs_set_up_is_outside_its_limit_but_a_stop_ends_it():
-    with closing(Child()) as child:
+    with closing(Child("the child")) as child:
         child.call(functools.partial(long_set_up, 0))
         assert child.call(functools.partial(long_set_up, 2.5), Budget(2)) == "done"
         with pytest.raises(TimeoutError):

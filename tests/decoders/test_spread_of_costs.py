@@ -1,7 +1,6 @@
 """Near ties, and costs of very different sizes: a bound stays a bound, and a finished search is optimal."""
 
 import itertools
-import struct
 from fractions import Fraction
 
 import numpy as np
@@ -25,7 +24,7 @@ def decoded_and_verified(path, code, llr):
     with CertificateWriter(path, code, force=True) as writer:
         result = Decoder(code).decode(llr=llr, certificate=writer)
     assert verify(path, code, llr=llr)[0].status == result.status
-    return result, struct.unpack_from("<I", path.read_bytes(), 8)[0]
+    return result, b'"rounded_up"' in path.read_bytes()
 
 
 @pytest.mark.parametrize(("method", "options"), [*METHODS, ("lp", {})])
@@ -55,10 +54,10 @@ def test_a_long_frame_with_a_few_costly_bits_is_proven(tmp_path, costly):
     code, random = load_code("permutation-64800-3-6"), np.random.default_rng(1)
     llr = 2 * random.normal(1, 0.62, code.n) / 0.62**2
     llr[random.choice(np.flatnonzero(llr > 0), 100, replace=False)] = costly
-    result, version = decoded_and_verified(tmp_path / "proof", code, llr)
+    result, is_rounded_up = decoded_and_verified(tmp_path / "proof", code, llr)
     assert result.status == "optimal" and not result.codeword.any()
     assert result.objective * (1 - 1e-9) <= result.lower_bound <= result.objective
-    assert version == (3 if costly == 1000 else 2)  # a bit that costs more than the word is simply left out
+    assert is_rounded_up == (costly == 1000)  # a bit that costs more than the word is simply left out
 
 
 @pytest.mark.slow

@@ -1,17 +1,16 @@
 import collections
-import math
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import StopAfter, all_words, random_matrix, seeds, shuffled, solutions
+from support import StopAfter, all_words, random_matrix, seeds, shuffled, solutions, tune
 
 from ldpc_bpc import Code, load_code, minimum_distance
 from ldpc_bpc.core.codes.catalogue.constructions import blocks_of, lift
-from ldpc_bpc.distance import spectrum
+from ldpc_bpc.distance.spectrum import SPECTRUM
 
-WAYS = {"clusters": math.inf, "listing": -1}
+WAYS = {"clusters": {"max_listed": -1}, "listing": {"cluster_share": -1}}
 
 
 def tally(words, most):
@@ -23,7 +22,7 @@ def tally(words, most):
 @settings(max_examples=200)
 @given(seeds, st.sampled_from(list(WAYS)), st.integers(1, 15))
 def test_the_spectrum_equals_brute_force(monkeypatch, random, way, most):
-    monkeypatch.setattr(spectrum, "_listing_work", lambda _: WAYS[way])
+    tune(monkeypatch, SPECTRUM, **WAYS[way])
     H = random_matrix(random)
     result = minimum_distance(H, count=most)
     assert (result.spectrum, result.spectrum_up_to) == (tally(solutions(H), most), most)
@@ -31,7 +30,7 @@ def test_the_spectrum_equals_brute_force(monkeypatch, random, way, most):
 
 @given(seeds, st.integers(1, 16), st.integers(1, 3))
 def test_symmetry_and_threads_count_each_word_once(monkeypatch, random, most, threads):
-    monkeypatch.setattr(spectrum, "_listing_work", lambda _: math.inf)
+    tune(monkeypatch, SPECTRUM, **WAYS["clusters"])
     size = int(random.integers(2, 7))
     code = Code(*shuffled(random, Code(lift((3, 5), size, blocks_of(random.integers(-1, size, (3, 5))))).H))
     assert minimum_distance(code, count=most, threads=threads).spectrum == tally(code.encode(all_words(code.k)), most)
@@ -46,7 +45,7 @@ def test_symmetry_and_threads_count_each_word_once(monkeypatch, random, most, th
     ],
 )
 def test_the_golay_codes_have_their_known_spectra(monkeypatch, name, published, way):
-    monkeypatch.setattr(spectrum, "_listing_work", lambda _: WAYS[way])
+    tune(monkeypatch, SPECTRUM, **WAYS[way])
     assert minimum_distance(name, count=24).spectrum == published
 
 

@@ -14,11 +14,11 @@ from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.problem.method import Job
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.core.problem.received import make_problem
-from ldpc_bpc.exact.enumeration.enumeration_prover import EnumerationProver, refute
+from ldpc_bpc.exact.enumeration.enumeration_prover import ENUMERATION, EnumerationProver, refute
 from ldpc_bpc.exact.relaxation.ascent import ASCENT
 from ldpc_bpc.exact.relaxation.decoding_lp import Effort
 from ldpc_bpc.exact.search import ExactSearch
-from ldpc_bpc.exact.tree import thread_state
+from ldpc_bpc.exact.tree.thread_state import TREE
 
 
 def search(code, llr, route, threads=1, each_slice=lambda tree: None):
@@ -71,7 +71,7 @@ def test_the_enumeration_agrees_with_viterbi_whatever_its_window(monkeypatch, wi
 def test_a_tree_deeper_than_its_snapshots_is_still_exact(monkeypatch, threads):
     code, _, llr = noisy_frame(70, 0.12, 3)
     expected = decode(code, llr=llr).objective
-    monkeypatch.setattr(thread_state, "SNAPSHOT_BYTES", 1)
+    tune(monkeypatch, TREE, snapshot_bytes=1)
     levels = set()
     bounds = search(code, llr, "tree", threads, lambda tree: levels.add(tree.threads[0].snapshots.shape[1]))
     assert levels == {1} and bounds.incumbent.cost == expected
@@ -121,7 +121,7 @@ def test_the_tree_proves_costs_of_two_scales_in_few_nodes(monkeypatch, ratio):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_tree_on_several_scales_has_a_valid_certificate(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(EnumerationProver, "estimate", lambda *_: math.inf)
+    tune(monkeypatch, ENUMERATION, max_size=-1)
     code, llr = two_scale_frame(seed, 1000)
     with CertificateWriter(tmp_path / "proof", code) as writer:
         Decoder(code).decode(llr=llr, certificate=writer)

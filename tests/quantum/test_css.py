@@ -8,10 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import PROVERS, StopAfter, logical_operators, only_prover, random_css, seeds, shuffled, toric_code
 
-from ldpc_bpc import InputError, load_code, save_code
+from ldpc_bpc import Code, InputError, load_code, save_code
 from ldpc_bpc.distance import spectrum
 from ldpc_bpc.quantum import css_distance, verify_css_distance
-from ldpc_bpc.quantum import logical_operators as sides
 
 
 @pytest.mark.slow
@@ -60,11 +59,11 @@ def test_a_stopped_search_raises_both_bounds_together(tmp_path, looks):
     assert verify_css_distance(tmp_path / "proof", *matrices).claim() == result.claim()
 
 
-def test_a_stop_before_the_ranks_claims_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(sides, "logical_operators", lambda *_: None)
-    result = css_distance(*toric_code(3), certificate=tmp_path / "proof")
+def test_a_stop_before_the_ranks_claims_nothing(tmp_path):
+    matrices = [Code(H) for H in toric_code(40)]  # too large to be done in one slice
+    result = css_distance(*matrices, time_limit=0, certificate=tmp_path / "proof")
     assert (result.status, result.k, result.lower_bound, result.codeword) == ("failed", None, 1, None)
-    assert verify_css_distance(tmp_path / "proof", *toric_code(3)).status == "failed"
+    assert verify_css_distance(tmp_path / "proof", *matrices).status == "failed"
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from ldpc_bpc.certificates import format as fmt
 from ldpc_bpc.certificates.check.bounded_json import JsonLimits, parse_json
 from ldpc_bpc.certificates.format import require
 from ldpc_bpc.core.arrays import IntArray
-from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.budget import Budget, BudgetSpent
 from ldpc_bpc.core.errors import InputError, TimeLimitError
 
 AtPause = Callable[[str, int, float | None], object]
@@ -37,12 +37,15 @@ class Reader:
     def __enter__(self) -> "Reader":
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, *_: object) -> None:
         self._stream.close()
+        if kind is BudgetSpent:
+            raise TimeLimitError(
+                f"stopped at the time limit in {self.place}; nothing is claimed from there on"
+            ) from None
 
     def pause(self) -> None:
-        if self.budget.spent():
-            raise TimeLimitError(f"stopped at the time limit in {self.place}; nothing is claimed from there on")
+        self.budget.check()
         if self._report:
             self._report(self.place, self._stream.tell() if self._stream.seekable() else 0, self.seconds_left)
 

@@ -3,7 +3,6 @@
 import functools
 import json
 import threading
-from contextlib import closing
 from pathlib import Path
 
 import click
@@ -11,7 +10,7 @@ import click
 from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.commands.generate import export
 from ldpc_bpc.cli.console import INTERRUPTED, stopping_on_interrupt
-from ldpc_bpc.core.errors import InputError, SolverError
+from ldpc_bpc.core.errors import InputError
 
 
 @click.command("replay")
@@ -40,7 +39,7 @@ def command(
     as_json: bool,
 ) -> int:
     """Decode one frame of an experiment again, or export it with its code."""
-    from ldpc_bpc.core.parallel.children import Child, ChildFailed
+    from ldpc_bpc.core.parallel.children import call_in_child
     from ldpc_bpc.experiments.config.plan import load_plan
     from ldpc_bpc.experiments.run.worker import replay_frame
 
@@ -62,11 +61,8 @@ def command(
     for series in chosen:
         work = plan.works[series.key]
         if plugin := plan.plugin_for(work):
-            try:
-                with closing(Child()) as child:
-                    result, sent, errors = child.call(functools.partial(replay_frame, code, work, plugin, frame))
-            except ChildFailed as failure:
-                raise SolverError(f"{plugin.path.name}: its process {failure}") from None
+            replay = functools.partial(replay_frame, code, work, plugin, frame)
+            result, sent, errors = call_in_child(f"{plugin.path.name}: its process", replay)
         else:
             with stopping_on_interrupt(stop):
                 result, sent, errors = replay_frame(code, work, None, frame, stop)

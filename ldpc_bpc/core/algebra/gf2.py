@@ -174,10 +174,10 @@ def _pivot_on_columns(
     return rank
 
 
-def eliminate(rows: WordArray, columns: int, budget: Budget | None = None) -> IntArray | None:
+def eliminate(rows: WordArray, columns: int, budget: Budget | None = None) -> IntArray:
     """Reduce `rows` in place over its first `columns` columns, and return each leading row's pivot column.
 
-    Later columns, such as a syndrome, are carried along. Returns None if the budget runs out first.
+    Later columns, such as a syndrome, are carried along. May raise BudgetSpent, but not for a small matrix.
     """
     pivots = np.empty(len(rows), np.int64)
     holders = np.empty(128, np.int64)
@@ -186,8 +186,8 @@ def eliminate(rows: WordArray, columns: int, budget: Budget | None = None) -> In
     tables = np.zeros((table_count, 256, min(rows.shape[1], _TABLE_WORDS)), np.uint64)
     stride = 64 * max(1, _WORDS_PER_SLICE // max(1, rows.size))
     for first in range(0, columns, stride):
-        if first and budget is not None and budget.spent():
-            return None
+        if first and budget:
+            budget.check()
         rank = _pivot_on_columns(rows, first, min(columns, first + stride), pivots, rank, holders, tables)
     return pivots[:rank]
 
@@ -227,13 +227,13 @@ def _fill_null_space(reduced: WordArray, pivots: IntArray, free: IntArray, basis
                 basis[index, pivots[row] >> 6] |= bit << np.uint64(pivots[row] & 63)
 
 
-def null_space(reduced: WordArray, pivots: IntArray, free: IntArray, columns: int, budget: Budget) -> WordArray | None:
-    """Return a reduced matrix's null vector for each of these free columns, or None if the budget runs out."""
+def null_space(reduced: WordArray, pivots: IntArray, free: IntArray, columns: int, budget: Budget) -> WordArray:
+    """Return a reduced matrix's null vector for each of these free columns. May raise BudgetSpent."""
     basis = zeros(len(free), columns)
     stride = 512 + _WORDS_PER_SLICE // (len(pivots) + 1)  # at least a cache line of each row
     for first in range(0, len(free), stride):
-        if first and budget.spent():
-            return None
+        if first:
+            budget.check()
         _fill_null_space(reduced, pivots, free[first : first + stride], basis[first : first + stride])
     return basis
 

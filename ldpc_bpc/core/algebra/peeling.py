@@ -4,6 +4,7 @@ A check with one unknown bit gives that bit. Where there is none, a bit is inact
 bits that follow are sums of those variables. The other checks are then a small dense system in them.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.algebra.sparse import Matrix, Sparse, bits_of, checks_of, span
 from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
-from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.budget import Budget, BudgetSpent
 from ldpc_bpc.core.kernels.jit import inner_kernel, int64, kernel
 from ldpc_bpc.core.kernels.simd import popcount
 
@@ -128,8 +129,8 @@ def solve_by_peeling(matrix: Matrix, syndrome: BitArray, unknown: IntArray, budg
     sums = gf2.zeros(len(unknown), inactive + 1)
     system = gf2.zeros(rows + 1, inactive + 1)  # the last row is for the solution
     _substitute(checks_of(matrix), syndrome, state, inactive, sums, system)
-    pivots = gf2.eliminate(system[:rows], inactive, budget)
     error = np.zeros(matrix.n, np.uint8)
-    if pivots is None or not _evaluate(state, sums, system, pivots, inactive, error):
-        return None
-    return error
+    with suppress(BudgetSpent):
+        if _evaluate(state, sums, system, gf2.eliminate(system[:rows], inactive, budget), inactive, error):
+            return error
+    return None

@@ -19,12 +19,9 @@ class RowSpace(NamedTuple):
     row_of: IntArray  # (n,) the row whose pivot a bit is, or -1
 
 
-def row_space(matrix: Matrix, budget: Budget) -> RowSpace | None:
-    """Return the row space of H, or None if the budget runs out."""
+def row_space(matrix: Matrix, budget: Budget) -> RowSpace:
     rows = packed_checks(matrix, np.arange(matrix.n))
     pivots = gf2.eliminate(rows, matrix.n, budget)
-    if pivots is None:
-        return None
     row_of = np.full(matrix.n, -1)
     row_of[pivots] = np.arange(len(pivots))
     return RowSpace(rows[: len(pivots)], row_of)

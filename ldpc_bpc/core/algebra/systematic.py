@@ -7,7 +7,7 @@ import numpy as np
 from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.algebra.sparse import Matrix, bits_of, packed_checks, transposed
 from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
-from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.budget import Budget, BudgetSpent
 from ldpc_bpc.core.kernels.jit import kernel
 
 MAX_BITS = 2**30
@@ -83,8 +83,9 @@ def make_systematic(
     """
     rows = packed_checks(matrix, order, 1 + matrix.m if track else 1)
     _append(rows, matrix.n, syndrome, track)
-    pivots = gf2.eliminate(rows, usable, budget)
-    if pivots is None:
+    try:
+        pivots = gf2.eliminate(rows, usable, budget)
+    except BudgetSpent:
         return None
     free = np.ones(usable, bool)
     free[pivots] = False

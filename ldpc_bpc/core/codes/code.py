@@ -188,7 +188,6 @@ class Code(Matrix):
             return column[is_alone][first], None
         rows = np.hstack([generator, gf2.pack(np.eye(len(generator), dtype=np.uint8))])
         pivots = gf2.eliminate(rows, self.n)
-        assert pivots is not None
         return pivots, np.ascontiguousarray(rows[:, generator.shape[1] :])
 
     @cached_property
@@ -200,18 +199,14 @@ class Code(Matrix):
             both = np.hstack([parity, rows])
             gf2.eliminate(both, self.m)
             return np.ascontiguousarray(both[:, parity.shape[1] :]), np.arange(self.n - self.m, self.n)
-        pivots = gf2.eliminate(rows, self.n)
-        assert pivots is not None
-        return rows, pivots
+        return rows, gf2.eliminate(rows, self.n)
 
     @cached_property
     def _generator(self) -> WordArray:
         if self._given_generator is not None:
             return self._given_generator
         rows, pivots = self._reduced
-        basis = gf2.null_space(rows, pivots, np.setdiff1d(np.arange(self.n), pivots), self.n, Budget())
-        assert basis is not None
-        return basis
+        return gf2.null_space(rows, pivots, np.setdiff1d(np.arange(self.n), pivots), self.n, Budget())
 
 
 def message_bits(code: Code, words: BitArray) -> BitArray:

@@ -22,16 +22,11 @@ def anticommuting(first: Matrix, second: Matrix) -> Ones:
     return Ones(first.m, second.m, shared.row[is_odd], shared.col[is_odd])
 
 
-def commuting_sums(rows: Matrix, others: Matrix, budget: Budget) -> Code | None:
-    """Return rows that span the sums of `rows` which commute with all the `others`, or None if the budget runs out.
-
-    Among gauge operators, those are the stabilisers.
-    """
+def commuting_sums(rows: Matrix, others: Matrix, budget: Budget) -> Code:
+    """Return rows that span the sums of `rows` which commute with all `others`: of gauge operators, the stabilisers."""
     faults = packed_checks(Matrix(anticommuting(rows, others)), np.arange(others.m))
     both = np.hstack([faults, packed_checks(rows, np.arange(rows.n))])
-    if (pivots := gf2.eliminate(both, others.m, budget)) is None:
-        return None
-    sums = both[len(pivots) :, faults.shape[1] :]
+    sums = both[len(gf2.eliminate(both, others.m, budget)) :, faults.shape[1] :]
     sums = sums[sums.any(axis=1)]
     return Code(Ones(len(sums), rows.n, *gf2.ones_in(sums, rows.n)))
 

@@ -54,7 +54,6 @@ def warn_of_lost_bits(code: Code, name: str) -> None:
     if not count or count * code.m > QUICKLY_ELIMINATED:
         return
     pivots = gf2.eliminate(packed_columns(Matrix(columns_of(code, code.punctured))), code.m)
-    assert pivots is not None
     if lost := count - len(pivots):
         notify(
             f"{name}: the rank of the {code.transmitted} sent bits is {lost} below k, so different codewords are sent "

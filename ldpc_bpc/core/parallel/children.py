@@ -25,10 +25,10 @@ _POLL_SECONDS = 0.02
 _STOP = "stop"  # the one request that is no call
 
 
-class ChildFailed(Exception):
+class ChildFailed(SolverError):
     """The child died, or met an error that this package did not raise. `status` is negative for a signal."""
 
-    def __init__(self, how: str, status: int) -> None:
+    def __init__(self, how: str, status: int = 1) -> None:
         super().__init__(how)
         self.status = status
 
@@ -45,7 +45,8 @@ def _messages(stream: IO[bytes]) -> Iterator[Any]:
 
 
 class _Process:
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
+        self._name = name
         self.popen: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
             stdin=subprocess.PIPE,
@@ -88,11 +89,11 @@ class _Process:
                     case "error", _:
                         raise value
                     case "failure", _:
-                        raise ChildFailed(f"failed: {value}", 1)
+                        raise ChildFailed(f"{self._name} failed: {value}")
                     case "ended", _:
                         status = self.popen.wait()
                         cause = ", perhaps for lack of memory" if status == -9 else ""  # Linux then sends SIGKILL
-                        raise ChildFailed(f"died with status {status}{cause}", status)
+                        raise ChildFailed(f"{self._name} died with status {status}{cause}", status)
                     case "pause", Pause(is_over=True):
                         pauses.close()
                     case "pause", Pause(kernel=""):
@@ -110,9 +111,10 @@ class _Process:
 
 
 class Child:
-    """Its process starts at the first call, and again after a call that did not return."""
+    """Its process starts at the first call, and again after a call that did not return. A message calls it `name`."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
+        self._name = name
         self._process: _Process | None = None
         self._closed = False
         self._lock = threading.Lock()
@@ -122,7 +124,7 @@ class Child:
             if self._closed:
                 raise SolverError("the run was stopped")
             if self._process is None or self._process.popen.poll() is not None:
-                self._process = _Process()
+                self._process = _Process(self._name)
             return self._process
 
     def call(
@@ -155,6 +157,12 @@ class Child:
                 self._process.kill()
 
 
+def call_in_child(name: str, function: Callable[[], T], **more: Any) -> T:
+    """Like `Child.call`, in a child that is made for this call alone."""
+    with contextlib.closing(Child(name)) as child:
+        return child.call(function, **more)
+
+
 class Children:
     """A pool. Its children are kept between uses, so that only the first use waits for their imports."""
 
@@ -169,14 +177,14 @@ class Children:
         self._lock = threading.Lock()
 
     @contextlib.contextmanager
-    def borrowed(self, purpose: Hashable) -> Iterator[Child]:
+    def borrowed(self, name: str, purpose: Hashable = None) -> Iterator[Child]:
         """A child serves one purpose only, so that two plugins, say, share no module."""
         with self._lock:
             if self.is_closed:
                 raise SolverError("the run was stopped")
-            idle = self._idle[purpose]
+            idle = self._idle[name, purpose]
             if not idle:
-                idle.append(Child())
+                idle.append(Child(name))
                 self._all += idle
             child = idle.pop()
         try:

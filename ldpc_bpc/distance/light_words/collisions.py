@@ -243,7 +243,6 @@ class Collisions:
         checks = gf2.zeros(code.m, count + 1)
         gf2.scatter_rows(*checks_of(code), self._group, checks)
         pivots = gf2.eliminate(checks, count)
-        assert pivots is not None
         information = np.flatnonzero(gf2.word_at(pivots, count) == 0)
         rows = gf2.zeros(len(information) + 1, len(pivots) + 1)
         gf2.transpose(checks[: len(pivots)], information, rows)

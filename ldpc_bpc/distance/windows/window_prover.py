@@ -107,7 +107,6 @@ class WindowProver(ShardedProver):
             share = (held[orbit[shuffled]] - earlier) / sizes[orbit[shuffled]]
             order = shuffled[np.lexsort((random.random(code.n), -share))]
             pivots = gf2.eliminate(packed_checks(code, order), code.n)
-            assert pivots is not None
             outside.append(order[pivots[: code.n - plan.size]])
             held = held - np.bincount(orbit[outside[-1]], minlength=len(sizes))
         return outside

@@ -82,7 +82,6 @@ def window_of(problem: Problem, pivots: IntArray) -> Window:
     bits = np.setdiff1d(np.arange(code.n), pivots)
     rows = packed_checks(code, np.append(pivots, bits))
     independent = gf2.eliminate(rows, code.n)
-    assert independent is not None
     places = np.arange(len(pivots), code.n)
     keys = np.zeros((len(bits), 1), np.uint64)
     gf2.transpose(rows[len(pivots) : len(independent)], places, keys)

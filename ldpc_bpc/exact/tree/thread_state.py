@@ -29,14 +29,11 @@ class TreeParameters(KernelConstants):
     max_rounds: int = 10  # at one node
     round_gain: float = 0.008  # what one more round may add to a bound, in typical costs, over the root of the length
     roundable: float = 0.4  # try rounding a node's solution once every |x| is above this
+    snapshot_bytes: int = 2**27  # for open nodes' warm starts. One that finds no room starts where its lane left off
+    log_words: int = 2**14  # a slice of work ends early once a lane has logged this much of a certificate
 
 
 TREE = TreeParameters()
-
-SNAPSHOT_BYTES = 2**27
-"""Memory for the warm starts of open nodes. A node that finds no room starts where its lane left off."""
-LOG_WORDS = 2**14
-"""A slice of work ends early once a lane has logged this much of a certificate."""
 
 # What a lane does next.
 IDLE, START, SOLVE, BACKTRACK = range(4)
@@ -88,9 +85,9 @@ def new_thread_state(graph: Graph) -> ThreadState:
     batch, ascent, warm = new_warm_batch(graph.checks, n)
     size = warm.by_lane.shape[1]
     scalars = record(_SCALARS)
-    scalars["log_room"] = LOG_WORDS
-    nodes = new_nodes(graph, WIDTH, batch.cost, LOG_WORDS + size + 3 * n + 16)
-    levels = min(n, max(1, SNAPSHOT_BYTES // warm.by_lane.nbytes))
+    scalars["log_room"] = TREE.log_words
+    nodes = new_nodes(graph, WIDTH, batch.cost, TREE.log_words + size + 3 * n + 16)
+    levels = min(n, max(1, TREE.snapshot_bytes // warm.by_lane.nbytes))
     state = ThreadState(
         scalars=scalars,
         graph=graph,

@@ -31,7 +31,7 @@ def _decoded(child: Child, task: FramesTask) -> Batch:
         child.call(functools.partial(prepare_task, task))
     except ChildFailed as failure:
         if failure.status > 0:
-            raise SolverError(f"a worker could not start: it {failure}") from None
+            raise SolverError(f"a worker could not start: {failure}") from None
         raise
     allowed = _allowed_seconds(task)
     if task.plugin:
@@ -43,12 +43,12 @@ def run_task(children: Children, task: FramesTask) -> Batch:
     """Return the records of the task's first frames: at least one."""
     started = time.monotonic()
     try:
-        with children.borrowed(task.plugin) as child:
+        with children.borrowed("the worker", task.plugin) as child:
             return _decoded(child, task)
     except TimeoutError:
         fault = f"the worker overran its time limit, with no answer in {_allowed_seconds(task):.0f} s"
     except ChildFailed as failure:
-        fault = f"the worker {failure}"
+        fault = str(failure)
     if task.plugin:
         fault = f"{task.plugin.path.name}: {fault}"
     if task.count == 1:

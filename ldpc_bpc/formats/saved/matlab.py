@@ -4,12 +4,11 @@ import functools
 import io
 import math
 from collections.abc import Iterator
-from contextlib import closing
 from typing import Any
 
 from ldpc_bpc.core.errors import InputError, LimitError
 from ldpc_bpc.core.limits import MAX_FILE_BYTES, check_size
-from ldpc_bpc.core.parallel.children import Child, ChildFailed
+from ldpc_bpc.core.parallel.children import ChildFailed, call_in_child
 from ldpc_bpc.formats.saved.numpy_files import reading, validated
 from ldpc_bpc.formats.variables import Chosen, Role, Variable, axes_of, load_chosen
 
@@ -59,8 +58,7 @@ def read_mat(data: bytes, role: Role, wanted: str | None) -> Chosen:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("MATLAB's version 7.3 files are not supported; save it with the option -v7")
     try:
-        with closing(Child()) as child:
-            answer = child.call(functools.partial(_read, data, role, wanted))
+        answer = call_in_child("SciPy's process", functools.partial(_read, data, role, wanted))
     except (ChildFailed, MemoryError):
         raise InputError("the .mat file could not be read, and may be damaged: the reader crashed") from None
     if isinstance(answer, InputError):

@@ -18,7 +18,7 @@ UNTIL_STOPPED = "from ldpc_bpc.core.parallel.children import *; report(7); asser
 
 @pytest.fixture
 def child():
-    with closing(Child()) as own:
+    with closing(Child("the child")) as own:
         yield own
 
 

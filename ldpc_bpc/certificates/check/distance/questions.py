@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ldpc_bpc.certificates.check.distance.rows import Rows, eliminate
+from ldpc_bpc.certificates.check.distance.rows import Rows
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import require
 from ldpc_bpc.core.algebra import gf2
@@ -47,7 +47,7 @@ class Question:
 
     def _rank_within(self, matrix: Matrix, bits: IntArray) -> int:
         order = np.append(bits, np.setdiff1d(np.arange(self.n), bits))
-        return len(eliminate(packed_checks(matrix, order), len(bits), self._reader))
+        return len(gf2.eliminate(packed_checks(matrix, order), len(bits), self._reader.budget))
 
     def has_word_within(self, bits: IntArray) -> bool:
         checks = self.checks.matrix
@@ -63,21 +63,14 @@ def _commuting_beyond(checks: Rows, trivial: Matrix, reader: Reader) -> Matrix:
     n = trivial.n
     others = np.setdiff1d(np.arange(n), checks.reduced[1])
     rows = packed_checks(trivial, np.append(others, checks.reduced[1]))
-    pivots = eliminate(rows, len(others), reader)
+    pivots = gf2.eliminate(rows, len(others), reader.budget)
     basis = gf2.null_space(rows, pivots, np.setdiff1d(np.arange(len(others)), pivots), n, reader.budget)
-    reader.pause()
-    assert basis is not None
     numbers, places = gf2.ones_in(basis, n)
     return Matrix(Ones(len(basis), n, numbers, others[places]))
 
 
 def _stabilisers(rows: Rows, others: Matrix, gauge: bool, reader: Reader) -> Rows:
-    if not gauge:
-        return rows
-    sums = commuting_sums(rows.matrix, others, reader.budget)
-    reader.pause()
-    assert sums is not None
-    return Rows(sums, reader, is_dense=True)
+    return Rows(commuting_sums(rows.matrix, others, reader.budget), reader, is_dense=True) if gauge else rows
 
 
 def of_code(H: Matrix, reader: Reader) -> Question:

@@ -12,13 +12,6 @@ from ldpc_bpc.core.algebra.sparse import Matrix, checks_of, packed_checks
 from ldpc_bpc.core.arrays import IntArray, WordArray
 
 
-def eliminate(rows: WordArray, columns: int, reader: Reader) -> IntArray:
-    pivots = gf2.eliminate(rows, columns, reader.budget)
-    reader.pause()
-    assert pivots is not None
-    return pivots
-
-
 class Rows:
     """With `is_dense`, a dense copy has been made anyway, so its size is no reason to refuse another."""
 
@@ -42,7 +35,7 @@ class Rows:
     def reduced(self) -> tuple[WordArray, IntArray]:
         """The reduced rows that are not zero, and their pivots."""
         rows = packed_checks(self.matrix, np.arange(self.matrix.n))
-        pivots = eliminate(rows, self.matrix.n, self._reader)
+        pivots = gf2.eliminate(rows, self.matrix.n, self._reader.budget)
         return rows[: len(pivots)], pivots
 
     def span(self, other: Matrix, image: IntArray | None = None) -> bool:
@@ -53,4 +46,4 @@ class Rows:
         if not self._may_eliminate:
             return False
         both = np.vstack([self.reduced[0], packed_checks(other, np.argsort(image))])
-        return len(eliminate(both, other.n, self._reader)) == len(self.reduced[1])
+        return len(gf2.eliminate(both, other.n, self._reader.budget)) == len(self.reduced[1])

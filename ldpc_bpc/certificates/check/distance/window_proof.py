@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.certificates.check.distance.rows import eliminate
 from ldpc_bpc.certificates.check.reader import Reader
 from ldpc_bpc.certificates.format import MAX_ELIMINATED, require
 from ldpc_bpc.core.algebra import gf2
@@ -62,7 +61,7 @@ def _window(matrix: Matrix, logicals: WordArray, outside: IntArray, reader: Read
     require(len(bits) + count == matrix.n, "a list in windows has an index twice")
     require(0 < len(bits) <= MAX_SIZE, f"a window does not have 1 to {MAX_SIZE} bits")
     rows = packed_checks(matrix, np.concatenate([outside, bits]))
-    pivots = eliminate(rows, matrix.n, reader)
+    pivots = gf2.eliminate(rows, matrix.n, reader.budget)
     require(np.array_equal(pivots[:count], np.arange(count)), "a window does not determine the bits outside it")
     require(len(pivots) - count <= MAX_INNER_CHECKS, f"a window holds more than {MAX_INNER_CHECKS} checks")
     columns = gf2.zeros(len(bits), len(pivots) + 1)
