@@ -1,26 +1,25 @@
 import collections
-import math
 
 import numpy as np
 import pytest
 from distance_support import bicycle
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import PROVERS, StopAfter, logical_operators, only_prover, random_css, seeds, shuffled, toric_code
+from support import PROVERS, StopAfter, logical_operators, only_prover, random_css, seeds, shuffled, toric_code, tune
 
 from ldpc_bpc import Code, InputError, load_code, save_code
-from ldpc_bpc.distance import spectrum
+from ldpc_bpc.distance.spectrum import SPECTRUM
 from ldpc_bpc.quantum import css_distance, verify_css_distance
 
 
 @pytest.mark.slow
 @settings(max_examples=200)
-@given(seeds, st.sampled_from(PROVERS), st.sampled_from([-1, math.inf]))
-def test_both_distances_and_spectra_equal_brute_force(tmp_path, monkeypatch, random, prover, listing_work):
+@given(seeds, st.sampled_from(PROVERS), st.sampled_from([{"cluster_share": -1}, {"max_listed": -1}]))
+def test_both_distances_and_spectra_equal_brute_force(tmp_path, monkeypatch, random, prover, way):
     Hx, Hz = random_css(random)
     with monkeypatch.context() as patch:
         only_prover(patch, prover)
-        patch.setattr(spectrum, "_listing_work", lambda _: listing_work)
+        tune(patch, SPECTRUM, **way)
         result = css_distance(Hx, Hz, count=12, certificate=tmp_path / "proof", force=True)
     for side, operators in (result.x, logical_operators(Hx, Hz)), (result.z, logical_operators(Hz, Hx)):
         weights = operators.sum(axis=1).tolist()
