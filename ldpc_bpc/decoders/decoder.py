@@ -94,7 +94,7 @@ class Decoder:
         certificate: CertificateWriter | None,
         progress: ProgressCallback | None,
     ) -> Iterator[Result]:
-        size = block_size(self.code)
+        size = block_size(self.code) * (8 if rows.are_syndromes_alone else 1)  # a bit then takes a byte, not eight
         for first in range(0, rows.count, size):
             frames = rows.at(slice(first, first + size))
             block = self._prepared.start_block(**frames, soft=soft, decode_easy=certificate is None, batch=True)

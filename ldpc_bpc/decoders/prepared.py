@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
+from ldpc_bpc.core.arrays import FloatArray
 from ldpc_bpc.core.budget import SLICE_WORK, Budget, Limits
 from ldpc_bpc.core.clock import now
 from ldpc_bpc.core.codes.code import Code
@@ -60,6 +61,7 @@ class Prepared:
         self.method = method
         self.stop = stop
         self.time_limit, self.node_limit = limits
+        self._last_cost: FloatArray | None = None
 
     def _has_time_for(self, block: Block) -> bool:
         """The compiled path looks at no clock. On a dense code it is left out if the first frame could not wait."""
@@ -93,7 +95,9 @@ class Prepared:
                 return Result(word, "optimal", objective, objective, block.seconds)
             return Result(word, "feasible" if status == FEASIBLE else "failed", objective, 0.0, block.seconds)
         budget = budget or Budget(self.time_limit, self.node_limit, self.stop, now() - block.seconds)
-        job = Job(block.problem(index), budget, seed, certificate._new_proof() if certificate else None)
+        problem = block.problem(index, self._last_cost)
+        self._last_cost = problem.cost
+        job = Job(problem, budget, seed, certificate._new_proof() if certificate else None)
         result = self._search(job, progress)
         if certificate and job.proof:
             word = result.codeword if result.found else None

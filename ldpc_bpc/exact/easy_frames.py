@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.core.algebra.sparse import Sparse, bits_of, checks_of, satisfies, span
+from ldpc_bpc.core.algebra.sparse import Sparse, bits_of, checks_of, has_ones, satisfies, span
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, inner_kernel, int64
@@ -120,11 +120,10 @@ def _take_hard_decisions(checks: Sparse, llrs: FloatArray, syndromes: BitArray, 
     """Give each frame its hard decision, which is optimal if it is a solution."""
     for frame, llr in enumerate(llrs):
         word = results.words[frame]
-        valid = True
         for bit in range(len(llr)):
             word[bit] = llr[bit] < 0
-            valid &= is_valid(llr[bit])
-        if valid and satisfies(checks, word, syndromes[frame]):
+        is_solved = satisfies(checks, word, syndromes[frame]) if has_ones(word) else not has_ones(syndromes[frame])
+        if is_solved and _mean_cost(llr) >= 0:
             results.objectives[frame] = 0
             results.status[frame] = OPTIMAL
 
@@ -183,6 +182,8 @@ class EasyFrames:
         self._lanes = _new_lanes(code) if code.ones <= min(EASY.max_edges, EASY.max_mean_degree * code.m) else None
 
     def decode_easy(self, block: Block) -> None:
+        if block.are_syndromes and not self._lanes and block.syndromes.any(axis=1).all():
+            return  # the priors of a circuit are long, and their hard decision explains no event
         _take_hard_decisions(self._checks, block.llrs, block.syndromes, block.results)
         if self._lanes:
             _decode_in_lanes(self._lanes, block.llrs, block.syndromes, block.results)

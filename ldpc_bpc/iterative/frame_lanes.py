@@ -72,7 +72,7 @@ def new_frame_lanes(code: Code) -> FrameLanes:
 def _read_frame(lanes: FrameLanes, lane: int, llr: FloatArray, given: BitArray, soft: bool, hard: BitArray) -> None:
     """Fill `hard`, the scratch's LLRs and the lane's parities from one frame. Invalid LLRs leave the lane idle."""
     scratch = lanes.scratch
-    scratch.busy[lane] = split_llrs(lanes.checks, llr, given, hard, scratch.llr, scratch.syndrome) < 0
+    scratch.busy[lane] = split_llrs(lanes.checks, llr, given, hard, scratch.llr, scratch.syndrome)
     if not soft:
         scale = llr_of_a_bit(scratch.syndrome, len(lanes.checks.members))
         for bit in range(len(llr)):

@@ -113,6 +113,11 @@ class ShotDecoder:
         margins = self._margins.margin(events, flips, result.objective, budget, progress)
         return Shot(dataclasses.replace(result, seconds=budget.elapsed()), flips, *margins)
 
+    def _checked(self, rows: np.ndarray) -> np.ndarray:
+        if rows.ndim != 2 or rows.shape[1] != self.model.code.m:
+            raise InputError(f"the shots have shape {rows.shape}, but the model has {self.model.code.m} detectors")
+        return rows
+
     def decode_batch(
         self,
         shots: ArrayLike,
@@ -122,13 +127,13 @@ class ShotDecoder:
         progress: ProgressCallback | None = None,
     ) -> Iterator[Shot]:
         """Decode an array with a row for each shot and a column for each detector, as Stim's sampler returns it."""
-        rows = as_numbers(shots, "shots").copy()
-        if rows.ndim != 2 or rows.shape[1] != self.model.code.m:
-            raise InputError(f"the shots have shape {rows.shape}, but the model has {self.model.code.m} detectors")
+        rows = self._checked(as_numbers(shots, "shots").copy())
         settings: dict[str, Any] = {"seed": seed, "certificate": certificate, "progress": progress}
         results = self._decoder.decode_batch(syndrome=rows, llr=self.model.llr, **settings)
         return (self._shot(events, result, progress) for events, result in zip(rows, results, strict=True))
 
     def decode(self, shot: ArrayLike, **settings: Any) -> Shot:
         """Decode one shot, with the settings of `decode_batch`."""
-        return next(self.decode_batch(as_numbers(shot, "the shot")[np.newaxis], **settings))
+        events = self._checked(as_numbers(shot, "the shot")[np.newaxis])[0]
+        result = self._decoder.decode(syndrome=events, llr=self.model.llr, **settings)
+        return self._shot(events, result, settings.get("progress"))

@@ -246,8 +246,8 @@ def drop_cuts(grouping: Grouping, number: int) -> None:
         place = following
 
 
-@inner_kernel
-def _load_costs(grouping: Grouping, costs: FloatArray) -> bool:
+@entry_kernel
+def load_costs(grouping: Grouping, costs: FloatArray) -> bool:
     """Round the costs. Return False if one is negative, or far greater than their mean."""
     scalars = grouping.scalars
     most = 0
@@ -261,10 +261,9 @@ def _load_costs(grouping: Grouping, costs: FloatArray) -> bool:
         return False
     scale = scalars.scale = math.ldexp(1.0, COST_BITS - math.frexp(greatest)[1])
     cost = grouping.cost
-    reduced = grouping.reduced
     digits = total = usable = 0
     for bit in range(len(costs)):
-        units = cost[bit] = reduced[bit] = int(min(costs[bit] * scale, float(BARRED)))
+        units = cost[bit] = int(min(costs[bit] * scale, float(BARRED)))
         digits |= units
         total += units % BARRED >> 8
         usable += units < BARRED
@@ -298,7 +297,7 @@ def _price_events(grouping: Grouping) -> None:
 
 
 @entry_kernel
-def load_frame(grouping: Grouping, costs: FloatArray, syndrome: BitArray, most_events: int) -> bool:
+def load_frame(grouping: Grouping, syndrome: BitArray, most_events: int) -> bool:
     """Make each event a group, with a price. Return False if the frame does not suit."""
     scalars = grouping.scalars
     scalars.bound = scalars.claims = scalars.held = scalars.nodes = scalars.work = 0
@@ -308,8 +307,11 @@ def load_frame(grouping: Grouping, costs: FloatArray, syndrome: BitArray, most_e
         grouping.syndrome[check] = syndrome[check]
         grouping.first_claim[check] = NONE
         events += syndrome[check]
-    if not 0 < events <= min(most_events, _MOST_EVENTS) or not _load_costs(grouping, costs):
+    if not 0 < events <= min(most_events, _MOST_EVENTS):
         return False
+    cost, reduced = grouping.cost, grouping.reduced
+    for bit in range(len(cost)):
+        reduced[bit] = cost[bit]
     scalars.events = scalars.cuts = events
     number = 0
     for check in range(len(syndrome)):

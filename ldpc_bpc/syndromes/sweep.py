@@ -20,6 +20,7 @@ from ldpc_bpc.syndromes.grouping import (
     SOLVED,
     WAITING,
     Grouping,
+    load_costs,
     load_frame,
     lower_bound,
     new_grouping,
@@ -79,6 +80,7 @@ class GroupSweep:
         self._states = grouping.groups["state"]
         self._most_events = most_events
         self._turns = turns
+        self._rounded: FloatArray | None = None  # the costs of the last frame. Those of a `Problem` never change
 
     @cached_property
     @set_up()
@@ -91,7 +93,9 @@ class GroupSweep:
 
     def load(self, costs: FloatArray, syndrome: BitArray) -> bool:
         """Begin a frame. Return False if it does not suit this search."""
-        return load_frame(self._grouping, costs, syndrome, self._most_events)
+        if costs is not self._rounded:
+            self._rounded = costs if load_costs(self._grouping, costs) else None
+        return self._rounded is not None and load_frame(self._grouping, syndrome, self._most_events)
 
     def reached(self, costs: FloatArray) -> tuple[Outcome, BitArray, BitArray]:
         """Return what holds for the frame that was loaded with these costs, at any time.

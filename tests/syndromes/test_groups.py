@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import banded_matrix, brute_force, by_trellis, random_matrix, seeds
 
-from ldpc_bpc import Code
+from ldpc_bpc import Code, Decoder
 from ldpc_bpc.syndromes import sweep
 from ldpc_bpc.syndromes.grouping import SOLVED
 from ldpc_bpc.syndromes.hard_groups import TURNS, TurnParameters
@@ -113,8 +113,8 @@ def test_costs_that_it_cannot_round_safely_do_not_suit(odd_one):
     costs = np.ones(200)
     search = GroupSweep(ring(200), 200)
     assert search.load(costs, np.ones(200, np.uint8))
-    costs[7] = odd_one
-    assert not search.load(costs, np.ones(200, np.uint8))
+    assert not search.load(np.r_[costs[1:], odd_one], np.ones(200, np.uint8))
+    assert search.load(costs, np.ones(200, np.uint8)) and reached_by(search, costs, np.ones(200))[-1].objective == 100
 
 
 @pytest.mark.parametrize("stack", ["held", "claims", "cuts", "members"])
@@ -128,3 +128,17 @@ def test_without_room_it_gives_up_with_a_true_bound(monkeypatch, stack):
     monkeypatch.setattr(sweep, "new_grouping", lambda _: roomy._replace(**{stack: getattr(roomy, stack)[:size]}))
     last = reached_by(GroupSweep(Code(H), len(H), 1), costs, syndrome)[-1]
     assert last.objective == np.inf and last.lower_bound <= by_trellis(H, costs, syndrome)
+
+
+@given(seeds)
+def test_priors_that_come_again_or_change_in_place_give_the_optimum(random):
+    H = banded_matrix(random, 30, 3)
+    decoder = Decoder(H)
+    priors = random.uniform(1, 9, H.shape[1])
+    for _ in range(8):
+        error = random.random(H.shape[1]) < 0.05
+        syndrome = H @ error % 2
+        if random.random() < 0.5:
+            priors[error] = random.uniform(0, 20, error.sum())
+        result = decoder.decode(syndrome=syndrome, llr=priors)
+        assert result.status == "optimal" and result.objective == pytest.approx(by_trellis(H, priors, syndrome))

@@ -1,12 +1,12 @@
 """Frames side by side, and their results, as the compiled paths take them and fill them in."""
 
 import math
-from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.core.algebra.sparse import Sparse, checks_of
+from ldpc_bpc.core.algebra.sparse import Sparse, checks_of, has_ones
 from ldpc_bpc.core.arrays import BitArray, FloatArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.errors import InputError
@@ -34,24 +34,22 @@ def is_valid(llr: float) -> bool:
 @kernel
 def split_llrs(
     checks: Sparse, llr: FloatArray, given: BitArray, hard: BitArray, cost: FloatArray, syndrome: BitArray
-) -> int:
-    """Fill a frame's arrays, from its LLRs and a given syndrome. Return the position of an invalid LLR, or -1."""
-    first_invalid = len(llr)
-    any_ones = False
-    for bit in range(len(llr)):  # with no way out, so that it is done in vectors
-        hard[bit] = llr[bit] < 0
-        any_ones |= llr[bit] < 0
+) -> bool:
+    """Fill a frame's arrays, from its LLRs and a given syndrome. Return whether every LLR is valid."""
+    valid = True
+    for bit in range(len(llr)):  # with no way out, and one type of store, so that it is done in vectors
         cost[bit] = abs(llr[bit])
-        first_invalid = min(first_invalid, len(llr) if is_valid(llr[bit]) else bit)
-    if first_invalid < len(llr):
-        return first_invalid
+        valid &= is_valid(llr[bit])
+    for bit in range(len(llr)):
+        hard[bit] = llr[bit] < 0
+    any_ones = has_ones(hard)
     for check in range(len(syndrome)):
         parity = given[check]
         if any_ones:
             for edge in range(checks.start[check], checks.start[check + 1]):
                 parity ^= hard[checks.members[edge]]
         syndrome[check] = parity
-    return -1
+    return valid
 
 
 OPEN = 255
@@ -64,39 +62,57 @@ class BlockResults(NamedTuple):
     objectives: FloatArray  # (frames,)
 
 
-@dataclass(slots=True)
 class Block:
-    """Frames side by side. Their LLRs are checked by `check`, when one is taken out, or by a kernel that reads them."""
+    """Frames side by side. Their LLRs are checked by `check`, when one is taken out, or by a kernel that reads them.
 
-    code: Code
-    llrs: FloatArray  # (frames, n)
-    syndromes: BitArray  # (frames, m): zero unless they were given
-    soft: bool
-    are_syndromes: bool
-    results: BlockResults = field(init=False)
-    seconds: float = 0.0  # that each frame has had so far
+    `llrs` is (frames, n), or one row of priors for all the syndromes. `syndromes` (frames, m) are zero unless given.
 
-    def __post_init__(self) -> None:
-        frames = len(self.llrs)
-        words = np.empty(self.llrs.shape, np.uint8)
-        self.results = BlockResults(np.full(frames, OPEN, np.uint8), words, np.empty(frames))
+    Attributes:
+        seconds: What each frame has had so far.
+    """
+
+    def __init__(self, code: Code, llrs: FloatArray, syndromes: BitArray, soft: bool, are_syndromes: bool) -> None:
+        self.code = code
+        self._llrs = llrs
+        self.syndromes = syndromes
+        self.soft = soft
+        self.are_syndromes = are_syndromes
+        words = np.empty((len(self), code.n), np.uint8)
+        self.results = BlockResults(np.full(len(self), OPEN, np.uint8), words, np.empty(len(self)))
+        self.seconds = 0.0
+        self._shared: tuple[BitArray, FloatArray, BitArray] | None = None  # what a single row splits into
 
     def __len__(self) -> int:
-        return len(self.llrs)
+        return len(self.syndromes)
+
+    @cached_property
+    def llrs(self) -> FloatArray:
+        """With a row for each frame."""
+        return self._llrs if len(self._llrs) == len(self) else np.repeat(self._llrs, len(self), axis=0)
 
     def check(self) -> None:
-        if not (self.llrs.max(initial=0) <= MAX_LLR and self.llrs.min(initial=0) >= -MAX_LLR):  # seldom, but for inf
-            is_invalid = ~(np.abs(self.llrs) <= MAX_LLR) & ~np.isinf(self.llrs)
-            for index in np.flatnonzero(is_invalid.any(axis=1)).tolist():
-                self.problem(index)
-
-    def problem(self, index: int) -> Problem:
-        code = self.code
-        llr = self.llrs[index]
-        hard = np.empty(code.n, np.uint8)
-        cost = np.empty(code.n)
-        syndrome = np.empty(code.m, np.uint8)
-        if (at := split_llrs(checks_of(code), llr, self.syndromes[index], hard, cost, syndrome)) >= 0:
-            fault = "NaN" if math.isnan(llr[at]) else f"past {MAX_LLR:g} (a known bit is inf or -inf)"
+        llrs = self._llrs
+        if llrs.max(initial=0) <= MAX_LLR and llrs.min(initial=0) >= -MAX_LLR:  # as is usual, but for inf
+            return
+        for row, at in np.argwhere(~(np.abs(llrs) <= MAX_LLR) & ~np.isinf(llrs))[:1]:
+            fault = "NaN" if math.isnan(llrs[row, at]) else f"past {MAX_LLR:g} (a known bit is inf or -inf)"
             raise InputError(f"the LLR at position {at + 1} is {fault}")
-        return Problem(code, hard, cost, syndrome, self.soft, is_syndrome=self.are_syndromes)
+
+    def _split(self, llr: FloatArray, last_cost: FloatArray | None) -> tuple[BitArray, FloatArray, BitArray]:
+        """Return the hard decision, the costs, and the checks that the former violates."""
+        hard, violated = np.zeros(len(llr), np.uint8), np.zeros(self.code.m, np.uint8)
+        if self.are_syndromes and last_cost is not None and (llr == last_cost).all():
+            return hard, last_cost, violated
+        cost = np.empty(len(llr))
+        if not split_llrs(checks_of(self.code), llr, violated, hard, cost, violated):
+            self.check()
+        return hard, cost, violated
+
+    def problem(self, index: int, last_cost: FloatArray | None = None) -> Problem:
+        """Priors that come again give the very same array of costs, which a search then need not round again."""
+        if len(self._llrs) == 1:
+            hard, cost, violated = self._shared = self._shared or self._split(self._llrs[0], last_cost)
+        else:
+            hard, cost, violated = self._split(self._llrs[index], None)
+        syndrome = violated ^ self.syndromes[index]
+        return Problem(self.code, hard, cost, syndrome, self.soft, is_syndrome=self.are_syndromes)

@@ -100,8 +100,6 @@ def make_block(
         syndromes = _as_rows(as_bits(syndrome, "the syndrome"), "the syndrome", batch)
         if syndromes.shape[1] != code.m:
             raise InputError(f"the syndrome has length {syndromes.shape[1]}, but H has {code.m} rows")
-        if len(llrs) != len(syndromes):
-            llrs = np.repeat(llrs, len(syndromes), axis=0)
     return Block(
         code, llrs, syndromes, soft=llr is not None or error_rate is not None, are_syndromes=syndrome is not None
     )
@@ -130,8 +128,12 @@ class BatchArguments:
                 raise InputError(f"{first} has {self.count} rows, but {name} has {len(arrays[name])}")
             self._shared[name] = arrays[name][0] if arrays[name].ndim > 1 else arrays[name]
 
+    @property
+    def are_syndromes_alone(self) -> bool:
+        return self._own.keys() == {"syndrome"}
+
     def _check_frames(self, code: Code, soft: Soft, where: int | slice) -> None:
-        if self._own.keys() == {"syndrome"}:  # their priors are the first frame's, and may be many times as long
+        if self.are_syndromes_alone:  # their priors are the first frame's, and may be many times as long
             as_bits(self._own["syndrome"][where], "the syndrome")
         else:
             make_block(code, **self.at(where), soft=soft, batch=True).check()
