@@ -119,12 +119,12 @@ def symmetries(codes: Sequence[Code], budget: Budget) -> list[IntArray]:
     return found
 
 
-class Symmetry(NamedTuple):
+class Orbits(NamedTuple):
     least: IntArray  # (n,) the least bit of each bit's orbit
     generators: list[IntArray]
 
 
-def orbits_of(n: int, images: list[IntArray]) -> Symmetry:
+def orbits_of(n: int, images: list[IntArray]) -> Orbits:
     """Keep only the permutations that are needed to join the orbits.
 
     SciPy's `connected_components` would do, but importing it takes longer than most distances do.
@@ -139,7 +139,7 @@ def orbits_of(n: int, images: list[IntArray]) -> Symmetry:
             np.minimum.at(least, np.maximum(*ends), np.minimum(*ends))
             while (least != least[least]).any():
                 least = least[least]
-    return Symmetry(least, needed)
+    return Orbits(least, needed)
 
 
 def keeping(code: Code, images: list[IntArray], budget: Budget) -> list[IntArray]:

@@ -32,7 +32,7 @@ class WordBounds(Bounds):
         self.problem = problem
         self.stabilisers = stabilisers
         self._notes = notes
-        self.raise_lower(1)  # the zero word is not nontrivial
+        self.raise_lower(1)  # the zero word is trivial
         if "word" in notes:
             self.offer(gf2.word_at(np.array(notes["word"]), problem.code.n))
 

@@ -32,9 +32,7 @@ class ClusterParameters:
     overrun: float = 2.0  # see `Forecast`
     lane_checks: int = 3000  # with more, one set at a time is quicker than lanes, which go through all of H
     lane_ones: int = 1_000_000
-    lane_neighbours: int = (
-        20_000_000  # of the representatives. The lanes' cases are listed from them, with no look at a clock
-    )
+    lane_neighbours: int = 20_000_000  # of the representatives, from which the cases are listed with no clock
 
 
 CLUSTERS = ClusterParameters()

@@ -47,10 +47,9 @@ class _Constructor(SafeConstructor):
 
     def construct_real(self, node: Any) -> Any:
         """A count may be written as 1e6, and a plugin gets it as an int."""
-        is_count = re.fullmatch(r"[-+]?[\d.]+[eE]\+?\d\d?", node.value) and Decimal(node.value) == int(
-            Decimal(node.value)
-        )
-        return int(Decimal(node.value)) if is_count else self.construct_yaml_float(node)
+        if re.fullmatch(r"[-+]?[\d.]+[eE]\+?\d\d?", node.value) and (number := Decimal(node.value)) == int(number):
+            return int(number)
+        return self.construct_yaml_float(node)
 
 
 _Constructor.add_constructor(f"{_TAG}float", _Constructor.construct_real)

@@ -1,4 +1,4 @@
-"""Which words each side of a subject wants."""
+"""Which words count as nontrivial, for each side of a subject."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
