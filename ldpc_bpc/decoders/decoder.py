@@ -21,6 +21,8 @@ from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.decoders.prepared import Prepared, builtin_method
 from ldpc_bpc.formats.matrices import as_code
 
+_FEWEST_SYNDROMES = 8  # in a block, so that a long circuit's shots share the work on their one row of priors
+
 
 class Decoder:
     """A decoding method, prepared once for a code. Use one decoder in one thread at a time.
@@ -94,7 +96,7 @@ class Decoder:
         certificate: CertificateWriter | None,
         progress: ProgressCallback | None,
     ) -> Iterator[Result]:
-        size = block_size(self.code) * (8 if rows.are_syndromes_alone else 1)  # a bit then takes a byte, not eight
+        size = max(block_size(self.code), _FEWEST_SYNDROMES if rows.are_syndromes_alone else 1)
         for first in range(0, rows.count, size):
             frames = rows.at(slice(first, first + size))
             block = self._prepared.start_block(**frames, soft=soft, decode_easy=certificate is None, batch=True)

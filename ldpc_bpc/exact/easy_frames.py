@@ -123,7 +123,7 @@ def _take_hard_decisions(checks: Sparse, llrs: FloatArray, syndromes: BitArray, 
         for bit in range(len(llr)):
             word[bit] = llr[bit] < 0
         is_solved = satisfies(checks, word, syndromes[frame]) if has_ones(word) else not has_ones(syndromes[frame])
-        if is_solved and _mean_cost(llr) >= 0:
+        if is_solved and not math.isnan(_mean_cost(llr)):
             results.objectives[frame] = 0
             results.status[frame] = OPTIMAL
 

@@ -136,3 +136,11 @@ def test_a_dense_codes_first_frame_does_not_wait_for_a_block_that_outlasts_its_l
     decoder = Prepared(code, Auto(code, AutoOptions()), Limits(limits.get("time_limit", math.inf)), limits.get("stop"))
     block = decoder.start_block(llr=np.ones((128, code.n)), batch=True)
     assert (block.results.status != OPEN).all() == is_used and decoder.finish_frame(block, 0, 0).status == "optimal"
+
+
+def test_a_short_limit_leaves_a_sparse_codes_syndromes_their_compiled_path():
+    code = load_code("tanner-155")
+    syndromes = code.H.toarray().T[np.arange(4000) % code.n]  # of single errors
+    results = list(Decoder(code, time_limit=0.005).decode_batch(syndrome=syndromes, error_rate=0.01))
+    assert all(result.status == "optimal" and result.codeword.sum() == 1 for result in results)
+    assert len({result.seconds for result in results}) < 20  # a block's easy frames share theirs
