@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ldpc_bpc.core.arrays import BitArray, FloatArray
+from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.codes.code import Code, as_bits
 from ldpc_bpc.core.errors import InputError, SolverError
 from ldpc_bpc.core.problem.block import Block
@@ -78,7 +79,7 @@ class Plugin(Method):
         except InputError as error:
             raise SolverError(str(error)) from None
 
-    def decode_easy(self, block: Block) -> None:
+    def decode_easy(self, block: Block, budget: Budget) -> None:
         try:
             words = self._decode(block.llrs)
         except SolverError as error:

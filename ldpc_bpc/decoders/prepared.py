@@ -64,17 +64,19 @@ class Prepared:
         self._last_cost: FloatArray | None = None
 
     def _has_time_for(self, block: Block) -> bool:
-        """The compiled path looks at no clock. On a dense code it is left out if the first frame could not wait."""
+        """Sum-product in lanes looks at no clock. On a dense code it is left out if it would outlast the limits."""
         work = _WORK_PER_EDGE * self.code.ones * max(len(block), _FEWEST_LANES)
-        return work <= _ALWAYS_AFFORDED or (work <= 1e9 * self.time_limit and not (self.stop and self.stop.is_set()))
+        is_stopped = self.stop is not None and self.stop.is_set()
+        return work <= _ALWAYS_AFFORDED or (work <= 1e9 * self.time_limit * len(block) and not is_stopped)
 
     def start_block(self, decode_easy: bool = True, **arguments: Any) -> Block:
         """Take the arguments of `make_block`, and decode the easy frames if `decode_easy`."""
         before = now()
         block = make_block(self.code, **arguments)
         if decode_easy and self._has_time_for(block):
-            self.method.decode_easy(block)
-        block.seconds = (now() - before) / max(1, len(block))
+            self.method.decode_easy(block, Budget(self.time_limit, self.node_limit, self.stop, before))
+        shares = block.results.seconds
+        shares *= (now() - before) / (shares.sum() or 1)
         return block
 
     def finish_frame(
@@ -88,13 +90,14 @@ class Prepared:
     ) -> Result:
         """Return the result of one of a block's frames. A `budget` takes the place of the usual limits."""
         status = block.results.status[index]
+        seconds = float(block.results.seconds[index])
         if status != OPEN:
             word = block.results.words[index].copy()
             objective = float(block.results.objectives[index])
             if status == OPTIMAL:
-                return Result(word, "optimal", objective, objective, block.seconds)
-            return Result(word, "feasible" if status == FEASIBLE else "failed", objective, 0.0, block.seconds)
-        budget = budget or Budget(self.time_limit, self.node_limit, self.stop, now() - block.seconds)
+                return Result(word, "optimal", objective, objective, seconds, int(block.results.nodes[index]))
+            return Result(word, "feasible" if status == FEASIBLE else "failed", objective, 0.0, seconds)
+        budget = budget or Budget(self.time_limit, self.node_limit, self.stop, now() - seconds)
         problem = block.problem(index, self._last_cost)
         self._last_cost = problem.cost
         job = Job(problem, budget, seed, certificate._new_proof() if certificate else None)

@@ -12,28 +12,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpc_bpc.core.algebra.sparse import bits_of, span
+from ldpc_bpc.core.algebra.sparse import bits_of
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.core.codes.code import Code
-from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, inner_kernel
+from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, inner_kernel, int64
 from ldpc_bpc.core.kernels.lanes import LARGEST, WIDTH, rows
 from ldpc_bpc.core.kernels.reference import dereference, pin
-from ldpc_bpc.core.kernels.simd import load, minimum, splat, store, transpose_tile, where
-from ldpc_bpc.core.problem.block import OPEN, Block, BlockResults, is_valid, split_llrs
+from ldpc_bpc.core.kernels.simd import minimum, splat, store
+from ldpc_bpc.core.problem.block import OPEN, Block, BlockResults
 from ldpc_bpc.core.problem.status import FEASIBLE
-from ldpc_bpc.iterative.frame_lanes import Scratch, new_scratch, record_word
+from ldpc_bpc.iterative.frame_lanes import record_word
+from ldpc_bpc.iterative.lane_words import LaneWords, find_words, new_lane_words, receive, scale_of_bits
 from ldpc_bpc.iterative.layered import (
     UNIT,
-    Layered,
-    as_prior,
-    count_broken,
-    new_layered,
-    start_at_priors,
     support,
-    sweep,
     sweep_from_word,
 )
-from ldpc_bpc.iterative.sum_product import llr_of_a_bit
 
 
 @dataclass(frozen=True)
@@ -76,94 +70,28 @@ def _support_test(code: Code) -> _SupportTest:
 
 
 class _State(NamedTuple):
-    lanes: Layered
-    scratch: Scratch
-    received: IntArray  # (WIDTH, whole tiles) each frame's priors, complemented where the hard decision is 1
-    found: IntArray  # (WIDTH, whole tiles) each frame's word: negative for a bit in error
-    tiles: IntArray  # either of those two, with a row for each bit
+    words: LaneWords
     tested: IntArray  # the bits with two checks or more: the posterior of another cannot grow
-    searching: IntArray  # (WIDTH,) not 0 until a lane has its word
-    sweeps: IntArray  # (WIDTH,) that it took
     weakest: IntArray  # (WIDTH,) the least support of a bit of the word
 
 
 @inner_kernel
-def _receive(state: _State, lane: int, llr: FloatArray, given: BitArray, soft: bool, hard: BitArray) -> bool:
-    """Give a lane a frame, and fill `hard`. Return whether the LLRs are valid."""
-    scale = 1.0
-    if not soft:
-        split_llrs(state.lanes.checks, llr, given, hard, state.scratch.llr, state.scratch.syndrome)
-        scale = llr_of_a_bit(state.scratch.syndrome, len(state.lanes.checks.members))
-    received = state.received[lane]
-    valid = True
-    for bit in range(len(llr)):
-        valid &= is_valid(llr[bit])
-        hard[bit] = llr[bit] < 0
-    if not valid:
-        return False
-    for bit in range(len(llr)):
-        prior = as_prior(scale * abs(llr[bit]))
-        received[bit] = ~prior if llr[bit] < 0 else prior
-    for check in range(len(given)):
-        state.lanes.odd[np.uint64(check * WIDTH + lane)] = -np.int16(given[check])
-    return True
-
-
-@inner_kernel
-def _pose(state: _State) -> None:
-    """Turn the received frames into priors of "no error", and add the hard decisions' syndromes to the given ones."""
-    checks, odd, prior, _, _, _ = state.lanes
-    size = state.received.shape[1]
-    for first in range(0, size, WIDTH):
-        transpose_tile(state.received, first, size, state.tiles, first * WIDTH, WIDTH)
-    for bit in range(len(prior) // WIDTH):
-        signed = load(state.tiles, bit)
-        store(prior, bit, signed ^ (signed >> 15))
-    for check in range(len(checks.start) - 1):
-        signs = load(odd, check)
-        for edge in range(*span(checks, check)):
-            signs ^= load(state.tiles, checks.members[edge])
-        store(odd, check, signs >> 15)
-
-
-@inner_kernel
-def _find_words(state: _State) -> None:
-    """Sweep, and keep the first word of each lane that satisfies H."""
-    lanes = state.lanes
-    start_at_priors(lanes, load(state.searching, 0) > 0)
-    for _ in range(WORD_TEST.finding_sweeps):
-        sweep(lanes)
-        searching = load(state.searching, 0) != 0
-        for bit in range(len(state.scratch.llr)):
-            store(lanes.word, bit, where(searching, load(lanes.posterior, bit), load(lanes.word, bit)))
-        store(state.sweeps, 0, where(searching, load(state.sweeps, 0) + 1, load(state.sweeps, 0)))
-        store(state.searching, 0, where(searching, count_broken(lanes), 0))
-        if not state.searching.any():
-            break
-
-
-@inner_kernel
 def _test_words(state: _State, sweeps: int) -> None:
-    """Find each word's weakest support, and copy the words to `found`."""
-    lanes = state.lanes
+    """Find each word's weakest support."""
+    lanes = state.words.lanes
     sweep_from_word(lanes, sweeps)
     weakest = splat(np.int16(LARGEST))
     for bit in state.tested:
         weakest = minimum(weakest, support(lanes, bit))
     store(state.weakest, 0, weakest)
-    for bit in range(len(lanes.word) // WIDTH):
-        store(state.tiles, bit, load(lanes.word, bit))
-    size = state.found.shape[1]
-    for first in range(0, size, WIDTH):
-        transpose_tile(state.tiles, first * WIDTH, WIDTH, state.found, first, size)
 
 
 @inner_kernel
 def _take_word(state: _State, test: _SupportTest, lane: int) -> bool:
     """Copy a lane's word to the scratch, and return whether it needs no second look."""
-    received = state.received[lane]
-    found = state.found[lane]
-    error = state.scratch.error
+    received = state.words.received[lane]
+    found = state.words.found[lane]
+    error = state.words.scratch.error
     cost = total = log_partition = 0
     for bit in range(len(error)):
         prior = max(received[bit], ~received[bit])
@@ -173,10 +101,10 @@ def _take_word(state: _State, test: _SupportTest, lane: int) -> bool:
     for bit in range(len(error)):
         log_partition += _LOG_PARTITION[np.uint64(min(max(received[bit], ~received[bit]), 8 * UNIT))]
     # The log of the likelihood of all the solutions of a random code, over that of no error.
-    rivals = log_partition / _FIXED_POINT - len(state.scratch.syndrome) * math.log(2)
+    rivals = log_partition / _FIXED_POINT - len(state.words.scratch.syndrome) * math.log(2)
     log_odds = -cost / UNIT - rivals
-    firm = total / len(error) * (WORD_TEST.support + WORD_TEST.support_per_sweep * state.sweeps[lane])
-    firm += test.llr_per_sweep * UNIT * state.sweeps[lane]
+    firm = total / len(error) * (WORD_TEST.support + WORD_TEST.support_per_sweep * state.words.sweeps[lane])
+    firm += test.llr_per_sweep * UNIT * state.words.sweeps[lane]
     is_firm = state.weakest[lane] >= min(firm, test.max_support * UNIT)
     return is_firm and log_odds >= WORD_TEST.odds_bits * math.log(2)
 
@@ -186,19 +114,17 @@ def _decode_easy(
     pinned: _State, test: _SupportTest, llrs: FloatArray, given: BitArray, soft: bool, results: BlockResults
 ) -> None:
     state = dereference(pinned)
-    scratch = state.scratch
+    scratch = state.words.scratch
     for first in range(0, len(llrs), WIDTH):
         frames = range(first, min(first + WIDTH, len(llrs)))
-        store(state.searching, 0, 0)
-        store(state.sweeps, 0, 0)
+        store(state.words.searching, 0, 0)
         for lane, frame in enumerate(frames):
-            scratch.busy[lane] = _receive(state, lane, llrs[frame], given[frame], soft, results.words[frame])
-            state.searching[lane] = scratch.busy[lane]
-        _pose(state)
-        _find_words(state)
+            scale = 1.0 if soft else scale_of_bits(state.words, llrs[frame], given[frame])
+            scratch.busy[lane] = receive(state.words, lane, llrs[frame], given[frame], scale, results.words[frame])
+        find_words(state.words, int64(WORD_TEST.finding_sweeps))
         _test_words(state, test.sweeps)
         for lane, frame in enumerate(frames):
-            if scratch.busy[lane] and not state.searching[lane]:
+            if scratch.busy[lane] and not state.words.searching[lane]:
                 trusted = _take_word(state, test, lane)
                 record_word(results, frame, llrs[frame], scratch.error)
                 if results.status[frame] == FEASIBLE and not trusted:
@@ -208,19 +134,7 @@ def _decode_easy(
 class LayeredLanes:
     def __init__(self, code: Code) -> None:
         self._test = _support_test(code)
-        size = WIDTH * math.ceil(code.n / WIDTH)
-        state = _State(
-            lanes=new_layered(code),
-            scratch=new_scratch(code),
-            received=rows(size).reshape(WIDTH, size),
-            found=rows(size).reshape(WIDTH, size),
-            tiles=rows(size),
-            tested=np.flatnonzero(bits_of(code).degrees() >= 2),
-            searching=rows(1),
-            sweeps=rows(1),
-            weakest=rows(1),
-        )
-        self._state = pin(state)
+        self._state = pin(_State(new_lane_words(code), np.flatnonzero(bits_of(code).degrees() >= 2), rows(1)))
 
     def decode_easy(self, block: Block) -> None:
         """Fill in the frames that converge in time, to a word that passes both tests."""

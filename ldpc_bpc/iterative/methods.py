@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.codes.tanner_graph import build_graph
 from ldpc_bpc.core.problem.block import Block
@@ -39,7 +40,7 @@ class BeliefPropagation(Method):
         self._beliefs = SumProduct(build_graph(code))
         self._lanes = new_frame_lanes(code) if code.ones <= MAX_LANE_EDGES else None
 
-    def decode_easy(self, block: Block) -> None:
+    def decode_easy(self, block: Block, budget: Budget) -> None:
         if self._lanes and len(block) >= _FEWEST_FRAMES:
             iterations = min(self._options.iterations, _LANE_ITERATIONS)
             sum_product_in_lanes(self._lanes, iterations, block.llrs, block.syndromes, block.soft, block.results)
@@ -78,7 +79,7 @@ class MinSum(Method):
         self._iterations = options.iterations
         self._lanes = new_frame_lanes(code) if code.ones <= MAX_LANE_EDGES else None
 
-    def decode_easy(self, block: Block) -> None:
+    def decode_easy(self, block: Block, budget: Budget) -> None:
         if self._lanes and len(block) >= _FEWEST_FRAMES:
             rule = self._rule, min(self._iterations, _LANE_ITERATIONS)
             min_sum_in_lanes(self._lanes, *rule, block.llrs, block.syndromes, block.soft, block.results)
@@ -103,7 +104,7 @@ class NearMl(Method):
         self._search = PrimalSearch(code, build_graph(code))
         self._lanes = LayeredLanes(code) if code.ones <= MAX_LANE_EDGES else None
 
-    def decode_easy(self, block: Block) -> None:
+    def decode_easy(self, block: Block, budget: Budget) -> None:
         if self._lanes:
             self._lanes.decode_easy(block)
 

@@ -11,8 +11,8 @@ from ldpc_bpc.decoders.methods import METHODS
 
 # Never change a hash without its revision.
 PINNED = {
-    "auto": (4, "1c9e79d9a242"),
-    "bpc": (4, "fb9f7c07e923"),
+    "auto": (5, "abf864ebe7cb"),
+    "bpc": (5, "fb9f7c07e923"),
     "bprs": (3, "82a350ee45c1"),
     "bp": (3, "259daccfe395"),
     "emd": (3, "b37cf95ac24b"),

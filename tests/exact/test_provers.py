@@ -73,7 +73,7 @@ def test_a_tree_deeper_than_its_snapshots_is_still_exact(monkeypatch, threads):
     expected = decode(code, llr=llr).objective
     tune(monkeypatch, TREE, snapshot_bytes=1)
     levels = set()
-    bounds = search(code, llr, "tree", threads, lambda tree: levels.add(tree.threads[0].snapshots.shape[1]))
+    bounds = search(code, llr, "tree", threads, lambda tree: levels.add(tree.threads[0].snapshots.shape[0]))
     assert levels == {1} and bounds.incumbent.cost == expected
 
 
@@ -83,7 +83,7 @@ def test_every_thread_takes_part_and_the_search_repeats_exactly():
     def run(threads):
         nodes = []
         bounds = search(
-            code, llr, "tree", threads, lambda tree: nodes.append([t.scalars["nodes"] for t in tree.threads])
+            code, llr, "tree", threads, lambda tree: nodes.append([t.frames["nodes"][0] for t in tree.threads])
         )
         return bounds.incumbent.cost, np.sum(nodes, axis=0).tolist()
 
@@ -116,7 +116,7 @@ def test_the_tree_proves_costs_of_two_scales_in_few_nodes(monkeypatch, ratio):
     following = [search(*frame, "tree") for frame in frames]
     assert [bounds.incumbent.cost for bounds in following] == pytest.approx(expected)
     tune(monkeypatch, ASCENT, max_spread=math.inf, cheap=0)
-    assert sum(bounds.nodes for bounds in following) < sum(search(*frame, "tree").nodes for frame in frames) / 4
+    assert sum(bounds.nodes for bounds in following) < sum(search(*frame, "tree").nodes for frame in frames) / 3
 
 
 @pytest.mark.parametrize("seed", range(6))

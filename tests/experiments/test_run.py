@@ -195,7 +195,7 @@ import dataclasses, os, time
 from ldpc_bpc.experiments.run import worker
 from ldpc_bpc.core.channels.operating_point import OperatingPoint
 from ldpc_bpc.core.channels.transmitter import make_frames
-from ldpc_bpc.exact.easy_frames import EasyFrames
+from ldpc_bpc.decoders.auto import Auto
 finish = worker.finish_frame
 def faulty(decoder, started, frames, index):
     result = finish(decoder, started, frames, index)
@@ -203,7 +203,7 @@ def faulty(decoder, started, frames, index):
         return {fault}
     return result
 def prepare_task(task):
-    EasyFrames.decode_easy = lambda *_: None
+    Auto.decode_easy = lambda *_: None
     worker.finish_frame = faulty
     worker.prepare_task(task)
 """

@@ -72,6 +72,9 @@ class _Pinned:
         self.address = self._memory.ctypes.data
         self._numba_type_ = _Reference(typeof(tuples[0]))
 
+    def __getitem__(self, index: int) -> Any:
+        return self._tuples[index]
+
     def __reduce__(self) -> NoReturn:
         raise TypeError("pinned arrays cannot be copied or pickled")
 
@@ -82,7 +85,7 @@ def pin(fields: T) -> T:
 
 
 def pin_all(tuples: Sequence[T]) -> Sequence[T]:
-    """Return a stand-in for named tuples of one type, which only a kernel can index."""
+    """Return a stand-in for named tuples of one type. A kernel that indexes it gets a pointer."""
     return cast(Sequence[T], _Pinned(tuples))
 
 

@@ -7,20 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.core.algebra.sparse import Sparse, checks_of, has_ones
-from ldpc_bpc.core.arrays import BitArray, FloatArray
+from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.core.kernels.jit import inner_kernel, kernel
 from ldpc_bpc.core.kernels.simd import INTEGER_LANES
 from ldpc_bpc.core.problem.problem import MAX_LLR, Problem
 
-_BLOCK_BITS = 2**16  # so that a block's LLRs stay in the second-level cache
+_BLOCK_BITS = 2**19  # enough frames that few lanes are idle at a block's end
+_BLOCK_FRAMES = 1024
 _BLOCK_EDGES = 2**23  # so that a compiled path is through a block of a dense code in some hundredths of a second
 
 
 def block_size(code: Code) -> int:
     """Return how many frames to take at a time: whole vectors of them, unless the code is large."""
-    frames = max(1, min(_BLOCK_BITS // max(code.n, code.transmitted), _BLOCK_EDGES // (code.ones + code.m + 1)))
+    by_bits = _BLOCK_BITS // max(code.n, code.transmitted)
+    frames = max(1, min(_BLOCK_FRAMES, by_bits, _BLOCK_EDGES // (code.ones + code.m + 1)))
     if 4 * frames < INTEGER_LANES:
         return frames
     return INTEGER_LANES * math.ceil(frames / INTEGER_LANES)
@@ -60,15 +62,14 @@ class BlockResults(NamedTuple):
     status: BitArray  # (frames,) OPTIMAL, FEASIBLE, FAILED or OPEN
     words: BitArray  # (frames, n)
     objectives: FloatArray  # (frames,)
+    nodes: IntArray  # (frames,)
+    seconds: FloatArray  # (frames,) what each has had so far. `decode_easy` may put in any measure of their shares
 
 
 class Block:
     """Frames side by side. Their LLRs are checked by `check`, when one is taken out, or by a kernel that reads them.
 
     `llrs` is (frames, n), or one row of priors for all the syndromes. `syndromes` (frames, m) are zero unless given.
-
-    Attributes:
-        seconds: What each frame has had so far.
     """
 
     def __init__(self, code: Code, llrs: FloatArray, syndromes: BitArray, soft: bool, are_syndromes: bool) -> None:
@@ -77,9 +78,9 @@ class Block:
         self.syndromes = syndromes
         self.soft = soft
         self.are_syndromes = are_syndromes
-        words = np.empty((len(self), code.n), np.uint8)
-        self.results = BlockResults(np.full(len(self), OPEN, np.uint8), words, np.empty(len(self)))
-        self.seconds = 0.0
+        frames = len(self)
+        status, words = np.full(frames, OPEN, np.uint8), np.empty((frames, code.n), np.uint8)
+        self.results = BlockResults(status, words, np.empty(frames), np.zeros(frames, np.int64), np.ones(frames))
         self._shared: tuple[BitArray, FloatArray, BitArray] | None = None  # what a single row splits into
 
     def __len__(self) -> int:

@@ -61,7 +61,7 @@ class Method(ABC):
     @abstractmethod
     def __init__(self, code: Code, options: Any) -> None: ...
 
-    def decode_easy(self, block: Block) -> None:  # noqa: B027 - a method need not have easy frames
+    def decode_easy(self, block: Block, budget: Budget) -> None:  # noqa: B027 - a method need not have easy frames
         """Fill in the results of the frames that a few passes over H decode together, and check their words."""
 
     @abstractmethod

@@ -37,7 +37,7 @@ class AscentParameters(KernelConstants):
 
 ASCENT = AscentParameters()
 
-TYPICAL_BITS = 11
+_TYPICAL_BITS = 11
 """A typical cost has this many binary digits, which leaves room for 16 times as much."""
 _MARGIN = 4  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
 MAX_WEIGHT = 24_000
@@ -47,6 +47,7 @@ _SCALARS = np.dtype(
     [
         ("half", "i8"),  # rho / 2
         ("margin", "i8"),  # for each unit of a centre, in 65536ths
+        ("overshoot", "i8"),
         ("least_shift", "i8"),
         ("most_shift", "i8"),
     ]
@@ -55,7 +56,6 @@ _SCALARS = np.dtype(
 
 class Ascent(NamedTuple):
     scalars: Record
-    weight: IntArray  # per bit: its cost in the lane's unit
     centre: IntArray  # per bit
     unclipped: IntArray  # per bit: y before it is clipped
     tau: IntArray  # per edge
@@ -63,11 +63,11 @@ class Ascent(NamedTuple):
 
 
 def new_ascent(checks: Sparse, n: int) -> Ascent:
-    return Ascent(record(_SCALARS), rows(n), rows(n), rows(n), rows(len(checks.members)), rows(n))
+    return Ascent(record(_SCALARS), rows(n), rows(n), rows(len(checks.members)), rows(n))
 
 
 def _shift_for(typical: float) -> int:
-    return max(0, math.frexp(typical)[1] - TYPICAL_BITS)
+    return max(0, math.frexp(typical)[1] - _TYPICAL_BITS)
 
 
 def _shifts(cost: IntArray, typical: float) -> tuple[int, int]:
@@ -80,10 +80,22 @@ def _shifts(cost: IntArray, typical: float) -> tuple[int, int]:
     return _shift_for(finest), _shift_for(max(typical, largest / 2))
 
 
-def set_proximal_weight(ascent: Ascent, rho: float, with_margin: bool) -> None:
-    half = max(2 * _MARGIN + 1, round(rho / 2))
+def _set_proximal_weight(ascent: Ascent, typical_weight: float, with_margin: bool) -> None:
+    half = max(2 * _MARGIN + 1, round(ASCENT.proximal_weight * typical_weight / 2))
     ascent.scalars["half"] = half
+    ascent.scalars["overshoot"] = ASCENT.overshoot * 2**15
     ascent.scalars["margin"] = _MARGIN * 2**16 // half if with_margin else 0
+
+
+def _largest_multiplier(batch: NodeBatch) -> int:
+    """Return one whose sum over a bit's checks fits 32 bits."""
+    return min(LARGEST, 2**31 // (len(batch.multiplier) // WIDTH + 1))
+
+
+def set_own_weights(batch: NodeBatch, ascent: Ascent, typical_weight: float) -> None:
+    """Make a new batch one whose lanes each have costs of their own: their weights."""
+    batch.scalars["max_multiplier"] = _largest_multiplier(batch)
+    _set_proximal_weight(ascent, typical_weight, with_margin=True)
 
 
 def set_costs(graph: Graph, batch: NodeBatch, ascent: Ascent, cost: IntArray, typical: float, step: int) -> None:
@@ -91,13 +103,14 @@ def set_costs(graph: Graph, batch: NodeBatch, ascent: Ascent, cost: IntArray, ty
     shift = _shift_for(typical)
     least_shift, most_shift = _shifts(cost, typical)
     limit = multiplier_limit(len(graph.edge_slot), len(cost)) >> most_shift
-    batch.scalars["max_multiplier"] = min(LARGEST, limit, 2**31 // (len(graph.check_place) + 1))
+    batch.scalars["max_multiplier"] = min(_largest_multiplier(batch), limit)
+    batch.scalars["shares_costs"] = True
     batch.shift[:] = shift
     batch.cost[:] = cost
-    set_proximal_weight(ascent, ASCENT.proximal_weight * typical / 2**shift, with_margin=step >> most_shift < _MARGIN)
+    _set_proximal_weight(ascent, typical / 2**shift, with_margin=step >> most_shift < _MARGIN)
     ascent.scalars["least_shift"] = least_shift
     ascent.scalars["most_shift"] = most_shift
-    ascent.weight.reshape(-1, WIDTH)[:] = np.minimum(cost >> shift, MAX_WEIGHT).astype(np.int16)[:, None]
+    batch.weight.reshape(-1, WIDTH)[:] = np.minimum(cost >> shift, MAX_WEIGHT).astype(np.int16)[:, None]
 
 
 @inner_kernel
@@ -106,7 +119,7 @@ def _unpack(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
     unclipped = ascent.unclipped
     for bit in range(len(batch.cost)):
         centre = load(ascent.centre, bit)
-        store(unclipped, bit, centre + load(ascent.weight, bit) - scaled(centre, ascent.scalars.margin))
+        store(unclipped, bit, centre + load(batch.weight, bit) - scaled(centre, ascent.scalars.margin))
     for check in range(len(checks.start) - 1):
         multiplier = load(batch.multiplier, check)
         for edge in range(*span(checks, check)):
@@ -126,7 +139,7 @@ def _move_centre(batch: NodeBatch, ascent: Ascent) -> None:
     """Move the centre to the solution and a little beyond, and pin the fixed bits at 0."""
     for bit in range(len(batch.cost)):
         move = solution(ascent, bit) - load(ascent.centre, bit)
-        move += scaled(move, ASCENT.overshoot * 2**16)
+        move += scaled(move, ascent.scalars.overshoot) + scaled(move, ascent.scalars.overshoot)
         store(ascent.centre, bit, load(ascent.centre, bit) + move)
         store(ascent.unclipped, bit, where(load(batch.fixed, bit) > 0, MAX_WEIGHT, load(ascent.unclipped, bit) + move))
 
@@ -184,7 +197,7 @@ def _sweep(checks: Sparse, batch: NodeBatch, ascent: Ascent) -> None:
         nearest = where(signs < 0, least[0], 0 - least[0])
         multiplier = maximum(_water_level(nearest + 2 * half, least) - half, 0)
         # The cut's set is that vertex.
-        crossing = 0 - nearest
+        crossing = where(signs < 0, -1, least[0])  # not 0, or a bit at 0 would cross too
         for edge in range(first, last):
             point = load(tau, edge)
             sent = where((point < 0) ^ (abs(point) > crossing), multiplier, 0 - multiplier)

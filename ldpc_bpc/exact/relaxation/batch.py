@@ -18,13 +18,21 @@ from ldpc_bpc.core.kernels.jit import inner_kernel
 from ldpc_bpc.core.kernels.lanes import LARGEST, rows
 from ldpc_bpc.core.kernels.simd import convert, load, maximum, minimum, splat, store, where
 
+_SCALARS = np.dtype(
+    [
+        ("max_multiplier", "i8"),
+        ("shares_costs", "i8"),  # whether the lanes hold one frame, with `cost`. If not, the weights are the costs
+    ]
+)
+
 
 class NodeBatch(NamedTuple):
     """An array "per check" has a row for each check, with a lane for each node. A fixed bit counts as 0."""
 
-    scalars: Record  # `max_multiplier`: the limit on a multiplier
+    scalars: Record
     shift: IntArray  # (WIDTH,) a lane's multipliers are in units of 2**shift
     cost: IntArray  # (n,)
+    weight: IntArray  # per bit: its cost in the lane's unit
     fixed: IntArray  # per bit: whether it is fixed
     odd: IntArray  # per check: -1 if its free bits must sum to 1, else 0
     multiplier: IntArray  # per check
@@ -35,12 +43,12 @@ class NodeBatch(NamedTuple):
 
 def new_batch(checks: Sparse, n: int) -> NodeBatch:
     m = len(checks.start) - 1
-    scalars = record(np.dtype([("max_multiplier", "i8")]))
     sets = rows(-(-len(checks.members) // 16))
     return NodeBatch(
-        scalars=scalars,
+        scalars=record(_SCALARS),
         shift=rows(1, np.int64),
         cost=np.zeros(n, np.int64),
+        weight=rows(n),
         fixed=rows(n),
         odd=rows(m),
         multiplier=rows(m),
@@ -78,6 +86,7 @@ def cut_bounds(checks: Sparse, batch: NodeBatch) -> None:
     shift = load(batch.shift, 0)
     total = total << shift
     for bit in range(len(batch.cost)):
-        reduced = batch.cost[bit] - (convert(load(taken, bit), np.int64) << shift)
+        cost = splat(batch.cost[bit]) if batch.scalars.shares_costs else convert(load(batch.weight, bit), np.int64)
+        reduced = cost - (convert(load(taken, bit), np.int64) << shift)
         total = where(load(batch.fixed, bit) > 0, total, total + minimum(reduced, 0))
     store(batch.bound, 0, total)

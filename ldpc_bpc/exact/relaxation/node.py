@@ -12,6 +12,7 @@ from ldpc_bpc.exact.relaxation.lagrangian import FREE
 
 _SCALARS = np.dtype(
     [
+        ("frame", "i8"),  # its row of `costs`
         ("fixed", "i8"),  # the length of the trail
         ("fixed_cost", "i8"),
         ("recording", "i8"),
@@ -21,10 +22,10 @@ _SCALARS = np.dtype(
 
 
 class Node(NamedTuple):
-    """One node or, with a first axis on every field but `cost`, several."""
+    """One node or, with a first axis on every field but `costs`, several."""
 
     scalars: Record
-    cost: IntArray  # (n,)
+    costs: IntArray  # (frames, n)
     value: BitArray  # (n,) 0, 1 or FREE
     trail: IntArray  # (n,) the fixed bits, oldest first
     odd: BitArray  # (m,) what each check's free bits must sum to
@@ -32,19 +33,19 @@ class Node(NamedTuple):
     log: IntArray  # 16-bit words of the certificate that are not yet written out
 
 
-def new_nodes(graph: Graph, count: int, cost: IntArray, log_size: int) -> Node:
-    n = len(cost)
+def new_nodes(graph: Graph, count: int, costs: IntArray, log_size: int) -> Node:
+    n = costs.shape[1]
     m = len(graph.check_place)
-    value = np.zeros((count, n), np.uint8)
+    value = np.full((count, n), FREE, np.uint8)
     trail = np.zeros((count, n), np.int32)
     odd = np.zeros((count, m), np.uint8)
-    free_bits = np.zeros((count, m), np.int32)
-    return Node(np.zeros(count, _SCALARS), cost, value, trail, odd, free_bits, np.empty((count, log_size), np.int16))
+    free_bits = np.tile(graph.checks.degrees(), (count, 1))
+    return Node(np.zeros(count, _SCALARS), costs, value, trail, odd, free_bits, np.empty((count, log_size), np.int16))
 
 
 def node_at(nodes: Node, index: int) -> Node:
-    scalars, cost, value, trail, odd, free_bits, log = nodes
-    return Node(scalars[index], cost, value[index], trail[index], odd[index], free_bits[index], log[index])
+    scalars, costs, value, trail, odd, free_bits, log = nodes
+    return Node(scalars[index], costs, value[index], trail[index], odd[index], free_bits[index], log[index])
 
 
 @inner_kernel
@@ -60,7 +61,7 @@ def log_step(node: Node, step: int, argument: int) -> None:
 @inner_kernel
 def _count(graph: Graph, node: Node, bit: int, change: int) -> None:
     """Account for a bit that becomes free (change = 1) or fixed (change = -1)."""
-    node.scalars.fixed_cost -= change * node.cost[bit] * node.value[bit]
+    node.scalars.fixed_cost -= change * node.costs[node.scalars.frame, bit] * node.value[bit]
     for edge in range(graph.bits.start[bit], graph.bits.start[bit + 1]):
         check = graph.bits.members[edge]
         node.free_bits[check] += change

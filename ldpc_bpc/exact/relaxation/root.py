@@ -44,9 +44,9 @@ def new_root(graph: Graph) -> Root:
     m = len(graph.check_place)
     edges = len(graph.edge_slot)
     scalars = record(_SCALARS)
-    cost, scratch = np.zeros((2, n), np.int64)
+    scratch = np.zeros(n, np.int64)
     scalars["limit"] = 0.5 * multiplier_limit(edges, n)  # halved, so that its own rounding to a float cannot matter
-    node = node_at(new_nodes(graph, 1, cost, log_size=2 * edges + 3 * n + 16), 0)
+    node = node_at(new_nodes(graph, 1, np.zeros((1, n), np.int64), log_size=2 * edges + 3 * n + 16), 0)
     syndrome = np.zeros(m, np.uint8)
     tau = np.zeros(edges, np.int64)
     return pin(Root(scalars, graph, new_admm(graph), node, new_target(n), syndrome, tau, scratch))
@@ -69,7 +69,7 @@ def load_root(
         root.syndrome[check] = node.odd[check] = syndrome[check]
         node.free_bits[check] = graph.checks.start[check + 1] - graph.checks.start[check]
     for bit in range(len(cost)):
-        node.cost[bit] = cost[bit]
+        node.costs[0, bit] = cost[bit]
         node.value[bit] = FREE
         if value[bit] != FREE:
             fix(graph, node, bit, int64(value[bit]))
@@ -98,7 +98,7 @@ def _rounded_bound(root: Root, shift: int) -> int:
     for edge in range(len(root.tau)):
         multiplier = root.admm.tau[graph.edge_slot[edge]] * scale
         root.tau[edge] = int64(np.rint(max(multiplier, -limit) if multiplier < limit else limit)) << shift  # NaN too
-    return lagrangian_bound(graph, root.syndrome, node.cost, node.value, root.tau, root.scratch)
+    return lagrangian_bound(graph, root.syndrome, node.costs[0], node.value, root.tau, root.scratch)
 
 
 @inner_kernel

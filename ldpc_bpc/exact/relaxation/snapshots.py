@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpc_bpc.core.algebra.sparse import Sparse
-from ldpc_bpc.core.arrays import IntArray
+from ldpc_bpc.core.arrays import BitArray, IntArray
 from ldpc_bpc.core.kernels.jit import inner_kernel
 from ldpc_bpc.core.kernels.lanes import LARGEST, WIDTH, rows
 from ldpc_bpc.core.kernels.simd import transpose_tile
@@ -54,6 +54,18 @@ def copy(source: IntArray, target: IntArray) -> None:
     """Fill `target` from the start of `source`."""
     for place in range(len(target)):
         target[place] = source[place]
+
+
+@inner_kernel
+def snapshot_of_word(error: BitArray, batch: NodeBatch, ascent: Ascent, snapshot: IntArray) -> None:
+    """Fill a snapshot with no cuts, and this error pattern as its centre."""
+    cuts = (len(batch.multiplier) + len(batch.sets)) // WIDTH
+    for place in range(cuts):
+        snapshot[place] = 0
+    centre = snapshot[cuts:]
+    half = ascent.scalars.half
+    for bit in range(len(error)):
+        centre[bit] = -half if error[bit] else half
 
 
 def snapshot_of_admm(root: Root, batch: NodeBatch, ascent: Ascent, snapshot: IntArray) -> None:

@@ -54,10 +54,11 @@ def try_guess(graph: Graph, node: Node, target: Target) -> None:
     """Keep the node with its free bits as guessed, if that solves H e = s and is the best so far."""
     scalars = target.scalars
     guess = target.guess
+    cost = node.costs[node.scalars.frame]
     total = node.scalars.fixed_cost
     for bit in range(len(guess)):
         guess[bit] &= node.value[bit] == FREE
-        total += node.cost[bit] * guess[bit]
+        total += cost[bit] * guess[bit]
     if total >= scalars.best:
         return
     for check in range(len(node.odd)):

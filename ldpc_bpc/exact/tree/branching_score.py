@@ -40,6 +40,7 @@ _RESISTANCE_UNIT = 256  # keeps a bit's sum of resistances within 16 bits up to 
 class Choice(NamedTuple):
     bit: IntArray  # (WIDTH,)
     decided: IntArray  # (WIDTH,) how far the most fractional bit is from the middle
+    rounded: IntArray  # (WIDTH,) the weight of the rounded solution
     degree_factor: IntArray  # (n,) in 16384ths: a bit of high degree is held by its other checks
     mobility: IntArray  # per bit: scratch
     resistance: IntArray  # per check: scratch
@@ -48,7 +49,7 @@ class Choice(NamedTuple):
 def new_choice(bits: Sparse, m: int) -> Choice:
     degrees = np.maximum(bits.degrees(), 1)
     factor = np.minimum(2**14 * (degrees.mean() / degrees) ** BRANCHING.degree_exponent, LARGEST).astype(np.int16)
-    return Choice(rows(1, np.int32), rows(1), factor, rows(len(degrees)), rows(m))
+    return Choice(rows(1, np.int32), rows(1), rows(1, np.int32), factor, rows(len(degrees)), rows(m))
 
 
 @inner_kernel
@@ -80,7 +81,7 @@ def _score(x: Any, total_resistance: Any) -> Any:
 def choose(checks: Sparse, bits: Sparse, batch: NodeBatch, ascent: Ascent, choice: Choice) -> None:
     """Choose the free bit with the best score in each lane. Some bit must be free."""
     _resistances(checks, batch, ascent, choice)
-    chosen = splat(np.int32(0))
+    chosen = rounded = splat(np.int32(0))
     decided = splat(np.int16(ascent.scalars.half))
     best = convert(chosen, np.float32) - 1
     for bit in range(len(batch.cost)):
@@ -93,5 +94,7 @@ def choose(checks: Sparse, bits: Sparse, batch: NodeBatch, ascent: Ascent, choic
         chosen = where(score > best, bit, chosen)
         best = maximum(score, best)
         decided = minimum(decided, abs(point))
+        rounded += convert(where(point < 0, load(batch.weight, bit), 0), np.int32)
     store(choice.bit, 0, chosen)
     store(choice.decided, 0, decided)
+    store(choice.rounded, 0, rounded)

@@ -30,11 +30,11 @@ SCALES = ScaleParameters()
 
 
 @inner_kernel
-def set_shift(batch: NodeBatch, ascent: Ascent, lane: int, shift: int) -> None:
+def set_shift(batch: NodeBatch, lane: int, shift: int) -> None:
     if batch.shift[lane] != shift:
         batch.shift[lane] = shift
         for bit in range(len(batch.cost)):
-            ascent.weight[bit * WIDTH + lane] = min(batch.cost[bit] >> shift, MAX_WEIGHT)
+            batch.weight[bit * WIDTH + lane] = min(batch.cost[bit] >> shift, MAX_WEIGHT)
 
 
 @inner_kernel
@@ -51,7 +51,7 @@ def follow_multipliers(batch: NodeBatch, ascent: Ascent, warm: WarmStarts, lane:
     coarser = peak > SCALES.coarsen_above * scalars.half and shift < scalars.most_shift
     finer = peak < SCALES.refine_below * scalars.half and shift > scalars.least_shift
     if coarser or finer:
-        set_shift(batch, ascent, lane, shift + (1 if coarser else -1))
+        set_shift(batch, lane, shift + (1 if coarser else -1))
         for check in range(len(multipliers)):
             multipliers[check] = multipliers[check] >> 1 if coarser else multipliers[check] << 1
     return coarser or finer
@@ -67,7 +67,7 @@ def costliest_bit_in_use(batch: NodeBatch, ascent: Ascent, value: BitArray, lane
     most = half
     for bit in range(len(value)):
         place = bit * WIDTH + lane
-        if value[bit] == FREE and ascent.unclipped[place] < BRANCHING.decided * half and ascent.weight[place] > most:
+        if value[bit] == FREE and ascent.unclipped[place] < BRANCHING.decided * half and batch.weight[place] > most:
             costliest = bit
-            most = ascent.weight[place]
+            most = batch.weight[place]
     return costliest

@@ -34,20 +34,28 @@ class TreeParameters(KernelConstants):
 
 
 TREE = TreeParameters()
+_WORK_PER_ROUND = 2000
+_WORK_PER_EDGE = 30  # of one round
 
 # What a lane does next.
 IDLE, START, SOLVE, BACKTRACK = range(4)
 
 _SCALARS = np.dtype(
     [
-        ("least", "i8"),  # the least bound of a closed node in this pass
         ("near", "f8"),  # a node whose bound is short by less, in its lane's unit, may get another round
         ("root_shift", "i8"),
         ("root_fixed", "i8"),
         ("log_room", "i8"),  # a log may take one more node up to this length
         ("moves", "i8"),  # how many `moves` holds
-        ("nodes", "i8"),  # in this slice
-        ("work", "i8"),
+        ("round_work", "i8"),
+        ("work", "i8"),  # in this slice
+    ]
+)
+_FRAME = np.dtype(
+    [
+        ("least", "i8"),  # the least bound of a closed node in this pass
+        ("nodes", "i8"),
+        ("node_limit", "i8"),
     ]
 )
 _LANE = np.dtype(
@@ -70,23 +78,25 @@ class ThreadState(NamedTuple):
     ascent: Ascent
     warm: WarmStarts  # between two rounds, `by_lane` is the one that counts
     choice: Choice
-    target: Target
+    frames: np.ndarray  # (frames,) those that the lanes work on
+    target: Sequence[Target]  # each frame's
     nodes: Node  # all the lanes' at once
     node: Sequence[Node]  # each lane's
     lanes: np.ndarray  # (WIDTH,)
     stacks: np.ndarray  # (WIDTH, n) open nodes: each has bit = 0 where the lane is now below bit = 1
-    snapshots: IntArray  # (WIDTH, levels, size) the warm starts of their parents
+    snapshots: IntArray  # (levels, WIDTH, size) the warm starts of their parents
     root_snapshot: IntArray  # (size,)
     moves: IntArray  # for the certificate, a row for each node given away: giver, taker, length of the taker's log
 
 
-def new_thread_state(graph: Graph) -> ThreadState:
+def new_thread_state(graph: Graph, frames: int = 1) -> ThreadState:
     n = len(graph.bits.start) - 1
     batch, ascent, warm = new_warm_batch(graph.checks, n)
     size = warm.by_lane.shape[1]
     scalars = record(_SCALARS)
     scalars["log_room"] = TREE.log_words
-    nodes = new_nodes(graph, WIDTH, batch.cost, TREE.log_words + size + 3 * n + 16)
+    scalars["round_work"] = _WORK_PER_EDGE * (len(graph.checks.members) + n) + _WORK_PER_ROUND
+    nodes = new_nodes(graph, WIDTH, np.zeros((frames, n), np.int64), TREE.log_words + size + 3 * n + 16)
     levels = min(n, max(1, TREE.snapshot_bytes // warm.by_lane.nbytes))
     state = ThreadState(
         scalars=scalars,
@@ -95,12 +105,13 @@ def new_thread_state(graph: Graph) -> ThreadState:
         ascent=ascent,
         warm=warm,
         choice=new_choice(graph.bits, len(graph.check_place)),
-        target=new_target(n),
+        frames=np.zeros(frames, _FRAME),
+        target=pin_all([new_target(n) for _ in range(frames)]),
         nodes=nodes,
         node=pin_all([node_at(nodes, lane) for lane in range(WIDTH)]),
         lanes=np.zeros(WIDTH, _LANE),
         stacks=np.empty((WIDTH, n), _BRANCH),
-        snapshots=rows(levels * size).reshape(WIDTH, levels, size),
+        snapshots=rows(levels * size).reshape(levels, WIDTH, size),
         root_snapshot=np.zeros(size, np.int16),
         moves=np.empty((32 * WIDTH, 3), np.int64),
     )
@@ -126,17 +137,22 @@ def go_up(graph: Graph, batch: NodeBatch, node: Node, lane: int, fixed: int) -> 
     update_batch(graph, batch, node, lane, fixed, last)
 
 
+def set_typical_weight(thread: ThreadState, typical: float) -> None:
+    thread.scalars["near"] = TREE.round_gain * math.sqrt(len(thread.batch.cost)) * typical
+
+
 def load_frame(thread: ThreadState, root: Root, costs: IntegerCosts) -> None:
     """Put every lane at the solved root of a frame."""
     nodes = thread.nodes
     batch = thread.batch
     top = root.node
-    set_costs(thread.graph, batch, thread.ascent, top.cost, costs.typical, costs.step)
-    thread.target.scalars["found"] = 0
+    set_costs(thread.graph, batch, thread.ascent, costs.units, costs.typical, costs.step)
+    thread.target[0].scalars["found"] = 0
     thread.scalars["root_shift"] = batch.shift[0]
     thread.scalars["root_fixed"] = top.scalars["fixed"]
-    thread.scalars["near"] = TREE.round_gain * math.sqrt(len(top.cost)) * costs.typical / 2 ** int(batch.shift[0])
+    set_typical_weight(thread, costs.typical / 2 ** int(batch.shift[0]))
     nodes.scalars[:] = top.scalars
+    nodes.costs[:] = top.costs
     nodes.value[:] = top.value
     nodes.odd[:] = top.odd
     nodes.free_bits[:] = top.free_bits
@@ -147,7 +163,7 @@ def load_frame(thread: ThreadState, root: Root, costs: IntegerCosts) -> None:
 
 def start_pass(thread: ThreadState, at_root: bool) -> None:
     """Drop every open node. With `at_root`, the first lane starts again from the root."""
-    thread.scalars["least"] = INFINITE
+    thread.frames["least"] = INFINITE
     thread.scalars["moves"] = 0
     thread.nodes.scalars["logged"] = 0
     thread.lanes[:] = 0

@@ -46,7 +46,7 @@ class Tree:
             self._balance(order)
             complete = not any(map(_busy, self.threads))
             if complete:
-                bounds.raise_lower(min(int(thread.scalars["least"]) for thread in self.threads))
+                bounds.raise_lower(min(int(thread.frames["least"][0]) for thread in self.threads))
             yield work
 
     def _start(self, bounds: Bounds) -> ProofOrder | None:
@@ -65,12 +65,13 @@ class Tree:
         work = int(min(most_work, SLICE_WORK if len(busy) == len(self.threads) else _SHORT_SLICE))
         nodes = max(1, int(min(bounds.nodes_left, INFINITE) // len(busy)))
         for thread in busy:
-            set_target(thread.target, target, bounds.upper, bounds.costs.step)
-            thread.scalars["nodes"] = thread.scalars["work"] = 0
-        run_together(advance, [(thread, work, nodes) for thread in busy])
+            set_target(thread.target[0], target, bounds.upper, bounds.costs.step)
+            thread.frames["nodes"] = thread.scalars["work"] = 0
+            thread.frames["node_limit"] = nodes
+        run_together(advance, [(thread, work) for thread in busy])
         for thread in busy:
-            bounds.nodes += int(thread.scalars["nodes"])
-            bounds.offer(take_solution(thread.target))
+            bounds.nodes += int(thread.frames["nodes"][0])
+            bounds.offer(take_solution(thread.target[0]))
         return sum(int(thread.scalars["work"]) for thread in busy)
 
     def _balance(self, order: ProofOrder | None) -> None:

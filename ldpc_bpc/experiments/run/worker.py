@@ -100,13 +100,14 @@ def _cause(error: Exception) -> str:
 def _decode_block(decoder: Prepared, frames: Frames, deadline: float) -> tuple[np.ndarray, str]:
     """Return the records of a block's frames, until the deadline or a fault, and that fault."""
     block = start_block(decoder, frames)
-    status, words, objectives = block.results
+    status, words, objectives, nodes, seconds = block.results
     # Most frames were decoded to the sent word, and their records are filled together.
     records = np.zeros(len(status), RECORD)
     records["status"] = status
     records["objective"] = records["sent_distance"] = objectives
     records["lower_bound"] = np.where(status == OPTIMAL, objectives, 0.0)
-    records["seconds"] = block.seconds
+    records["seconds"] = seconds
+    records["nodes"] = nodes
     for index in np.flatnonzero((status == OPEN) | (words != frames.sent).any(axis=1)).tolist():
         try:
             records[index] = _record(decoder, block, frames, index)

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given, settings
 from support import callable_kernel, full_lp, noisy_frame, random_matrix, seeds
 
-from ldpc_bpc import Code
+from ldpc_bpc import Code, Decoder, load_code
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
 from ldpc_bpc.core.codes.tanner_graph import build_graph
 from ldpc_bpc.core.kernels.lanes import WIDTH
 from ldpc_bpc.exact.relaxation.ascent import ascend, new_ascent, set_costs
@@ -65,3 +67,18 @@ def test_the_ascent_reaches_each_lanes_own_lp(random):
     for lane in 0, 15, 31:
         value = full_lp(H, np.where(hard[:, lane], -size, size))[0]
         assert batch.bound[lane] / 2**30 == pytest.approx(value - 0.1, abs=0.1 + 1e-6)
+
+
+def test_the_ascent_stays_at_an_integral_solution():
+    """A bit whose point was exactly 0 once crossed to the wrong side, which undid a long word's proof."""
+    code = load_code("wimax-2304-1152")
+    llr = make_frames(code, OperatingPoint("ebn0_db", 3.5), 1, 0, 1).received[0]
+    cost = (np.abs(llr) * 2**30).astype(np.int64)
+    checks, batch, ascent = prepared(code, cost)
+    batch.odd[:] = -code.syndrome(llr < 0).astype(np.int16).repeat(WIDTH)
+    bounds = []
+    for _ in range(60):
+        callable_kernel(ascend)(checks, batch, ascent, 5)
+        callable_kernel(cut_bounds)(checks, batch)
+        bounds.append(batch.bound[0] / 2**30)
+    assert bounds[10:] == pytest.approx([Decoder(code).decode(llr=llr).objective] * 50, abs=0.05)
