@@ -15,6 +15,7 @@ from ldpc_bpc.exact.tree.many_frames import ManyFrames
 from ldpc_bpc.iterative.frame_lanes import MAX_LANE_EDGES
 from ldpc_bpc.syndromes.search import SyndromeSearch
 
+_MAX_LANE_BITS = 2**14  # of a code that gets lanes. A block of a longer one has too few frames to fill them
 _MAX_SYNDROME_EDGES = 2048  # of a code whose syndromes get lanes. On a larger one, the search by groups is quicker
 
 
@@ -39,7 +40,8 @@ class Auto(Method):
         return ManyFrames(self._code)
 
     def decode_easy(self, block: Block, budget: Budget) -> None:
-        gets_lanes = self._code.ones <= (_MAX_SYNDROME_EDGES if block.are_syndromes else MAX_LANE_EDGES)
+        most_edges = _MAX_SYNDROME_EDGES if block.are_syndromes else MAX_LANE_EDGES
+        gets_lanes = self._code.ones <= most_edges and self._code.n <= _MAX_LANE_BITS
         # The priors of a circuit are long, and their hard decision explains no event.
         if gets_lanes or not (block.are_syndromes and block.syndromes.any(axis=1).all()):
             take_hard_decisions(block)

@@ -19,6 +19,7 @@ class Schedule:
     pass_growth: float  # the aim for one pass's work over the last one's
     leap: float  # go for the incumbent at once if that should take at most this many times the last pass
     trial: float  # the share of a pass that goes first to the prover that should lose, which corrects its forecast
+    max_odds: float = math.inf  # it gets none if it should take this many times as long
     max_stride: float = math.inf  # from the lower bound to a target, over that bound
     precision: float = 1 / 16  # of a target, over its distance from the lower bound
 
@@ -63,7 +64,8 @@ class Deepening:
         """The two best provers take turns, each with the greater of their estimates. Return the one that finished."""
         prover, rival, *_ = sorted(self._provers, key=lambda prover: prover.estimate(target))
         trial = self._schedule.trial * prover.estimate(target)
-        if trial and (yield from rival.prove(target, trial)):
+        has_a_chance = rival.estimate(target) <= self._schedule.max_odds * prover.estimate(target)
+        if trial and has_a_chance and (yield from rival.prove(target, trial)):
             return rival
         while not (yield from prover.prove(target, max(prover.estimate(target), rival.estimate(target)))):
             prover, rival = rival, prover

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from ldpc_bpc.core.algebra.sparse import is_dense
 from ldpc_bpc.core.clock import set_up
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.problem.method import Job, Outcome
@@ -32,6 +33,8 @@ class SearchParameters:
 SEARCH = SearchParameters()
 # The passes before the last add a fifth to its work.
 SCHEDULE = Schedule(pass_growth=6.0, leap=100.0, trial=0.1)
+# The tree's forecast can be far too high on a sparse H, as with punctured bits. On a dense one it seldom is.
+DENSE_SCHEDULE = Schedule(pass_growth=6.0, leap=100.0, trial=0.1, max_odds=100.0)
 
 
 class ExactSearch:
@@ -41,6 +44,7 @@ class ExactSearch:
         self._parameters = parameters
         self._code = code
         self._threads = threads
+        self._schedule = DENSE_SCHEDULE if is_dense(code) else SCHEDULE
 
     @cached_property
     @set_up()
@@ -62,7 +66,7 @@ class ExactSearch:
     def _close_gap(self, job: Job, primal: Primal, bounds: Bounds, final_target: int) -> Iterator[float]:
         lp = self.stage.lp
         enumeration = EnumerationProver(bounds, job.budget)
-        deepening = Deepening(bounds, [TreeProver(self.tree, bounds, lp), enumeration], SCHEDULE, max(lp.work, 1))
+        deepening = Deepening(bounds, [TreeProver(self.tree, bounds, lp), enumeration], self._schedule, max(lp.work, 1))
         slices = deepening.slices(final_target)
         target = min(bounds.upper, final_target)
         is_near = target - bounds.lower < self._parameters.near_gap * bounds.costs.typical

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ldpc_bpc.core.algebra.sparse import is_dense
 from ldpc_bpc.core.algebra.systematic import affordable
 from ldpc_bpc.core.arrays import FloatArray
 from ldpc_bpc.core.budget import Budget
@@ -19,6 +20,7 @@ class FirstWordParameters:
     iterations: int = 20  # of sum-product
     bits_per_iteration: int = 10  # for one more: long words converge later
     max_iterations: int = 200
+    dense_iterations: int = 8  # on a dense H it seldom converges later
     osd_iterations: int = 4  # before ordered statistics re-encodes the posterior
     bits_per_osd_iteration: int = 100
     osd_damping: float = 0.9  # of the checks' messages in those, since short cycles make them overconfident
@@ -95,7 +97,8 @@ class FirstWord:
             if self.incumbent.cost == 0:
                 return
         for_length = self.code.n // FIRST_WORD.bits_per_iteration
-        iterations = min(FIRST_WORD.iterations + for_length, FIRST_WORD.max_iterations)
+        most = FIRST_WORD.dense_iterations if is_dense(self.code) else FIRST_WORD.max_iterations
+        iterations = min(FIRST_WORD.iterations + for_length, most)
         self.sum_product(iterations)
         if not self.converged and self.incumbent.problem.soft and self.calibrate():
             self.sum_product(iterations)

@@ -16,7 +16,7 @@ PINNED = {
     "bprs": (3, "82a350ee45c1"),
     "bp": (3, "259daccfe395"),
     "emd": (3, "b37cf95ac24b"),
-    "near-ml": (4, "6da05f7f7983"),
+    "near-ml": (5, "6da05f7f7983"),
     "rs": (3, "bfd159025206"),
     "gallager-a": (3, "64f0813fec99"),
     "sum-product": (3, "d618980f5590"),

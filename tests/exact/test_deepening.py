@@ -79,11 +79,13 @@ def test_the_passes_go_to_the_other_prover_where_their_work_crosses():
     assert max(steep.proven) <= 10 <= min(flat.proven) and bounds.closed
 
 
-@pytest.mark.parametrize(("trial", "is_found_out"), [(0, False), (0.1, True)])
-def test_a_trial_corrects_a_forecast_that_is_far_too_high(trial, is_found_out):
+@pytest.mark.parametrize(
+    ("schedule", "is_found_out"), [({}, False), ({"trial": 0.1}, True), ({"trial": 0.1, "max_odds": 100}, False)]
+)
+def test_a_trial_corrects_a_forecast_that_is_far_too_high(schedule, is_found_out):
     bounds = bounds_up_to(20)
     underrated = Exponential(bounds, 1, 1.5, Forecast(0, 1, math.log(100), 4, measured=True))
-    run(bounds, [underrated, Exponential(bounds, 1, 3)], trial=trial)
+    run(bounds, [underrated, Exponential(bounds, 1, 3)], **schedule)
     assert (20 in underrated.proven) == is_found_out and bounds.closed
 
 

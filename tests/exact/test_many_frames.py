@@ -19,12 +19,12 @@ from ldpc_bpc.core.problem.received import make_block
 from ldpc_bpc.decoders.auto import Auto, AutoOptions
 from ldpc_bpc.decoders.prepared import Prepared
 from ldpc_bpc.exact.tree import thread_state
-from ldpc_bpc.exact.tree.many_frames import MANY_FRAMES, ManyFrames
+from ldpc_bpc.exact.tree.many_frames import SPARSE, ManyFrames
 
 
 def in_lanes(code, budget=None, **frames):
     block = make_block(code, **frames, batch=True)
-    ManyFrames(code, dataclasses.replace(MANY_FRAMES, most_work_if_short=1e7)).prove(block, budget or Budget())
+    ManyFrames(code, dataclasses.replace(SPARSE, most_work_if_short=1e7)).prove(block, budget or Budget())
     return block.results
 
 

@@ -11,6 +11,8 @@ from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.core.kernels.jit import inner_kernel, int64, kernel
 
+_MAX_LOW_DEGREE = 6  # of a bit, on average
+_MAX_LOW_DENSITY = 0.03
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -167,6 +169,11 @@ def checks_of(matrix: Matrix) -> Sparse:
 def bits_of(matrix: Matrix) -> Sparse:
     """Return each bit's checks."""
     return matrix._bits
+
+
+def is_dense(matrix: Matrix) -> bool:
+    """Whether its bits have more checks than those of LDPC codes, so that sum-product and the LP are weak."""
+    return matrix.ones > max(_MAX_LOW_DEGREE, _MAX_LOW_DENSITY * matrix.m) * matrix.n
 
 
 def transposed(matrix: Matrix) -> Ones:

@@ -29,7 +29,7 @@ from ldpc_bpc.exact.relaxation.lagrangian import multiplier_limit
 @dataclass(frozen=True)
 class AscentParameters(KernelConstants):
     proximal_weight: float = 0.5  # in typical costs
-    overshoot: float = 0.3  # the centre moves this much further than to the solution
+    overshoot: float = 0.15  # the centre moves this much further than to the solution
     max_spread: int = 8  # costs have one scale, as LLRs do, if none is above this many times the mean,
     cheap: float = 0.125  # and if those below this many times the mean
     cheap_part: float = 0.25  # are at most this part of all
@@ -39,7 +39,7 @@ ASCENT = AscentParameters()
 
 _TYPICAL_BITS = 11
 """A typical cost has this many binary digits, which leaves room for 16 times as much."""
-_MARGIN = 4  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
+_MARGIN = 6  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
 MAX_WEIGHT = 24_000
 """The weight of a fixed bit, and the most that a free one has."""
 
@@ -47,7 +47,6 @@ _SCALARS = np.dtype(
     [
         ("half", "i8"),  # rho / 2
         ("margin", "i8"),  # for each unit of a centre, in 65536ths
-        ("overshoot", "i8"),
         ("least_shift", "i8"),
         ("most_shift", "i8"),
     ]
@@ -83,7 +82,6 @@ def _shifts(cost: IntArray, typical: float) -> tuple[int, int]:
 def _set_proximal_weight(ascent: Ascent, typical_weight: float, with_margin: bool) -> None:
     half = max(2 * _MARGIN + 1, round(ASCENT.proximal_weight * typical_weight / 2))
     ascent.scalars["half"] = half
-    ascent.scalars["overshoot"] = ASCENT.overshoot * 2**15
     ascent.scalars["margin"] = _MARGIN * 2**16 // half if with_margin else 0
 
 
@@ -139,7 +137,7 @@ def _move_centre(batch: NodeBatch, ascent: Ascent) -> None:
     """Move the centre to the solution and a little beyond, and pin the fixed bits at 0."""
     for bit in range(len(batch.cost)):
         move = solution(ascent, bit) - load(ascent.centre, bit)
-        move += scaled(move, ascent.scalars.overshoot) + scaled(move, ascent.scalars.overshoot)
+        move += scaled(move, ASCENT.overshoot * 2**16)
         store(ascent.centre, bit, load(ascent.centre, bit) + move)
         store(ascent.unclipped, bit, where(load(batch.fixed, bit) > 0, MAX_WEIGHT, load(ascent.unclipped, bit) + move))
 

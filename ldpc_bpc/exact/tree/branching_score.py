@@ -4,7 +4,7 @@ The score guesses the product of the two children's gains, without solving eithe
 its checks have large multipliers, and few other bits that are free to move. With y, rho and the multipliers of the
 ascent, and x = y clipped and scaled to [-1, 1]:
 
-    mobility[i]   = max(rho - |y[i]|, 0) * (mean degree / degree[i]) ** degree_exponent
+    mobility[i]   = max(reach - |y[i]|, 0) * (mean degree / degree[i]) ** degree_exponent
     resistance[j] = (base + min(multiplier[j], max_multiplier)) / (rho / 2 + sum of mobility over the check's bits)
     score[i]      = (1 - x[i] ** 2) * (error_preference - x[i]) * (sum of resistance over the bit's checks) ** 2
 """
@@ -28,8 +28,9 @@ class BranchingParameters(KernelConstants):
     degree_exponent: float = 1.15
     base: float = 1.4  # in halves of the proximal weight
     max_multiplier: float = 1.25  # likewise
+    reach: float = 2.5  # likewise
     decided: float = 0.96  # a bit with a greater |x| is no candidate while others are
-    error_preference: float = 5.0  # a bit in error is the better one to branch on
+    error_preference: float = 8.0  # a bit in error is the better one to branch on
     decided_score: float = 1e-4
 
 
@@ -56,7 +57,7 @@ def new_choice(bits: Sparse, m: int) -> Choice:
 def _resistances(checks: Sparse, batch: NodeBatch, ascent: Ascent, choice: Choice) -> None:
     half = ascent.scalars.half
     for bit in range(len(batch.cost)):
-        nearness = maximum(2 * half - abs(load(ascent.unclipped, bit)), 0)
+        nearness = maximum(int(BRANCHING.reach * half) - abs(load(ascent.unclipped, bit)), 0)
         store(choice.mobility, bit, scaled(4 * nearness, choice.degree_factor[bit]))
     for check in range(len(checks.start) - 1):
         denominator = splat(np.int16(half))

@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldpc_bpc.core.algebra.sparse import is_dense
 from ldpc_bpc.core.algebra.systematic import all_one_check
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray, Record, record
 from ldpc_bpc.core.budget import SLICE_WORK, Budget
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.codes.tanner_graph import build_graph
-from ldpc_bpc.core.kernels.jit import KernelConstants, entry_kernel, inner_kernel, int64
+from ldpc_bpc.core.kernels.jit import entry_kernel, inner_kernel, int64
 from ldpc_bpc.core.kernels.lanes import WIDTH
 from ldpc_bpc.core.kernels.reference import dereference, pin
 from ldpc_bpc.core.kernels.simd import store
@@ -45,7 +46,7 @@ from ldpc_bpc.iterative.lane_words import LaneWords, find_words, new_lane_words,
 
 
 @dataclass(frozen=True)
-class ManyFramesParameters(KernelConstants):
+class ManyFramesParameters:
     sweeps: int = 32  # of sum-product, at most
     least_llr: float = 0.8  # a frame's mean |LLR| is raised to this many times that in the code's waterfall,
     most_llr: float = 1.5  # or lowered to this many times,
@@ -57,13 +58,16 @@ class ManyFramesParameters(KernelConstants):
     rounds_per_node: float = 1.5  # as is usual
 
 
-MANY_FRAMES = ManyFramesParameters()
+SPARSE = ManyFramesParameters()
+DENSE = ManyFramesParameters(sweeps=8, wordless_rounds=1)
 _NONE = -1
 _SCALARS = np.dtype(
     [
         ("has_even_weight", "?"),  # every codeword
         ("least_llr", "f8"),  # of a frame's mean size, as sum-product gets it
         ("most_llr", "f8"),
+        ("sweeps", "i8"),
+        ("wordless_rounds", "i8"),
         ("node_limit", "i8"),  # a frame that reaches it stays open
         ("read", "i8"),  # frames of the block
         ("queued", "i8"),  # lanes of `words`
@@ -110,7 +114,7 @@ def _fill_queue(state: _State, given: _Input, results: BlockResults) -> None:
             scale = _scale_of_values(state, llr) if given.soft else scale_of_bits(words, llr, syndrome)
             scalars.queued += receive(words, scalars.queued, llr, syndrome, scale, results.words[place])
     if scalars.queued:
-        find_words(words, int64(MANY_FRAMES.sweeps))
+        find_words(words, scalars.sweeps)
 
 
 @inner_kernel
@@ -237,7 +241,7 @@ def _decide_at_root(state: _State, lane: int, llr: FloatArray) -> None:
     try_rounding(thread, thread.node[lane], lane)
     if target.scalars.found or target.scalars.best == INFINITE:
         thread.lanes[lane].rounds += 1
-        if thread.lanes[lane].rounds > MANY_FRAMES.wordless_rounds:
+        if thread.lanes[lane].rounds > state.scalars.wordless_rounds:
             state.place[frame] = _NONE
         elif target.scalars.found:
             _aim_at_word(state, lane, frame, llr, np.bool_(True))
@@ -285,7 +289,8 @@ def _llr_in_the_waterfall(code: Code) -> float:
 class ManyFrames:
     """For one code."""
 
-    def __init__(self, code: Code, parameters: ManyFramesParameters = MANY_FRAMES) -> None:
+    def __init__(self, code: Code, parameters: ManyFramesParameters | None = None) -> None:
+        parameters = parameters or (DENSE if is_dense(code) else SPARSE)
         is_short = code.m * code.n <= ENUMERATION.always_eliminated
         self._most_work = parameters.most_work_if_short if is_short else parameters.most_work
         self._parameters = parameters
@@ -298,6 +303,8 @@ class ManyFrames:
         llr = _llr_in_the_waterfall(code)
         scalars["least_llr"] = parameters.least_llr * llr
         scalars["most_llr"] = max(parameters.most_llr * llr, parameters.usual_llr)
+        scalars["sweeps"] = parameters.sweeps
+        scalars["wordless_rounds"] = parameters.wordless_rounds
         queue, place = np.zeros((2, WIDTH), np.int64)
         syndromes = np.zeros((WIDTH, code.m), np.uint8)
         has_lane = np.zeros(WIDTH, np.uint8)

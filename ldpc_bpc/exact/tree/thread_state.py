@@ -27,7 +27,7 @@ from ldpc_bpc.exact.tree.branching_score import Choice, new_choice
 class TreeParameters(KernelConstants):
     sweeps: int = 5  # of the ascent, between two looks at the bounds, which take about as long
     max_rounds: int = 10  # at one node
-    round_gain: float = 0.008  # what one more round may add to a bound, in typical costs, over the root of the length
+    round_gain: float = 0.011  # what one more round may add to a bound, in typical costs, over the root of the length
     roundable: float = 0.4  # try rounding a node's solution once every |x| is above this
     snapshot_bytes: int = 2**27  # for open nodes' warm starts. One that finds no room starts where its lane left off
     log_words: int = 2**14  # a slice of work ends early once a lane has logged this much of a certificate
