@@ -25,9 +25,11 @@ if TYPE_CHECKING:
     from ldpc_bpc.core.codes.code import Code
     from ldpc_bpc.core.problem.progress import Progress
     from ldpc_bpc.core.problem.result import Result
+    from ldpc_bpc.core.problem.result_arrays import ResultArrays
     from ldpc_bpc.decoders.decoder import Decoder, decode
     from ldpc_bpc.distance.minimum import minimum_distance
     from ldpc_bpc.distance.result import Distance
+    from ldpc_bpc.experiments.run.experiment import run
     from ldpc_bpc.formats.matrices import load_code, save_code
     from ldpc_bpc.formats.words import load_words
 
@@ -45,6 +47,7 @@ __all__ = [
     "Notice",
     "Progress",
     "Result",
+    "ResultArrays",
     "SolverError",
     "StorageError",
     "TimeLimitError",
@@ -53,6 +56,7 @@ __all__ = [
     "load_code",
     "load_words",
     "minimum_distance",
+    "run",
     "save_code",
     "verify",
     "verify_distance",
@@ -67,6 +71,8 @@ _HOMES = {
     "decoders.decoder": ("Decoder", "decode"),
     "core.problem.progress": ("Progress",),
     "core.problem.result": ("Result",),
+    "core.problem.result_arrays": ("ResultArrays",),
+    "experiments.run.experiment": ("run",),
     "distance.minimum": ("minimum_distance",),
     "distance.result": ("Distance",),
     "formats.words": ("load_words",),

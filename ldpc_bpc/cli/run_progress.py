@@ -1,5 +1,6 @@
 """The progress of a run: a bar on a terminal, and plain lines in a log."""
 
+import functools
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -16,10 +17,9 @@ if TYPE_CHECKING:
 @contextmanager
 def showing_progress(backlogs: "list[Backlog]", labels: dict[str, str]) -> Iterator[Callable[[], None]]:
     """Yield a function that refreshes the display. `labels` has each backlog's method, by its key."""
+    from ldpc_bpc.experiments.run.runner import share_done
 
-    def fraction() -> float:
-        return sum(backlog.fraction for backlog in backlogs) / len(backlogs)
-
+    fraction = functools.partial(share_done, backlogs)
     started = time.monotonic()
     resumed = fraction()
     first_seen: dict[str, tuple[float, float]] = {}  # when each point became the current one, and its fraction then

@@ -9,6 +9,7 @@ MAX_ONES = 100_000_000
 MAX_FILE_BYTES = 2**31
 """Largest file that is held whole, after decompression."""
 MAX_THREADS = 256
+MAX_JOBS = 4096
 MAX_DENSE_BITS = 2**35
 """Largest matrix held bit by bit: rank, generator and dense files need one."""
 

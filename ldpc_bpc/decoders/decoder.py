@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from ldpc_bpc.certificates.write.frame_writer import CertificateWriter
 from ldpc_bpc.core.codes.code import fingerprint
 from ldpc_bpc.core.errors import InputError, shown
-from ldpc_bpc.core.problem.block import block_size
+from ldpc_bpc.core.problem.block import OPEN, Block, block_size
 from ldpc_bpc.core.problem.progress import ProgressCallback
 from ldpc_bpc.core.problem.received import BatchArguments
-from ldpc_bpc.core.problem.result import Result
+from ldpc_bpc.core.problem.result import Result, keep_within_reach
+from ldpc_bpc.core.problem.result_arrays import ResultArrays, new_result_arrays, part_of, put_block, put_result
 from ldpc_bpc.core.problem.soft_values import Soft
 from ldpc_bpc.decoders.methods import METHODS
 from ldpc_bpc.decoders.prepared import Prepared, builtin_method
@@ -88,20 +89,11 @@ class Decoder:
         if certificate.code is not self.code and fingerprint(certificate.code) != fingerprint(self.code):
             raise InputError("the certificate was opened for another code")
 
-    def _results(
-        self,
-        rows: BatchArguments,
-        soft: Soft,
-        seed: int,
-        certificate: CertificateWriter | None,
-        progress: ProgressCallback | None,
-    ) -> Iterator[Result]:
+    def _blocks(self, rows: BatchArguments, soft: Soft, certificate: CertificateWriter | None) -> Iterator[Block]:
         size = max(block_size(self.code), _FEWEST_SYNDROMES if rows.are_syndromes_alone else 1)
         for first in range(0, rows.count, size):
             frames = rows.at(slice(first, first + size))
-            block = self._prepared.start_block(**frames, soft=soft, decode_easy=certificate is None, batch=True)
-            for index in range(len(block)):
-                yield self._prepared.finish_frame(block, index, seed, certificate, progress)
+            yield self._prepared.start_block(**frames, soft=soft, decode_easy=certificate is None, batch=True)
 
     def decode(
         self,
@@ -150,7 +142,48 @@ class Decoder:
         self._check(seed, certificate)
         rows = BatchArguments(bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
         rows.check(self.code, soft)
-        return self._results(rows, soft, seed, certificate, progress)
+        return (
+            self._prepared.finish_frame(block, index, seed, certificate, progress)
+            for block in self._blocks(rows, soft, certificate)
+            for index in range(len(block))
+        )
+
+    def decode_array(
+        self,
+        *,
+        bits: ArrayLike | None = None,
+        llr: ArrayLike | None = None,
+        syndrome: ArrayLike | None = None,
+        error_rate: ArrayLike | None = None,
+        soft: Soft = "llr",
+        seed: int = 0,
+        certificate: CertificateWriter | None = None,
+        progress: ProgressCallback | None = None,
+    ) -> ResultArrays:
+        """Return the results of `decode_batch` as arrays, which spares an object for each frame.
+
+        A KeyboardInterrupt has those of the frames so far as its attribute `result`.
+        """
+        self._check(seed, certificate)
+        rows = BatchArguments(copy=False, bits=bits, llr=llr, syndrome=syndrome, error_rate=error_rate)
+        rows.check(self.code, soft)
+        arrays = new_result_arrays(rows.count, self.code.n)
+        done = 0
+        try:
+            for block in self._blocks(rows, soft, certificate):
+                first = done
+                own = part_of(arrays, slice(first, first + len(block)))
+                put_block(own, block)
+                for index in np.flatnonzero(block.results.status == OPEN).tolist():
+                    done = first + index
+                    put_result(
+                        own, block, index, self._prepared.finish_frame(block, index, seed, certificate, progress)
+                    )
+                done = first + len(block)
+        except KeyboardInterrupt as interrupt:
+            keep_within_reach(interrupt, part_of(arrays, slice(done)))
+            raise
+        return arrays
 
 
 def decode(

@@ -114,19 +114,22 @@ class PluginDecoder:
             raise InputError(f"{self.name} of {self.file.path.name} takes ({takes}): {error}") from None
 
 
-def load_plugins(paths: Iterable[Path]) -> dict[str, PluginDecoder]:
+def load_plugins(files: Iterable[PluginFile]) -> dict[str, PluginDecoder]:
     """Return the files' decoders by name. A file runs in a child process, where its prints and crashes do no harm."""
     decoders: dict[str, PluginDecoder] = {}
-    for path in dict.fromkeys(Path(os.path.abspath(path)) for path in paths):
-        file = PluginFile(path, path.read_bytes())
+    for file in dict.fromkeys(files):
         try:
             signatures, local = call_in_child("the process that loaded it", functools.partial(_inspected, file))
         except ChildFailed as failure:
-            raise InputError(f"{path.name}: {failure}") from None
-        file = PluginFile(path, file.source, local)
+            raise InputError(f"{file.path.name}: {failure}") from None
         for name, signature in signatures.items():
             if name in METHODS or name in decoders:
                 owner = f"a decoder of {decoders[name].file.path.name}" if name in decoders else "a built-in method"
-                raise InputError(f"{path.name}: {name} is the name of {owner}; choose another")
-            decoders[name] = PluginDecoder(file, name, signature)
+                raise InputError(f"{file.path.name}: {name} is the name of {owner}; choose another")
+            decoders[name] = PluginDecoder(PluginFile(file.path, file.source, local), name, signature)
     return decoders
+
+
+def read_plugin(path: Path) -> PluginFile:
+    path = Path(os.path.abspath(path))
+    return PluginFile(path, path.read_bytes())

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from ldpc_bpc.experiments.store.database import Store
 
 plots_option = click.option("--plots/--no-plots", default=True, help="Draw the plots.  [default: plots]")
-_FAULTS_SHOWN = 3  # for each method
 
 
 def show_report(store: "Store", plots: bool, earlier: bool) -> int:
@@ -21,21 +20,11 @@ def show_report(store: "Store", plots: bool, earlier: bool) -> int:
 
     report = write_report(store, plots, earlier)
     click.echo(report.table)
-    if report.left_out:
-        methods = ", ".join(report.left_out)
-        note(f"the store also has frames of another revision of {methods}; `ldpc-bpc report` gives them their own rows")
-    if report.rows_missing:
-        note("warning: some frames were decoded with `keep: errors`, so the table counts them but they have no row")
-    if report.stale_plots:
-        note(f"not drawn again, and maybe out of date: {', '.join(map(str, report.stale_plots))}")
-    for faults in report.faults.values():
-        for fault in faults[:_FAULTS_SHOWN]:
-            note(f"error: {fault}")
-    if lost := sum(map(len, report.faults.values())):
-        note(f"{lost} frames were lost, and count as errors; `run --retry-errors` decodes them again")
+    for message in report.notes():
+        note(message)
     written = [store.path.with_suffix(".csv"), *(plot for plot in report.plots if plot.suffix == ".pdf")]
     note(f"wrote {', '.join(map(str, written))}, and other formats beside them")
-    return int(bool(lost))
+    return int(bool(report.lost))
 
 
 @click.command("report")

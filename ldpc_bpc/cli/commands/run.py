@@ -1,6 +1,5 @@
 """ldpc-bpc run"""
 
-from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ from ldpc_bpc.cli import inputs
 from ldpc_bpc.cli.commands.report import plots_option, show_report
 from ldpc_bpc.cli.console import INTERRUPTED, duration, note
 from ldpc_bpc.cli.run_progress import showing_progress
+from ldpc_bpc.core.limits import MAX_JOBS
 
 if TYPE_CHECKING:
     from ldpc_bpc.experiments.config.plan import Plan
@@ -50,7 +50,7 @@ def _describe_cost(plan: "Plan", jobs: int | None) -> str:
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), default="out", metavar="DIR", show_default=True
 )
-@click.option("--jobs", type=click.IntRange(1, 4096), help="Local processes.  [default: the cores that it may use]")
+@click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Local processes.  [default: the cores that it may use]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 @click.option("--retry-errors", is_flag=True, help="Decode again the frames on which a worker failed.")
 @click.option("--dry-run", is_flag=True, help="Show the grid and its worst-case time, and stop.")
@@ -73,15 +73,9 @@ def command(
     """
     from joblib import cpu_count
 
-    from ldpc_bpc.core.outputs import check_output
-    from ldpc_bpc.core.parallel.executors import cluster_executor, local_executor
+    from ldpc_bpc.core.parallel.executors import executor_for
     from ldpc_bpc.experiments.config.plan import load_plan
-    from ldpc_bpc.experiments.report.files import all_paths, set_aside_report
-    from ldpc_bpc.experiments.report.union_bound import spectra_of
-    from ldpc_bpc.experiments.run import runner
-    from ldpc_bpc.experiments.run.provenance import provenance
-    from ldpc_bpc.experiments.store.database import SUFFIX, open_store
-    from ldpc_bpc.experiments.store.reuse import reuse_frames
+    from ldpc_bpc.experiments.run.experiment import resumed
 
     if scheduler and jobs:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
@@ -90,34 +84,20 @@ def command(
     if dry_run:
         click.echo(f"{_describe_grid(plan)}\n{_describe_cost(plan, jobs)}")
         return 0
-    path = out / f"{plan.name}{SUFFIX}"
-    for output in all_paths(path):
-        check_output(output, True, plan.inputs)
-    with open_store(path, write=True) as store:
-        if retry_errors:
-            for key in plan.works:
-                store.forget_faults(key)
-        if folder := set_aside_report(store, plan):
-            note(f"{out} held another table named {plan.name}; its files are now in {folder}")
-        spectra = {"spectra": spectra_of(plan, store)} if plan.config.union_bound else {}
-        store.begin_run(plan, provenance(profile, jobs, plan.plugins) | spectra)
-        reuse_frames(plan, store)
-        backlogs = runner.backlogs_of(plan, store)
-        if all(backlog.finished for backlog in backlogs):
-            note(f"Every frame is in {store.path} already.")
-            return show_report(store, plots, earlier=False)
+    with resumed(plan, out, profile, jobs, retry_errors, note) as experiment:
+        if experiment.is_finished:
+            note(f"Every frame is in {experiment.store.path} already.")
+            return show_report(experiment.store, plots, earlier=False)
         if (plan.worst_case_seconds() or 0) > _LONG_RUN:
             note(_describe_cost(plan, jobs))
         if (size := plan.worst_case_bytes()) > _LARGE_RUN:
             note(f"This run may write {size / 1e9:,.0f} GB. `keep: errors` in the config only counts most frames.")
-        workers = local_executor(jobs) if jobs else cluster_executor(scheduler or "")
-        labels = {series.key: series.label for series in plan.series}
         try:
-            with workers as executor, showing_progress(backlogs, labels) as refresh:
-                runner.run(plan, store, backlogs, executor, refresh)
+            with executor_for(jobs, scheduler) as executor, showing_progress(experiment.backlogs, plan.labels) as show:
+                experiment.work_off(executor, show)
         except KeyboardInterrupt:
             note(f"interrupted: the same command resumes, and `ldpc-bpc report {out}` shows what is done")
             return INTERRUPTED
-        for label, points in Counter(labels[backlog.key] for backlog in backlogs if backlog.given_up).items():
-            note(f"error: {label} failed on frame after frame, and was given up at {points} of its points")
-        return show_report(store, plots, earlier=False)
+        for message in experiment.given_up():
+            note(message)
+        return show_report(experiment.store, plots, earlier=False)

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ldpc_bpc.core.algebra import gf2
+from ldpc_bpc.core.algebra.circulants import blocks_of, lift
 from ldpc_bpc.core.algebra.sparse import Matrix, Ones, packed_checks, syndrome_of, transposed
 from ldpc_bpc.core.arrays import BitArray, IntArray, WordArray
 from ldpc_bpc.core.budget import Budget
-from ldpc_bpc.core.errors import InputError, notify
+from ldpc_bpc.core.errors import InputError, notify, shown
 from ldpc_bpc.core.limits import check_size
 
 
@@ -116,6 +117,25 @@ class Code(Matrix):
         code._given_generator = packed_checks(dual, np.arange(dual.n))[independent]
         return code
 
+    @classmethod
+    def from_shifts(cls, table: ArrayLike, Z: int, punctured: ArrayLike | Sequence[int] = ()) -> "Code":
+        """Return a quasi-cyclic code. In the Z x Z block of a shift s, row r has its one in column (r + s) % Z.
+
+        A block of -1 is empty. `punctured` lists bits, not blocks.
+        """
+        if isinstance(Z, bool) or not isinstance(Z, int | np.integer) or Z < 1:
+            raise InputError(f"Z must be a whole number, at least 1, not {shown(Z)}")
+        shifts = as_numbers(table, "the table")
+        if shifts.ndim != 2 or not shifts.size:
+            raise InputError(f"the table must have rows of shifts, but has shape {shifts.shape}")
+        check_size(len(shifts) * int(Z), shifts.shape[1] * int(Z))
+        for row, column in np.argwhere(~((shifts >= -1) & (shifts < Z) & (shifts == np.round(shifts))))[:1]:
+            shift = shifts[row, column]
+            advice = "; reduce it as its standard says: modulo Z for 5G NR, or scaled for WiMAX" if shift >= Z else ""
+            place = f"row {row + 1}, column {column + 1} of the table"
+            raise InputError(f"{place} holds {shift:g}, which is not -1 or a shift from 0 to {Z - 1}{advice}")
+        return cls(lift(shifts.shape, int(Z), blocks_of(shifts.astype(np.int64))), punctured)
+
     def __repr__(self) -> str:
         punctured = f", punctured={len(self.punctured)}" if len(self.punctured) else ""
         return f"Code(n={self.n}, m={self.m}, ones={self.ones}{punctured})"
@@ -146,6 +166,15 @@ class Code(Matrix):
         parts = np.ones(self.ones, np.uint8), self._checks.members, self._checks.start
         return csr_array(parts, shape=(self.m, self.n), copy=True)
 
+    @property
+    def G(self) -> BitArray:
+        """The generator matrix by which `encode` multiplies, as a dense (k, n) array."""
+        return gf2.unpack(self._encoder, self.n)
+
+    @property
+    def _encoder(self) -> WordArray:
+        return self._generator if self._own_encoder is None else self._own_encoder
+
     def syndrome(self, word: ArrayLike) -> BitArray:
         """Return H times a word of n bits. It is all zero for a codeword."""
         bits = as_bits(word, "the word")
@@ -158,8 +187,7 @@ class Code(Matrix):
         bits = as_bits(messages, "the message")
         if bits.ndim not in (1, 2) or bits.shape[-1] != self.k:
             raise InputError(f"the message has shape {bits.shape}, but the code has dimension {self.k}")
-        encoder = self._generator if self._own_encoder is None else self._own_encoder
-        words = gf2.product(np.atleast_2d(bits), encoder, self.n)
+        words = gf2.product(np.atleast_2d(bits), self._encoder, self.n)
         return words if bits.ndim == 2 else words[0]
 
     def message(self, codewords: ArrayLike) -> BitArray:

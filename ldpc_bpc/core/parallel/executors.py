@@ -5,7 +5,7 @@ import hashlib
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -101,3 +101,7 @@ class Cluster:
 def cluster_executor(address: str) -> Iterator[Executor]:
     with closing(Cluster(address)) as cluster, cluster.executor() as executor:
         yield executor
+
+
+def executor_for(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor]:
+    return cluster_executor(scheduler) if scheduler else local_executor(jobs or 1)

@@ -111,12 +111,12 @@ def make_problem(code: Code, *arguments: Any, **named: Any) -> Problem:
 
 
 class BatchArguments:
-    """A copy of a batch's arguments. A single row of priors, or one rate, serves every syndrome."""
+    """A batch's arguments, copied if `copy`. A single row of priors, or one rate, serves every syndrome."""
 
-    def __init__(self, **given: Any) -> None:
-        arrays = {
-            name: (r if _is_masked(r) else as_numbers(r, name)).copy() for name, r in given.items() if r is not None
-        }
+    def __init__(self, copy: bool = True, **given: Any) -> None:
+        arrays = {name: r if _is_masked(r) else as_numbers(r, name) for name, r in given.items() if r is not None}
+        if copy:
+            arrays = {name: array.copy() for name, array in arrays.items()}
         if not arrays:
             raise InputError("give bits, llr or syndrome")
         first = "syndrome" if "syndrome" in arrays else next(iter(arrays))

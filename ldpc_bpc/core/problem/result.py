@@ -32,8 +32,9 @@ def brief_repr(result: Any) -> str:
 
 
 def keep_within_reach(error: BaseException, result: Any) -> None:
-    vars(error)["result"] = result
-    error.add_note(f"{result.summary()}\nThat is this exception's `result`: at a prompt, sys.last_value.result.")
+    """A later call takes the place of an earlier one."""
+    note = f"{result.summary()}\nThat is this exception's `result`: at a prompt, sys.last_value.result."
+    vars(error).update(result=result, __notes__=[note])
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)

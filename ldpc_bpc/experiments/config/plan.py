@@ -6,7 +6,7 @@ import itertools
 import json
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,9 +22,10 @@ from ldpc_bpc.core.errors import InputError, shown
 from ldpc_bpc.core.inputs import naming
 from ldpc_bpc.core.limits import check_size
 from ldpc_bpc.decoders.methods import METHODS, PLUGIN, Entry, entry_of, make_options
-from ldpc_bpc.decoders.plugin_file import PluginDecoder, PluginFile, load_plugins
-from ldpc_bpc.experiments.config.schema import CodeSpec, Config, MethodSpec, load_profiles
-from ldpc_bpc.experiments.config.shipped import find_config
+from ldpc_bpc.decoders.plugin_file import Factory, PluginDecoder, PluginFile, load_plugins, read_plugin
+from ldpc_bpc.decoders.plugin_functions import as_plugin_files
+from ldpc_bpc.experiments.config.schema import CodeSpec, Config, MethodSpec
+from ldpc_bpc.experiments.config.source import ConfigLike, ConfigSource, config_source
 from ldpc_bpc.formats.matrices import read_code
 
 _BYTES_PER_ROW = 152
@@ -110,6 +111,11 @@ class Plan:
     plugins: dict[str, PluginFile]  # by the name of each decoder that the config uses
     inputs: list[Path]  # the files that it was made from
 
+    @property
+    def labels(self) -> dict[str, str]:
+        """Each series' method, by its key."""
+        return {series.key: series.label for series in self.series}
+
     def plugin_for(self, work: Work) -> PluginFile | None:
         return self.plugins[work.options["name"]] if work.method == PLUGIN else None
 
@@ -127,21 +133,25 @@ def _path_of(spec: CodeSpec, folder: Path) -> Path:
     return folder / os.path.expanduser(spec.path or "")
 
 
-def _named_code(spec: CodeSpec, folder: Path) -> Code:
-    beside = _path_of(spec, folder)
+def _named_code(spec: CodeSpec, source: ConfigSource) -> Code:
+    if spec.path in source.codes:
+        if spec.generator or spec.transpose or spec.format:
+            raise InputError("format, transpose and generator are for a file, not for a Code or a matrix")
+        return source.codes[spec.path]
+    beside = _path_of(spec, source.path.parent)
     # A bare name that is no file beside the config is a built-in code, whatever the working directory holds.
     code = None if beside.exists() or spec.generator else builtin_code(spec.path or "")
     return code or read_code(beside, "G" if spec.generator else "H", spec.format, spec.transpose)
 
 
-def _codes(config: Config, folder: Path) -> tuple[dict[str, Code], dict[str, str]]:
+def _codes(config: Config, source: ConfigSource) -> tuple[dict[str, Code], dict[str, str]]:
     """Return the codes and their names, each by the code's hash."""
     codes = {}
     names: dict[str, str] = {}
     for spec in config.code:
         family = _family(spec, config) if spec.family else []
         with naming("code"):
-            for code in family or [_named_code(spec, folder)]:
+            for code in family or [_named_code(spec, source)]:
                 code = punctured_at(code, spec.punctured, spec.name)
                 if (key := identity(code)) in names:
                     raise InputError(f"{names[key]} and {spec.name} are the same code")
@@ -198,10 +208,16 @@ def _variants(config: Config, plugins: dict[str, PluginDecoder]) -> list[tuple[M
     return variants
 
 
-def load_plan(path: Path, profile: str | None = None, plugin_paths: Sequence[Path] = ()) -> Plan:
-    path = find_config(path)
-    configs = load_profiles(path)
-    plugins = load_plugins(plugin_paths)
+def load_plan(
+    given: ConfigLike,
+    profile: str | None = None,
+    plugin_paths: Sequence[Path] = (),
+    decoders: Mapping[str, Factory] | None = None,
+) -> Plan:
+    source = config_source(given)
+    path = source.path
+    configs = source.profiles
+    plugins = load_plugins([*map(read_plugin, plugin_paths), *as_plugin_files(decoders or {})])
     profiles = [name for name in configs if name is not None]
     with naming(path):
         if profile not in configs:
@@ -211,7 +227,7 @@ def load_plan(path: Path, profile: str | None = None, plugin_paths: Sequence[Pat
             for value in config.points:
                 OperatingPoint(config.axis, value, config.channel).check()
         variants = _variants(config, plugins)
-        codes, names = _codes(config, path.parent)
+        codes, names = _codes(config, source)
     series = []
     works = {}
     for value, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):

@@ -240,20 +240,23 @@ def _validated(settings: dict[Any, Any], prefix: str) -> Config:
         raise InputError(f"{prefix}{key}: {message}" if key else f"{prefix}{message}") from None
 
 
-def load_profiles(path: Path) -> dict[str | None, Config]:
+def profiles_of(settings: Any) -> dict[str | None, Config]:
     """Return the config under the key None, and each of its profiles under its name."""
+    if not isinstance(settings, dict):
+        raise InputError("a config is a mapping, with keys such as code, p, frames and methods")
+    settings = _with_keys_as(settings, ["profiles", *Config.model_fields])
+    profiles = settings.pop("profiles", None) or {}
+    if not isinstance(profiles, dict) or not all(isinstance(changes, dict) for changes in profiles.values()):
+        raise InputError("profiles: each must be a name with a mapping of the keys that it overrides")
+    configs: dict[str | None, Config] = {None: _validated(settings, "")}
+    for name, changes in profiles.items():
+        changes = _with_keys_as(changes, Config.model_fields)
+        replaced = _AXES if changes.keys() & _AXES else ()
+        kept = {key: value for key, value in settings.items() if key not in replaced}
+        configs[str(name)] = _validated(kept | changes, f"profiles.{name}: ")
+    return configs
+
+
+def load_profiles(path: Path) -> dict[str | None, Config]:
     with naming(path):
-        settings = read_yaml(decode_text(Input(path).whole()))
-        if not isinstance(settings, dict):
-            raise InputError("a config is a mapping, with keys such as code, p, frames and methods")
-        settings = _with_keys_as(settings, ["profiles", *Config.model_fields])
-        profiles = settings.pop("profiles", None) or {}
-        if not isinstance(profiles, dict) or not all(isinstance(changes, dict) for changes in profiles.values()):
-            raise InputError("profiles: each must be a name with a mapping of the keys that it overrides")
-        configs: dict[str | None, Config] = {None: _validated(settings, "")}
-        for name, changes in profiles.items():
-            changes = _with_keys_as(changes, Config.model_fields)
-            replaced = _AXES if changes.keys() & _AXES else ()
-            kept = {key: value for key, value in settings.items() if key not in replaced}
-            configs[str(name)] = _validated(kept | changes, f"profiles.{name}: ")
-        return configs
+        return profiles_of(read_yaml(decode_text(Input(path).whole())))

@@ -5,6 +5,7 @@ import dataclasses
 import io
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ from ldpc_bpc.experiments.store.curve_ends import past_the_end
 from ldpc_bpc.experiments.store.database import Run, Store
 from ldpc_bpc.experiments.store.records import RECORD_STATUSES
 
+_FAULTS_SHOWN = 3  # for each method
 _FRAME_COLUMNS = "frame,status,objective,lower_bound,seconds,nodes,cuts,columns,sent_distance,bit_errors,message_ber"
 _FRAME_FORMAT = "%s,%d,%s,%.10g,%.10g,%.4g,%d,%d,%d,%.10g,%d,%.8g\n"
 _NOT_IN_THE_CSV = [
@@ -42,6 +44,24 @@ class Report:
     rows_missing: bool  # whether a run that keeps all rows met frames that were only counted
     plots: list[Path]
     stale_plots: list[Path]  # that an earlier report drew, and this one did not
+
+    @property
+    def lost(self) -> int:
+        return sum(map(len, self.faults.values()))
+
+    def notes(self) -> Iterator[str]:
+        """Yield what a reader of the table should know."""
+        if self.left_out:
+            others = f"frames of another revision of {', '.join(self.left_out)}"
+            yield f"the store also has {others}; `ldpc-bpc report` gives them their own rows"
+        if self.rows_missing:
+            yield "warning: some frames were decoded with `keep: errors`, so the table counts them but they have no row"
+        if self.stale_plots:
+            yield f"not drawn again, and maybe out of date: {', '.join(map(str, self.stale_plots))}"
+        for faults in self.faults.values():
+            yield from (f"error: {fault}" for fault in faults[:_FAULTS_SHOWN])
+        if self.lost:
+            yield f"{self.lost} frames were lost, and count as errors; `run --retry-errors` decodes them again"
 
 
 def _inert(name: str) -> str:

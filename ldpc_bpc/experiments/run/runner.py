@@ -129,6 +129,10 @@ class Backlog:
         self._size = int(max(1, min(wanted, BATCH.growth * count, self._most)))
 
 
+def share_done(backlogs: list[Backlog]) -> float:
+    return sum(backlog.fraction for backlog in backlogs) / len(backlogs)
+
+
 def _mark_ends(plan: Plan, store: Store, backlogs: list[Backlog]) -> None:
     past = past_the_end(store, plan.config, plan.series)
     for backlog in backlogs:
@@ -147,7 +151,7 @@ def backlogs_of(plan: Plan, store: Store) -> list[Backlog]:
 
 
 def _work_off(
-    plan: Plan, store: Store, backlogs: list[Backlog], executor: Executor, report: Callable[[], None]
+    plan: Plan, store: Store, backlogs: list[Backlog], executor: Executor, report: Callable[[], object]
 ) -> None:
     codes = {key: (pickle.dumps(code), code.n) for key, code in plan.codes.items()}
     flying: dict[Future[Batch], tuple[Backlog, FramesTask]] = {}
@@ -173,7 +177,7 @@ def _work_off(
         report()
 
 
-def run(plan: Plan, store: Store, backlogs: list[Backlog], executor: Executor, report: Callable[[], None]) -> None:
+def run(plan: Plan, store: Store, backlogs: list[Backlog], executor: Executor, report: Callable[[], object]) -> None:
     """Work off the backlogs in order. `report` is called about once a second, and after each batch."""
     if plan.config.min_fer is None:
         _work_off(plan, store, backlogs, executor, report)

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from ldpc_bpc.core.codes.catalogue.constructions import lift
+from ldpc_bpc.core.algebra.circulants import lift
 from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.formats.matrices.written import Reading, Written
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from support import HAMMING, all_words, random_matrix, seeds, solutions
 
-from ldpc_bpc import Code, InputError, LimitError
+from ldpc_bpc import Code, InputError, LimitError, load_code
 from ldpc_bpc.core.algebra import gf2
 from ldpc_bpc.core.codes.girth import girth
 
@@ -125,3 +125,40 @@ def test_an_array_whose_type_names_another_field_is_refused():
     assert Code(np.eye(2, dtype=int).view(fields[2])).k == 0
     with pytest.raises(InputError, match=r"GF\(3\)"):
         Code(np.eye(2, dtype=int).view(fields[3]))
+
+
+@pytest.mark.parametrize("name", ["hamming-7", "wifi-648-324", "nr-128-64", "ccsds-128", "bch-63-45", "rm-32-16"])
+def test_g_is_what_encode_multiplies_by(name):
+    code = load_code(name)
+    messages = np.random.default_rng(1).integers(0, 2, (5, code.k))
+    assert code.G.shape == (code.k, code.n) and not (code.H @ code.G.T % 2).any()
+    assert np.array_equal(messages @ code.G % 2, code.encode(messages))
+    code.G[:] = 0
+    assert np.array_equal(Code.from_generator(code.G).G, code.G) and code.G.any()
+
+
+def test_a_table_of_shifts_gives_tanners_code_and_empty_blocks():
+    shifts = np.outer([1, 5, 25], [1, 2, 4, 8, 16]) % 31
+    assert (Code.from_shifts(shifts.astype(float), 31).H != load_code("tanner-155").H).nnz == 0
+    code = Code.from_shifts([[1, -1]], np.int32(3), punctured=[0])
+    assert code.H.toarray().tolist() == [[0, 1, 0, 0, 0, 0], [0, 0, 1, 0, 0, 0], [1, 0, 0, 0, 0, 0]]
+    assert code.transmitted == 5
+
+
+@pytest.mark.parametrize(
+    ("table", "size", "cause"),
+    [
+        ([[0, 3]], 3, "row 1, column 2 of the table holds 3.*modulo Z for 5G NR"),
+        ([[0], [-2]], 3, "row 2, column 1 of the table holds -2"),
+        ([[0.5]], 3, "holds 0.5"),
+        ([[np.nan]], 3, "holds nan"),
+        ([0, 1], 3, "rows of shifts"),
+        ([[0, 1], [2]], 3, "differ in length"),
+        ([[0]], 0, "Z must be"),
+        ([[0]], 2.5, "Z must be"),
+        ([[0]], 10**30, "past the limit"),
+    ],
+)
+def test_a_bad_table_of_shifts_names_its_cause(table, size, cause):
+    with pytest.raises(InputError, match=cause):
+        Code.from_shifts(table, size)

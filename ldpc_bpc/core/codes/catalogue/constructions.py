@@ -1,12 +1,11 @@
 """Codes built from their definitions."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
+from ldpc_bpc.core.algebra.circulants import blocks_of, lift
 from ldpc_bpc.core.algebra.sparse import Ones
-from ldpc_bpc.core.arrays import IntArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.core.limits import check_size
@@ -14,21 +13,6 @@ from ldpc_bpc.core.limits import check_size
 # For each degree, a primitive polynomial over GF(2); bit t is the coefficient of x**t.
 _PRIMITIVE = {3: 0o13, 4: 0o23, 5: 0o45, 6: 0o103, 7: 0o211, 8: 0o435, 9: 0o1021, 10: 0o2011}
 _GOLAY = 0o5343
-
-
-def lift(shape: tuple[int, int], size: int, blocks: Iterable[tuple[int, int, int]]) -> Ones:
-    """Expand (block row, block column, shift) triples: row r of a block has its one in column (r + shift) % size."""
-    triples = np.array(list(blocks), np.int64).reshape(-1, 3, 1)
-    check_size(shape[0] * size, shape[1] * size, len(triples) * size)
-    steps = np.arange(size)
-    rows = triples[:, 0] * size + steps
-    columns = triples[:, 1] * size + (steps + triples[:, 2]) % size
-    return Ones(shape[0] * size, shape[1] * size, rows.ravel(), columns.ravel())
-
-
-def blocks_of(shifts: IntArray) -> list[tuple[int, int, int]]:
-    """Return the triples of a table of shifts, in which -1 is an empty block."""
-    return [(row, column, shifts[row, column]) for row, column in np.argwhere(shifts >= 0)]
 
 
 def check_permutation_shape(n: int, column_weight: int, row_weight: int) -> None:

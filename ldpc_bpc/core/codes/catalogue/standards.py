@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldpc_bpc.core.algebra.circulants import blocks_of, lift
 from ldpc_bpc.core.algebra.sparse import Ones
-from ldpc_bpc.core.codes.catalogue.constructions import blocks_of, lift
 from ldpc_bpc.core.codes.code import Code, sent_as, with_message_first, with_systematic_encoder
 from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.core.limits import check_size
