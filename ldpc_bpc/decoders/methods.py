@@ -65,6 +65,7 @@ METHODS = {
         False,
         "the nearest word that can be found, unproven",
         revision=5,
+        default_node_limit=100_000,
     ),
     "rs": Entry("paper.alg5_random_sum:RandomSum", "RS", False, "the paper's Random Sum", revision=3),
     "gallager-a": Entry("paper.alg7_gallager:GallagerA", "Gallager A", False, "the paper's bit flipping", revision=3),

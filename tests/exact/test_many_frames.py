@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import LLR_KINDS, StopAfter, brute_force, distance, random_llr, random_matrix, seeds
+from support import LLR_KINDS, StopAfter, all_words, brute_force, distance, random_llr, random_matrix, seeds
 
 from ldpc_bpc import CertificateWriter, Code, Decoder, load_code, verify
 from ldpc_bpc.core.budget import Budget, Limits
@@ -19,12 +19,12 @@ from ldpc_bpc.core.problem.received import make_block
 from ldpc_bpc.decoders.auto import Auto, AutoOptions
 from ldpc_bpc.decoders.prepared import Prepared
 from ldpc_bpc.exact.tree import thread_state
-from ldpc_bpc.exact.tree.many_frames import SPARSE, ManyFrames
+from ldpc_bpc.exact.tree.many_frames import MANY_FRAMES, ManyFrames
 
 
 def in_lanes(code, budget=None, **frames):
     block = make_block(code, **frames, batch=True)
-    ManyFrames(code, dataclasses.replace(SPARSE, most_work_if_short=1e7)).prove(block, budget or Budget())
+    ManyFrames(code, dataclasses.replace(MANY_FRAMES, most_work_if_short=1e7)).prove(block, budget or Budget())
     return block.results
 
 
@@ -58,19 +58,27 @@ def test_what_the_lanes_prove_equals_brute_force(random):
             assert objective == best and distance(word, llr) == best
 
 
-@pytest.mark.parametrize("kind", ["gaussian", "near ties", "whole numbers", "bits"])
-@pytest.mark.parametrize("name", ["golay-24", "bch-31-16", "permutation-32-4-8"])
-def test_trees_that_branch_equal_a_search_of_every_codeword(name, kind):
-    code, random = load_code(name), np.random.default_rng(1)
-    llrs = received(code, 2.5, 300)
-    near_ties = np.round(llrs / 2) * 2 + random.normal(0, 1e-5, llrs.shape)
-    llrs = {"gaussian": llrs, "near ties": near_ties, "whole numbers": np.round(llrs), "bits": 3 * np.sign(llrs)}[kind]
-    status, words, objectives, nodes, _ = in_lanes(code, llr=llrs)
-    codewords = code.encode(np.arange(2**code.k)[:, None] >> np.arange(code.k) & 1).astype(float)
-    for frame in np.flatnonzero(status != OPEN):
-        best = (codewords @ llrs[frame]).min() - llrs[frame] @ (llrs[frame] < 0)
-        assert objectives[frame] == pytest.approx(best, abs=1e-11) and not code.syndrome(words[frame]).any()
-    assert np.count_nonzero(nodes) >= 3 or (name, kind) == ("golay-24", "bits")
+KINDS = {
+    "gaussian": lambda llrs: llrs,
+    "near ties": lambda llrs: np.round(llrs / 2) * 2 + np.random.default_rng(1).normal(0, 1e-5, llrs.shape),
+    "whole numbers": np.round,
+    "bits": np.sign,
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_trees_that_branch_equal_a_search_of_every_codeword(kind):
+    trees = 0
+    for code in map(load_code, ["golay-24", "bch-31-16", "rm-32-16", "nr-64-12"]):
+        llrs = KINDS[kind](received(code, 3.5, 400))
+        status, words, objectives, nodes, _ = in_lanes(code, llr=llrs)
+        llrs = make_block(code, llr=llrs, batch=True).llrs
+        codewords = code.encode(all_words(code.k)).astype(float)
+        for frame in np.flatnonzero(status != OPEN):
+            best = (codewords @ llrs[frame]).min() - llrs[frame] @ (llrs[frame] < 0)
+            assert objectives[frame] == pytest.approx(best, abs=1e-11) and not code.syndrome(words[frame]).any()
+        trees += np.count_nonzero(nodes)
+    assert trees >= 20
 
 
 @settings(max_examples=60)

@@ -11,7 +11,7 @@ import ldpc_bpc
 from ldpc_bpc import Code, InputError, Notice
 
 CONFIG = {"code": "hamming-7", "p": [0.05, 0.1], "frames": 300, "methods": ["auto"]}
-TIMES = ["cpu", "geomean"]
+TIMES = ["cpu", "cpu_geomean"]
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +24,7 @@ def run(config=CONFIG, **settings):
 
 
 def without_times(table):
-    return table.drop(columns=[name for name in table if name in TIMES or "second" in name])
+    return table.drop(columns=TIMES)
 
 
 def nearest_codeword(code, flip=0):

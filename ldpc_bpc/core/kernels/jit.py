@@ -94,7 +94,10 @@ def inlined_kernel(function: F) -> F:
 
 
 def template(function: F) -> F:
-    """Like `inner_kernel`, for a function that takes kernels or returns a slice. It is copied into each caller."""
+    """Like `inner_kernel`, but copied into each caller: for a function that takes kernels or returns a slice.
+
+    It also suits one with a single caller and large callees, which each level of calls would compile again.
+    """
     return cast(F, njit(inline="always")(function))
 
 

@@ -39,7 +39,7 @@ ASCENT = AscentParameters()
 
 _TYPICAL_BITS = 11
 """A typical cost has this many binary digits, which leaves room for 16 times as much."""
-_MARGIN = 6  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
+_MARGIN = 4  # units of cost that count against a decided bit, so that rounding cannot spoil an integral node's proof
 MAX_WEIGHT = 24_000
 """The weight of a fixed bit, and the most that a free one has."""
 

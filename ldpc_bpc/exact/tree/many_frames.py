@@ -1,13 +1,12 @@
 """Proves the frames of a block side by side: a lane of the tree search holds a node of any frame.
 
-Sum-product gives 32 frames at a time their words. An idle lane starts the next frame at its root, and helps with
-another frame's tree only when none is left. The costs are 16-bit weights, which are rounded for the frame's word.
+An idle lane starts the next frame at its root, from sum-product's word. It helps with another frame's tree only when
+none is left. The costs are 16-bit weights, which are rounded for the frame's word.
 
 Below the root that word never changes, so the tree is the same in whatever order the lanes take its nodes. A frame
 whose tree holds a better word, or too many nodes, stays open. So no result depends on the rest of the block.
 """
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,18 +18,17 @@ from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray, Record, record
 from ldpc_bpc.core.budget import SLICE_WORK, Budget
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.codes.tanner_graph import build_graph
-from ldpc_bpc.core.kernels.jit import entry_kernel, inner_kernel, int64
+from ldpc_bpc.core.kernels.jit import entry_kernel, inner_kernel, int64, template
 from ldpc_bpc.core.kernels.lanes import WIDTH
 from ldpc_bpc.core.kernels.reference import dereference, pin
-from ldpc_bpc.core.kernels.simd import store
-from ldpc_bpc.core.problem.block import OPEN, Block, BlockResults
+from ldpc_bpc.core.problem.block import Block, BlockResults
 from ldpc_bpc.core.problem.problem import weigh
 from ldpc_bpc.core.problem.status import OPTIMAL
 from ldpc_bpc.exact.enumeration.enumeration_prover import ENUMERATION
 from ldpc_bpc.exact.relaxation.ascent import set_own_weights
 from ldpc_bpc.exact.relaxation.lagrangian import INFINITE
 from ldpc_bpc.exact.relaxation.snapshots import snapshot_of_word
-from ldpc_bpc.exact.relaxation.weights import TYPICAL_WEIGHT, round_costs, step_between, typical_cost
+from ldpc_bpc.exact.relaxation.weights import TYPICAL_WEIGHT, round_costs, step_between
 from ldpc_bpc.exact.tree.depth_first import (
     arrive,
     backtrack,
@@ -41,80 +39,38 @@ from ldpc_bpc.exact.tree.depth_first import (
     solve_nodes,
     try_rounding,
 )
+from ldpc_bpc.exact.tree.frame_queue import BlockArrays, FrameQueue, has_frame, new_frame_queue, start_block, take_frame
 from ldpc_bpc.exact.tree.thread_state import IDLE, SOLVE, ThreadState, go_up, new_thread_state, set_typical_weight
-from ldpc_bpc.iterative.lane_words import LaneWords, find_words, new_lane_words, receive, scale_of_bits
 
 
 @dataclass(frozen=True)
 class ManyFramesParameters:
-    sweeps: int = 32  # of sum-product, at most
-    least_llr: float = 0.8  # a frame's mean |LLR| is raised to this many times that in the code's waterfall,
-    most_llr: float = 1.5  # or lowered to this many times,
-    usual_llr: float = 6.0  # but not below this: a redundant H hides the code's rate
-    wordless_rounds: int = 6  # at a root, in which rounding the LP's solution may give a word, or a better one
     most_work: float = 1e7  # of a frame's tree
     most_work_if_short: float = 1e5  # on a code so short that enumeration is then quicker
     time_share: float = 0.25  # of a time limit, if that is less
     rounds_per_node: float = 1.5  # as is usual
+    rounding_rounds: int = 6  # of a root, in which its rounded solution may become the frame's word
+    dense_rounding_rounds: int = 1  # the LP of a dense H is seldom integral
 
 
-SPARSE = ManyFramesParameters()
-DENSE = ManyFramesParameters(sweeps=8, wordless_rounds=1)
+MANY_FRAMES = ManyFramesParameters()
 _NONE = -1
 _SCALARS = np.dtype(
     [
         ("has_even_weight", "?"),  # every codeword
-        ("least_llr", "f8"),  # of a frame's mean size, as sum-product gets it
-        ("most_llr", "f8"),
-        ("sweeps", "i8"),
-        ("wordless_rounds", "i8"),
+        ("rounding_rounds", "i8"),
         ("node_limit", "i8"),  # a frame that reaches it stays open
-        ("read", "i8"),  # frames of the block
-        ("queued", "i8"),  # lanes of `words`
-        ("started", "i8"),  # of those
     ]
 )
 
 
 class _State(NamedTuple):
     scalars: Record
+    queue: FrameQueue
     thread: ThreadState
-    words: LaneWords
-    queue: IntArray  # (WIDTH,) the place in the block of each frame in `words`
-    place: IntArray  # (WIDTH,) that of each of the thread's frames, or _NONE
+    place: IntArray  # (WIDTH,) that in the block of each of the thread's frames, or _NONE
     syndromes: BitArray  # (WIDTH, m) of the thread's frames
     has_lane: BitArray  # (WIDTH,) scratch
-
-
-class _Input(NamedTuple):
-    llrs: FloatArray
-    syndromes: BitArray
-    soft: bool
-
-
-@inner_kernel
-def _scale_of_values(state: _State, llr: FloatArray) -> float:
-    """The optimum does not depend on the scale, but sum-product does. Return 1 for values that could be LLRs."""
-    typical = max(typical_cost(llr)[0], 1e-300)
-    return float(min(max(typical, state.scalars.least_llr), state.scalars.most_llr) / typical)
-
-
-@inner_kernel
-def _fill_queue(state: _State, given: _Input, results: BlockResults) -> None:
-    """Run sum-product on the block's next open frames."""
-    scalars = state.scalars
-    words = dereference(state.words)
-    scalars.queued = scalars.started = 0
-    store(words.searching, 0, 0)
-    while scalars.queued < WIDTH and scalars.read < len(given.llrs):
-        place = state.queue[scalars.queued] = scalars.read
-        scalars.read += 1
-        if results.status[place] == OPEN:
-            llr, syndrome = given.llrs[place], given.syndromes[place]
-            scale = _scale_of_values(state, llr) if given.soft else scale_of_bits(words, llr, syndrome)
-            scalars.queued += receive(words, scalars.queued, llr, syndrome, scale, results.words[place])
-    if scalars.queued:
-        find_words(words, scalars.sweeps)
 
 
 @inner_kernel
@@ -146,27 +102,18 @@ def _aim_at_word(state: _State, lane: int, frame: int, llr: FloatArray, is_solut
     _move_to_root(state, lane, frame)
 
 
-@inner_kernel
+@template
 def _start_frame(state: _State, lane: int, llrs: FloatArray) -> None:
     """Move the queue's next frame to an idle lane. Each frame in the thread has a lane, so there is room for it."""
     thread = state.thread
-    source = state.scalars.started
-    state.scalars.started += 1
     frame = 0
     while state.place[frame] != _NONE:
         frame += 1
-    state.place[frame] = state.queue[source]
+    error = thread.target[frame].solution
+    state.place[frame], is_solution = take_frame(state.queue, error, state.syndromes[frame])
     thread.frames[frame].nodes = 0
     thread.frames[frame].node_limit = state.scalars.node_limit
-    error = thread.target[frame].solution
-    found = state.words.found[source]
-    for bit in range(len(error)):
-        error[bit] = found[bit] < 0
-    syndrome = state.syndromes[frame]
-    odd = state.words.lanes.odd
-    for check in range(len(syndrome)):
-        syndrome[check] = odd[np.uint64(check * WIDTH + source)] & 1
-    _aim_at_word(state, lane, frame, llrs[state.place[frame]], state.words.searching[source] == 0)
+    _aim_at_word(state, lane, frame, llrs[state.place[frame]], is_solution)
     snapshot_of_word(error, thread.batch, thread.ascent, thread.warm.by_lane[lane])
     arrive(thread, thread.node[lane], lane)
     thread.lanes[lane].rounds = 1  # a root's first round is judged by its gain too
@@ -201,29 +148,9 @@ def _end_frames(state: _State, llrs: FloatArray, results: BlockResults) -> None:
             state.place[frame] = _NONE
 
 
-@inner_kernel
-def _fill_lanes(state: _State, given: _Input, results: BlockResults) -> bool:
-    """Give each lane its next node, or a new frame, or a node of another lane. Return whether any has one."""
-    thread = state.thread
-    scalars = state.scalars
-    for lane in range(WIDTH):
-        backtrack(thread, lane)
-    _end_frames(state, given.llrs, results)
-    is_busy = False
-    for lane in range(WIDTH):
-        if thread.lanes[lane].next == IDLE:
-            if scalars.started == scalars.queued:
-                _fill_queue(state, given, results)
-            if scalars.started < scalars.queued:
-                _start_frame(state, lane, given.llrs)
-            else:
-                _help(state, lane)
-        is_busy |= thread.lanes[lane].next != IDLE
-    return is_busy
-
-
-@inner_kernel
+@template
 def _help(state: _State, lane: int) -> None:
+    """Move an open node of any frame to an idle lane, if there is one."""
     thread = state.thread
     source = richest_lane(thread)
     if source >= 0:
@@ -232,7 +159,25 @@ def _help(state: _State, lane: int) -> None:
         backtrack(thread, lane)
 
 
-@inner_kernel
+@template
+def _fill_lanes(state: _State, block: BlockArrays) -> bool:
+    """Give each lane its next node, or a new frame, or a node of another lane. Return whether any has one."""
+    thread = state.thread
+    for lane in range(WIDTH):
+        backtrack(thread, lane)
+    _end_frames(state, block.llrs, block.results)
+    is_busy = False
+    for lane in range(WIDTH):
+        if thread.lanes[lane].next == IDLE:
+            if has_frame(state.queue, block):
+                _start_frame(state, lane, block.llrs)
+            else:
+                _help(state, lane)
+        is_busy |= thread.lanes[lane].next != IDLE
+    return is_busy
+
+
+@template
 def _decide_at_root(state: _State, lane: int, llr: FloatArray) -> None:
     """Here alone a frame may take another word. One that has none gets no tree."""
     thread = state.thread
@@ -241,7 +186,7 @@ def _decide_at_root(state: _State, lane: int, llr: FloatArray) -> None:
     try_rounding(thread, thread.node[lane], lane)
     if target.scalars.found or target.scalars.best == INFINITE:
         thread.lanes[lane].rounds += 1
-        if thread.lanes[lane].rounds > state.scalars.wordless_rounds:
+        if thread.lanes[lane].rounds > state.scalars.rounding_rounds:
             state.place[frame] = _NONE
         elif target.scalars.found:
             _aim_at_word(state, lane, frame, llr, np.bool_(True))
@@ -249,7 +194,7 @@ def _decide_at_root(state: _State, lane: int, llr: FloatArray) -> None:
         decide(thread, lane)
 
 
-@inner_kernel
+@template
 def _decide(state: _State, lane: int, llrs: FloatArray, results: BlockResults) -> None:
     thread = state.thread
     node = thread.node[lane].scalars
@@ -266,58 +211,46 @@ def _decide(state: _State, lane: int, llrs: FloatArray, results: BlockResults) -
 
 
 @entry_kernel
-def _advance(state: _State, given: _Input, results: BlockResults) -> bool:
+def _advance(state: _State, block: BlockArrays) -> bool:
     """Do a slice of work, and return whether some is left. A frame's seconds count the rounds of its nodes."""
     thread = state.thread
     thread.scalars.work = 0
-    while _fill_lanes(state, given, results):
+    while _fill_lanes(state, block):
         if thread.scalars.work >= SLICE_WORK:
             return True
         solve_nodes(thread)
         for lane in range(WIDTH):
             if thread.lanes[lane].next == SOLVE:
-                _decide(state, lane, given.llrs, results)
+                _decide(state, lane, block.llrs, block.results)
     return False
-
-
-def _llr_in_the_waterfall(code: Code) -> float:
-    """Return about the mean |LLR| at which a code of this rate begins to work. It is a fit, for rates of 0.2 to 0.9."""
-    redundancy = max(1, code.m - len(code.punctured)) / (code.n - len(code.punctured))
-    return 0.6 - 4 * math.log(min(redundancy, 1))
 
 
 class ManyFrames:
     """For one code."""
 
-    def __init__(self, code: Code, parameters: ManyFramesParameters | None = None) -> None:
-        parameters = parameters or (DENSE if is_dense(code) else SPARSE)
-        is_short = code.m * code.n <= ENUMERATION.always_eliminated
-        self._most_work = parameters.most_work_if_short if is_short else parameters.most_work
-        self._parameters = parameters
+    def __init__(self, code: Code, parameters: ManyFramesParameters = MANY_FRAMES) -> None:
         thread = new_thread_state(build_graph(code), frames=WIDTH)
         set_own_weights(thread.batch, thread.ascent, TYPICAL_WEIGHT)
         set_typical_weight(thread, TYPICAL_WEIGHT)
-        self._node_work = parameters.rounds_per_node * thread.scalars["round_work"] / WIDTH
         scalars = record(_SCALARS)
         scalars["has_even_weight"] = all_one_check(code) is not None
-        llr = _llr_in_the_waterfall(code)
-        scalars["least_llr"] = parameters.least_llr * llr
-        scalars["most_llr"] = max(parameters.most_llr * llr, parameters.usual_llr)
-        scalars["sweeps"] = parameters.sweeps
-        scalars["wordless_rounds"] = parameters.wordless_rounds
-        queue, place = np.zeros((2, WIDTH), np.int64)
+        scalars["rounding_rounds"] = parameters.dense_rounding_rounds if is_dense(code) else parameters.rounding_rounds
+        place = np.zeros(WIDTH, np.int64)
         syndromes = np.zeros((WIDTH, code.m), np.uint8)
-        has_lane = np.zeros(WIDTH, np.uint8)
-        self._state = pin(_State(scalars, thread, new_lane_words(code), queue, place, syndromes, has_lane))
+        self._state = pin(_State(scalars, new_frame_queue(code), thread, place, syndromes, np.zeros(WIDTH, np.uint8)))
+        is_short = code.m * code.n <= ENUMERATION.always_eliminated
+        node_work = parameters.rounds_per_node * int(thread.scalars["round_work"]) / WIDTH
+        self._most_nodes = (parameters.most_work_if_short if is_short else parameters.most_work) / node_work
+        self._nodes_a_second = parameters.time_share * 1e9 / node_work
 
     def prove(self, block: Block, budget: Budget) -> None:
         """Fill in the open frames that a small tree proves. `budget` has the limits of one frame."""
-        work = min(self._most_work, self._parameters.time_share * 1e9 * budget.time_limit)
-        scalars = self._state.scalars
-        scalars["node_limit"] = min(work / self._node_work, budget.node_limit) + 1
-        scalars["read"] = scalars["queued"] = scalars["started"] = 0
-        self._state.place.fill(_NONE)
-        given = _Input(block.llrs, block.syndromes, block.soft)
-        while _advance(self._state, given, block.results):
+        state = self._state
+        nodes = min(self._most_nodes, self._nodes_a_second * budget.time_limit, budget.node_limit)
+        state.scalars["node_limit"] = int(nodes) + 1
+        state.place.fill(_NONE)
+        start_block(state.queue)
+        arrays = BlockArrays(block.llrs, block.syndromes, block.soft, block.results)
+        while _advance(state, arrays):
             if budget.interrupted() or budget.elapsed() > budget.time_limit * len(block):
                 return
