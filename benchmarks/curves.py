@@ -1,4 +1,4 @@
-"""Time a frame deep in a curve, over a whole `run` on one core: `auto` beside `sum-product`.
+"""Time a frame deep in a curve, over a whole `run` on one core: `auto` beside `sum-product`. Then in Python.
 
 The argument may name the Python of another installation, whose `auto` then gets the same frames.
 """
@@ -11,6 +11,10 @@ from pathlib import Path
 
 import pandas as pd
 from tabulate import tabulate
+
+from ldpc_bpc import CertificateWriter, Decoder, load_code
+from ldpc_bpc.core.channels.operating_point import OperatingPoint
+from ldpc_bpc.core.channels.transmitter import make_frames
 
 CASES = [  # the code, Eb/N0 and the frames
     ("wifi-648-324", 3, 200_000),
@@ -46,7 +50,28 @@ def measured(code: str, ebn0_db: float, frames: int, other: str | None) -> dict[
     return row
 
 
+def in_python(name: str, ebn0_db: float) -> dict[str, object]:
+    """Return the mean microseconds of a frame, for each way to decode it."""
+    code = load_code(name)
+    llrs = make_frames(code, OperatingPoint("ebn0_db", ebn0_db), 41, 0, 1000).received
+    decoder = Decoder(code, time_limit=1)
+    row: dict[str, object] = {"Code": name, "Eb/N0": ebn0_db}
+    with tempfile.TemporaryDirectory() as folder, CertificateWriter(Path(folder, "proof"), code) as writer:
+        ways = {
+            "decode_array": lambda rows: decoder.decode_array(llr=rows),
+            "decode": lambda rows: [decoder.decode(llr=llr) for llr in rows],
+            "With a certificate": lambda rows: decoder.decode_array(llr=rows, certificate=writer),
+        }
+        for way, decode in ways.items():
+            decode(llrs[:200])  # loads the kernels
+            started = time.perf_counter()
+            decode(llrs)
+            row[f"{way} (µs)"] = 1e6 * (time.perf_counter() - started) / len(llrs)
+    return row
+
+
 if __name__ == "__main__":
     other_python = sys.argv[1] if len(sys.argv) > 1 else None
     subprocess.run([sys.executable, "-m", "ldpc_bpc", "compile"], check=True, capture_output=True)
-    print(tabulate([measured(*case, other_python) for case in CASES], "keys", "pipe", floatfmt=".4g"))
+    print(tabulate([measured(*case, other_python) for case in CASES], "keys", "pipe", floatfmt=".4g"), end="\n\n")
+    print(tabulate([in_python(*case[:2]) for case in CASES], "keys", "pipe", floatfmt=".4g"))

@@ -49,7 +49,7 @@ class ManyFramesParameters:
     most_work_if_short: float = 1e5  # on a code so short that enumeration is then quicker
     time_share: float = 0.25  # of a time limit, if that is less
     rounds_per_node: float = 1.5  # as is usual
-    rounding_rounds: int = 6  # of a root, in which its rounded solution may become the frame's word
+    rounding_rounds: int = 6  # a root that has no word after so many, or then finds another, stays open
     dense_rounding_rounds: int = 1  # the LP of a dense H is seldom integral
 
 
@@ -183,15 +183,16 @@ def _decide_at_root(state: _State, lane: int, llr: FloatArray) -> None:
     thread = state.thread
     frame = thread.node[lane].scalars.frame
     target = thread.target[frame]
+    has_rounds_left = thread.lanes[lane].rounds < state.scalars.rounding_rounds
     try_rounding(thread, thread.node[lane], lane)
-    if target.scalars.found or target.scalars.best == INFINITE:
-        thread.lanes[lane].rounds += 1
-        if thread.lanes[lane].rounds > state.scalars.rounding_rounds:
-            state.place[frame] = _NONE
-        elif target.scalars.found:
-            _aim_at_word(state, lane, frame, llr, np.bool_(True))
-    else:
+    if not target.scalars.found and target.scalars.best < INFINITE:
         decide(thread, lane)
+    elif not has_rounds_left:
+        state.place[frame] = _NONE
+    else:
+        thread.lanes[lane].rounds += 1
+        if target.scalars.found:
+            _aim_at_word(state, lane, frame, llr, np.bool_(True))
 
 
 @template
