@@ -90,7 +90,9 @@ class Decoder:
             raise InputError("the certificate was opened for another code")
 
     def _blocks(self, rows: BatchArguments, soft: Soft, certificate: CertificateWriter | None) -> Iterator[Block]:
-        size = max(block_size(self.code), _FEWEST_SYNDROMES if rows.are_syndromes_alone else 1)
+        size = max(
+            block_size(self.code, rows.are_syndromes_alone), _FEWEST_SYNDROMES if rows.are_syndromes_alone else 1
+        )
         for first in range(0, rows.count, size):
             frames = rows.at(slice(first, first + size))
             yield self._prepared.start_block(**frames, soft=soft, decode_easy=certificate is None, batch=True)

@@ -15,13 +15,14 @@ from ldpc_bpc.core.kernels.simd import INTEGER_LANES
 from ldpc_bpc.core.problem.problem import MAX_LLR, Problem
 
 _BLOCK_BITS = 2**19  # enough frames that few lanes are idle at a block's end
+_SYNDROME_BLOCK_BITS = 2**16  # so that a row of priors for each stays in the second-level cache
 _BLOCK_FRAMES = 1024
 _BLOCK_EDGES = 2**23  # so that a compiled path is through a block of a dense code in some hundredths of a second
 
 
-def block_size(code: Code) -> int:
+def block_size(code: Code, are_syndromes: bool = False) -> int:
     """Return how many frames to take at a time: whole vectors of them, unless the code is large."""
-    by_bits = _BLOCK_BITS // max(code.n, code.transmitted)
+    by_bits = (_SYNDROME_BLOCK_BITS if are_syndromes else _BLOCK_BITS) // max(code.n, code.transmitted)
     frames = max(1, min(_BLOCK_FRAMES, by_bits, _BLOCK_EDGES // (code.ones + code.m + 1)))
     if 4 * frames < INTEGER_LANES:
         return frames

@@ -13,7 +13,7 @@ from ldpc_bpc.core.kernels.jit import inner_kernel, template
 from ldpc_bpc.core.kernels.lanes import WIDTH
 from ldpc_bpc.core.kernels.reference import dereference
 from ldpc_bpc.core.kernels.simd import store
-from ldpc_bpc.core.problem.block import OPEN, BlockResults
+from ldpc_bpc.core.problem.block import OPEN, Block, BlockResults
 from ldpc_bpc.exact.relaxation.weights import typical_cost
 from ldpc_bpc.iterative.lane_words import LaneWords, find_words, new_lane_words, receive, scale_of_bits
 
@@ -68,8 +68,9 @@ def new_frame_queue(code: Code) -> FrameQueue:
     return FrameQueue(scalars, new_lane_words(code), np.zeros(WIDTH, np.int64))
 
 
-def start_block(queue: FrameQueue) -> None:
+def start_block(queue: FrameQueue, block: Block) -> BlockArrays:
     queue.scalars["read"] = queue.scalars["queued"] = queue.scalars["taken"] = 0
+    return BlockArrays(block.llrs, block.syndromes, block.soft, block.results)
 
 
 @inner_kernel

@@ -250,8 +250,7 @@ class ManyFrames:
         nodes = min(self._most_nodes, self._nodes_a_second * budget.time_limit, budget.node_limit)
         state.scalars["node_limit"] = int(nodes) + 1
         state.place.fill(_NONE)
-        start_block(state.queue)
-        arrays = BlockArrays(block.llrs, block.syndromes, block.soft, block.results)
+        arrays = start_block(state.queue, block)
         while _advance(state, arrays):
             if budget.interrupted() or budget.elapsed() > budget.time_limit * len(block):
                 return
