@@ -192,15 +192,22 @@ def eliminate(rows: WordArray, columns: int, budget: Budget | None = None) -> In
     return pivots[:rank]
 
 
+@inner_kernel
+def as_word(bits: BitArray) -> np.uint64:
+    """Pack up to 64 bits. A loop over the word's ones spares a branch on each bit, which would be mispredicted."""
+    word = np.uint64(0)
+    for place in range(len(bits)):
+        word |= np.uint64(bits[place] != 0) << np.uint64(place)
+    return word
+
+
 @kernel
 def combine(selectors: BitArray, rows: WordArray, sums: WordArray) -> None:
     """Add to sums[t] the rows that selectors[t] marks: (count, k) times (k, words)."""
     for index in range(len(selectors)):
         target = sums[index]
         for first in range(0, len(rows), 64):
-            marked = np.uint64(0)  # as a bit set, since a branch on each random selector would be mispredicted
-            for row in range(first, min(first + 64, len(rows))):
-                marked |= np.uint64(selectors[index, np.uint64(row)]) << np.uint64(row - first)
+            marked = as_word(selectors[index, first : first + 64])
             while marked:
                 source = rows[first + lowest_one(marked)]
                 for word in range(len(source)):

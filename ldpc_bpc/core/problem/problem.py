@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpc_bpc.core.algebra import gf2
-from ldpc_bpc.core.algebra.sparse import Matrix, Ones, has_ones, syndrome_of, syndrome_of_error
+from ldpc_bpc.core.algebra.sparse import Matrix, Ones, syndrome_of, syndrome_of_error
 from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray, WordArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.kernels.jit import kernel
+from ldpc_bpc.core.kernels.simd import lowest_one
 
 MAX_LLR = 1e300
 """The largest finite |LLR|, so that no sum of them overflows."""
@@ -95,14 +96,15 @@ def weigh(cost: FloatArray, error: BitArray) -> float:
     total = 0.0
     lost = 0.0
     for first in range(0, len(cost), 64):
-        if has_ones(error[first : first + 64]):
-            for bit in range(first, min(first + 64, len(cost))):
-                if error[bit]:
-                    if abs(cost[bit]) == math.inf:
-                        return math.inf
-                    term = abs(cost[bit]) - lost
-                    lost = (total + term - total) - term
-                    total += term
+        ones = gf2.as_word(error[first : first + 64])
+        while ones:
+            size = abs(cost[first + lowest_one(ones)])
+            if size == math.inf:
+                return math.inf
+            term = size - lost
+            lost = (total + term - total) - term
+            total += term
+            ones &= ones - np.uint64(1)
     return total
 
 
