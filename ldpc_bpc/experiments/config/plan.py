@@ -185,7 +185,9 @@ def _options(entry: MethodSpec, plugins: dict[str, PluginDecoder]) -> dict[str, 
         return _plugin_options(plugins[entry.method], given)
     if entry.method not in METHODS:
         choices = f"choose from {', '.join([*METHODS, *plugins])}"
-        raise InputError(f"unknown method {shown(entry.method)}; {choices}, or give its file to --plugin")
+        raise InputError(
+            f"unknown method {shown(entry.method)}; {choices}, or give its file to --plugin (from Python, decoders=)"
+        )
     return dataclasses.asdict(make_options(entry.method, given))
 
 
