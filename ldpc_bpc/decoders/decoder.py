@@ -178,9 +178,8 @@ class Decoder:
                 put_block(own, block)
                 for index in np.flatnonzero(block.results.status == OPEN).tolist():
                     done = first + index
-                    put_result(
-                        own, block, index, self._prepared.finish_frame(block, index, seed, certificate, progress)
-                    )
+                    result = self._prepared.finish_frame(block, index, seed, certificate, progress)
+                    put_result(own, block, index, result)
                 done = first + len(block)
         except KeyboardInterrupt as interrupt:
             keep_within_reach(interrupt, part_of(arrays, slice(done)))

@@ -74,7 +74,11 @@ class Prepared:
         before = now()
         block = make_block(self.code, **arguments)
         if decode_easy and self._has_time_for(block):
-            self.method.decode_easy(block, Budget(self.time_limit, self.node_limit, self.stop, before))
+            try:
+                self.method.decode_easy(block, Budget(self.time_limit, self.node_limit, self.stop, before))
+            except KeyboardInterrupt as interrupt:
+                keep_within_reach(interrupt, checked_result(block.problem(0), Outcome(None), now() - before))
+                raise
         shares = block.results.seconds
         shares *= (now() - before) / (shares.sum() or 1)
         return block

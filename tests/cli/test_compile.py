@@ -32,7 +32,13 @@ def test_a_first_run_compiles_only_what_it_uses_and_outside_the_limit(cli, tmp_p
     first, second = (subprocess.run(command, **cold) for _ in range(2))
     assert first.stdout.count("optimal") == 3 and first.stderr.count("Compiling") == 1 and not second.stderr
     modules = {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbi")}
-    assert "many_frames" in modules and not modules & {"admm", "ordered_enumeration", "grouping", "trials", "gf2"}
+    assert "many_frames" in modules and not modules & {
+        "admm",
+        "ordered_enumeration",
+        "grouping",
+        "trials",
+        "reencoding",
+    }
 
 
 def test_a_solvers_process_compiles_outside_the_limit_and_the_command_says_so_once(cli, tmp_path):

@@ -145,6 +145,19 @@ def test_a_stop_or_a_time_limit_ends_a_block_after_a_slice(budget):
     assert (in_lanes(code, Budget(**budget), llr=received(code, 3, 2000)).status[1000:] == OPEN).all()
 
 
+def test_an_interrupt_between_two_slices_has_a_result():
+    class Interrupting(StopAfter):
+        def is_set(self):
+            if super().is_set():
+                raise KeyboardInterrupt
+            return False
+
+    code = load_code("wifi-648-324")
+    with pytest.raises(KeyboardInterrupt) as caught:
+        next(Decoder(code, stop=Interrupting(1)).decode_batch(llr=received(code, 2.5, 200)))
+    assert (caught.value.result.status, caught.value.result.lower_bound) == ("failed", 0)
+
+
 def test_a_block_that_was_stopped_leaves_nothing_for_the_next():
     code = load_code("wifi-648-324")
     llrs, stop = received(code, 2.5, 200), StopAfter(0)
