@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.experiments.run.experiment import run
     from ldpc_bpc.formats.matrices import load_code, save_code
     from ldpc_bpc.formats.words import load_words
+    from ldpc_bpc.paper.model_files import save_model
 
 __version__ = "0.3.0"
 __all__ = [
@@ -58,6 +59,7 @@ __all__ = [
     "minimum_distance",
     "run",
     "save_code",
+    "save_model",
     "verify",
     "verify_distance",
 ]
@@ -77,6 +79,7 @@ _HOMES = {
     "distance.result": ("Distance",),
     "formats.words": ("load_words",),
     "formats.matrices": ("load_code", "save_code"),
+    "paper.model_files": ("save_model",),
 }
 
 

@@ -18,10 +18,11 @@ from ldpc_bpc.paper.pricings.admm import branch_and_price_by_admm
 from ldpc_bpc.paper.pricings.boxstep import branch_and_price_by_boxstep
 from ldpc_bpc.paper.pricings.probing import branch_and_price_with_probing
 from ldpc_bpc.paper.program import Program
+from ldpc_bpc.paper.scip_options import ScipOptions
 
 
 def engine_for(code, pricing, cuts="none"):
-    """`probing` is the pricing of the default `bpc`, here with no search for words."""
+    """`probing` is that of the warm-started `bpc` on ADMM, here with no search for words."""
     lp = DecodingLp(build_graph(code))
     engines = {
         "simplex": branch_and_price,
@@ -36,10 +37,15 @@ def job_for(code, llr, **limits):
     return Job(make_problem(code, llr=llr), Budget(**limits), 0)
 
 
+def program_for(job, incumbent):
+    costs = Quantiser(job.problem.code, use_parity=False)(Incumbent(job.problem))
+    return Program(incumbent, costs, job, Outcome(None), ScipOptions())
+
+
 def solve(code, llr, pricing, node_limit=math.inf, word=None, cuts="none"):
     job = job_for(code, llr, node_limit=node_limit)
     incumbent = Incumbent(job.problem, None if word is None else word ^ job.problem.hard)
-    program = Program(incumbent, Quantiser(code, use_parity=False)(Incumbent(job.problem)), job, Outcome(None))
+    program = program_for(job, incumbent)
     engine_for(code, pricing, cuts)(program)
     return program.outcome()
 

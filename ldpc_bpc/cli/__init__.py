@@ -17,6 +17,7 @@ from ldpc_bpc.cli.commands import (
     distance,
     generate,
     info,
+    model,
     replay,
     report,
     run,
@@ -37,7 +38,7 @@ def cli() -> None:
     """
 
 
-for module in decode, verify, distance, info, convert, generate, config, run, report, replay, compile:
+for module in decode, verify, distance, info, convert, model, generate, config, run, report, replay, compile:
     cli.add_command(module.command)
 
 

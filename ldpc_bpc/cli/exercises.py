@@ -29,6 +29,8 @@ def _every_method(_: Path) -> None:
         list(decoder.decode_batch(llr=_frames(code, "ebn0_db", -2)))
         decoder.decode(bits=_frames(code, "p", 0.2)[0])
         decoder.decode(syndrome=code.syndrome(np.arange(code.n) < 5), error_rate=0.1)
+    probing = Decoder(code, "bpc", node_limit=20, options={"pricing": "admm"})
+    list(probing.decode_batch(llr=_frames(code, "ebn0_db", -2)))
     list(Decoder(code).decode_batch(llr=_frames(code, "p", 0.5, "bec")))
 
 

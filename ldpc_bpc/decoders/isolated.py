@@ -9,6 +9,8 @@ import functools
 import pickle
 from typing import Any
 
+import cloudpickle
+
 from ldpc_bpc.core.budget import Budget, Limits
 from ldpc_bpc.core.clock import set_up
 from ldpc_bpc.core.codes.code import Code
@@ -41,7 +43,7 @@ class Isolated(Method):
     """Stands in for a method that runs in another process."""
 
     def __init__(self, method: type[Method], code: Code, options: Any) -> None:
-        self._recipe = pickle.dumps((method, code, options))
+        self._recipe = cloudpickle.dumps((method, code, options))  # an option may be a class from a notebook
         with SHARED_CHILDREN.borrowed(_NAME) as child:
             self._prepare(child)
 

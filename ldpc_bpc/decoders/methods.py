@@ -4,6 +4,7 @@ import dataclasses
 import importlib
 import math
 from collections.abc import Mapping
+from types import NoneType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ldpc_bpc.core.budget import Limits, checked_limit
@@ -41,13 +42,13 @@ class Entry(NamedTuple):
 
 METHODS = {
     "auto": Entry("decoders.auto:Auto", "Auto", True, "branch and bound, or enumeration: the fastest", revision=5),
-    "bpc": Entry("paper.methods:Bpc", "BPC", True, "SCIP branch-price-and-cut", revision=5, isolated=True),
+    "bpc": Entry("paper.methods:Bpc", "BPC", True, "SCIP branch-price-and-cut", revision=6, isolated=True),
     "bprs": Entry(
         "paper.methods:Bprs",
         "BPRS",
         True,
         "the paper's branch-and-price with Random Sum",
-        revision=3,
+        revision=6,
         isolated=True,
     ),
     "bp": Entry(
@@ -55,7 +56,7 @@ METHODS = {
         "BP",
         True,
         "the paper's branch-and-price (not belief propagation)",
-        revision=3,
+        revision=6,
         isolated=True,
     ),
     "emd": Entry("paper.emd:Emd", "EMD", True, "the paper's Exact Model, on SCIP or HiGHS", revision=3, isolated=True),
@@ -122,7 +123,8 @@ def make_options(name: str, given: Mapping[str, Any]) -> Any:
             raise InputError(f"method {name} has no option {shown(key)}; it has {', '.join(kinds) or 'none'}")
         if type(value).__name__ == "bool" and kinds[key] is not bool:  # pydantic would take it for 0 or 1
             raise InputError(f"option {key} of method {name} is no switch, so it cannot be {value}")
-        values[key] = value.lower() if isinstance(value, str) else value
+        is_choice = isinstance(value, str) and kinds[key] is not NoneType  # and not a file's name
+        values[key] = value.lower() if is_choice else value
     try:
         return TypeAdapter(options).validate_python(values)
     except ValidationError as failure:

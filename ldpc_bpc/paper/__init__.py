@@ -10,5 +10,6 @@
     alg7_gallager.py            Algorithm 7: Gallager A
     methods.py                  `bp`, `bprs` and `bpc`, put together from these
 
-`program.py` and `scip.py` hold a frame and a solver for all of them. `pricings/` is ours: only `methods.py` uses it.
+`program.py`, `scip.py` and `scip_options.py` hold a frame and a solver for all of them, and `model_files.py` writes the
+two models for other solvers. `pricings/` is ours: only `methods.py` uses it.
 """

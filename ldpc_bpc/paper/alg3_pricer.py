@@ -1,18 +1,31 @@
 """Column generation: at the master's duals or, where it has no solution, at a Farkas ray, which is Algorithm 3."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, Pricer
 
-from ldpc_bpc.core.arrays import FloatArray
-from ldpc_bpc.paper.alg1_2_local_codewords import NEGATIVE, Column, cheapest_local_codewords
+from ldpc_bpc.core.arrays import BitArray, FloatArray
+from ldpc_bpc.core.problem.result import ColumnSource
+from ldpc_bpc.paper.alg1_2_local_codewords import NEGATIVE, cheapest_local_codewords
 from ldpc_bpc.paper.master import Master
 from ldpc_bpc.paper.scip import guarded
 
 _FRACTIONAL = 1e-4  # well past SCIP's own tolerance, so that it will branch
 _CONVERGED = 1e-6
+
+
+class Prices(NamedTuple):
+    """Every check's pricing problem, solved. A local codeword's reduced cost is the sum of its tau, less mu."""
+
+    mu: FloatArray  # (m,)
+    tau: FloatArray  # (edges,)
+    value: BitArray  # (n,) what the node asks of each bit of a local codeword: 0, 1 or FREE
+    cheapest: BitArray  # (edges,) each check's cheapest local codeword
+    reduced_costs: FloatArray  # (m,) of those
+
+    def improving(self) -> list[int]:
+        return np.flatnonzero(self.reduced_costs < NEGATIVE).tolist()
 
 
 class LocalCodewordPricer(Pricer):
@@ -28,38 +41,44 @@ class LocalCodewordPricer(Pricer):
 
     @guarded
     def pricerredcost(self) -> dict[str, Any]:
-        reduced_costs, columns = self.price(self.model.getDualsolLinear)
-        bound = self.lagrangian_bound(reduced_costs)
+        prices = self.price(farkas=False)
+        bound = self.lagrangian_bound(prices)
         is_pruned = self.run.bound_node(bound)
         if self.program.budget.spent():
             return self.give_up()
+        # If the master's value is no more than a true bound, SCIP may take it for one. After `stop_early` it would not
+        # keep the basis for the node's children.
         can_rise = self._node_bound(bound) < self.model.getLPObjVal() - _CONVERGED
-        if is_pruned or (self.is_fractional() and not can_rise):
-            return self.success(bound, stop_early=True)
-        self.master.add_columns(columns, "duals")
-        return self.success(bound)
+        if not is_pruned and (can_rise or not self.is_fractional()):
+            self.add_columns(prices, "duals")
+        return self.success(bound, stop_early=is_pruned)
 
     @guarded
     def pricerfarkas(self) -> dict[str, Any]:
         """Add the columns that spoil the proof of infeasibility. If there is none, SCIP drops the node."""
-        _, columns = self.price(self.model.getDualfarkasLinear)
-        self.master.add_columns(columns, "farkas")
+        self.add_columns(self.price(farkas=True), "farkas")
         return {"result": SCIP_RESULT.SUCCESS}
 
-    def price(self, of_row: Callable[[Any], float]) -> tuple[FloatArray, list[Column]]:
-        """Return each check's least reduced cost, and the local codewords for which that is negative."""
+    def price(self, farkas: bool) -> Prices:
         master = self.master
-        mu, tau = master.multipliers(of_row)
-        chosen = np.empty(len(tau), np.uint8)
+        mu, tau = master.multipliers(farkas)
+        value = master.column_fixings()
+        cheapest = np.empty(len(tau), np.uint8)
         costs = np.empty(len(mu))
-        cheapest_local_codewords(master.checks, self.program.parity, tau, master.fixings(), chosen, costs)
-        improving = np.flatnonzero(costs - mu < NEGATIVE).tolist()
-        return costs - mu, [(check, chosen[master.checks.places(check)]) for check in improving]
+        cheapest_local_codewords(master.checks, master.parity, tau, value, cheapest, costs)
+        return Prices(mu, tau, value, cheapest, costs - mu)
 
-    def lagrangian_bound(self, reduced_costs: FloatArray) -> int:
+    def add_columns(self, prices: Prices, source: ColumnSource) -> None:
+        """Add each check's cheapest local codeword, if its reduced cost is negative."""
+        places = self.master.checks.places
+        self.master.add_columns(((check, prices.cheapest[places(check)]) for check in prices.improving()), source)
+
+    def lagrangian_value(self, prices: Prices) -> float:
         """The restricted master's value is no bound. With each check's least reduced cost added, it is one."""
-        value = self.model.getLPObjVal() + float(np.minimum(reduced_costs, 0).sum())
-        return max(self.program.safe_units(value + self.program.offset), self.program.bound)
+        return self.model.getLPObjVal() + float(np.minimum(prices.reduced_costs, 0).sum()) + self.program.offset
+
+    def lagrangian_bound(self, prices: Prices) -> int:
+        return max(self.program.safe_units(self.lagrangian_value(prices)), self.program.bound)
 
     def is_fractional(self) -> bool:
         f = self.run.values()

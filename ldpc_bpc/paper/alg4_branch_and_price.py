@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Branchrule
 
-from ldpc_bpc.core.arrays import FloatArray
+from ldpc_bpc.core.arrays import FloatArray, IntArray
+from ldpc_bpc.core.errors import SolverError
 from ldpc_bpc.exact.relaxation.lagrangian import FREE
 from ldpc_bpc.paper.alg3_pricer import LocalCodewordPricer
 from ldpc_bpc.paper.alg6_odd_sets import Cuts, include_cuts
@@ -32,24 +33,33 @@ class BitBranching(Branchrule):
         free = np.flatnonzero(self.master.fixings() == FREE)
         if not len(free):
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        self.split(int(free[np.abs(f[free] - 0.5).round(9).argmin()]))
+        if (bit := self.choose(f, free)) not in free:
+            raise SolverError(f"{bit} is no free bit, so the tree cannot branch on it")
+        self.split(int(bit))
         return {"result": SCIP_RESULT.BRANCHED}
 
-    def split(self, most_fractional: int) -> None:
-        for value in 0, 1:
-            self.add_child(most_fractional, value)
+    def choose(self, f: FloatArray, free: IntArray) -> int:
+        """Return the most fractional of the free bits."""
+        return int(free[np.abs(f[free] - 0.5).round(9).argmin()])
 
-    def add_child(self, bit: int, value: int, bound: int = 0, estimate: int = 0) -> None:
-        """Depth-first, SCIP takes the child with f = 1 first. Otherwise it takes the node with the least estimate."""
+    def split(self, bit: int) -> None:
+        for value in 0, 1:
+            self.add_child(bit, value)
+
+    def estimate(self, bound: int) -> float:
+        return self.run.program.in_solver_units(min(bound, self.run.program.best))
+
+    def add_child(self, bit: int, value: int, bound: int = 0, estimate: float | None = None) -> int:
+        """Return its number. Depth-first, SCIP takes the child with f = 1 first; otherwise the estimate has a say."""
         model = self.model
-        program = self.run.program
-        node = model.createChild(value, program.in_solver_units(min(estimate, program.best)))
+        node = model.createChild(value, self.estimate(bound) if estimate is None else estimate)
         if value:
             model.chgVarLbNode(node, self.master.f[bit], 1)
         else:
             model.chgVarUbNode(node, self.master.f[bit], 0)
         if bound > 0:
             model.updateNodeLowerbound(node, self.run.node_bound(bound))
+        return node.getNumber()
 
 
 def branch_and_price(program: Program, cuts: Cuts) -> None:

@@ -26,7 +26,8 @@ Cuts = Literal["none", "rows", "redundant checks"]
 
 _MIN_VIOLATION = 1e-3
 _CUTS_PER_ROUND = 20
-_AFTER_THE_ROWS = -2 * 10**6  # a priority below that of SCIP's linear constraints
+AFTER_THE_ROWS = -2 * 10**6
+"""A priority below that of SCIP's linear constraints."""
 
 
 class Cut(NamedTuple):
@@ -37,8 +38,8 @@ class Cut(NamedTuple):
     inside: BitArray
 
 
-def odd_set_cuts(checks: Sparse, parity: BitArray, f: FloatArray) -> list[Cut]:
-    """Return the cuts that `f` violates, at most one for each check.
+def most_violated_odd_sets(checks: Sparse, parity: BitArray, f: FloatArray) -> tuple[FloatArray, BitArray]:
+    """Return by how much `f` violates each check's best cut, and which edges are inside those cuts' sets.
 
     The most violated set is the vertex of the wrong parity that is nearest to f, so this is the pricing problem.
     """
@@ -48,9 +49,14 @@ def odd_set_cuts(checks: Sparse, parity: BitArray, f: FloatArray) -> list[Cut]:
     cheapest_local_codewords(
         checks, parity ^ np.uint8(1), 1 - 2 * on_edges, np.full(len(f), FREE, np.uint8), inside, costs
     )
-    violations = 1 - costs - np.bincount(checks.owners(), on_edges, len(parity))
+    return 1 - costs - np.bincount(checks.owners(), on_edges, len(parity)), inside
+
+
+def odd_set_cuts(checks: Sparse, parity: BitArray, f: FloatArray) -> list[Cut]:
+    """Return the cuts that `f` violates, at most one for each check."""
+    violations, inside = most_violated_odd_sets(checks, parity, f)
     return [
-        Cut(violations[check], checks.of(check), inside[checks.start[check] : checks.start[check + 1]])
+        Cut(violations[check], checks.of(check), inside[checks.places(check)])
         for check in np.flatnonzero(violations > _MIN_VIOLATION).tolist()
     ]
 
@@ -71,12 +77,46 @@ def redundant_check_cuts(code: Code, parity: BitArray, f: FloatArray, budget: Bu
     return cuts
 
 
-class OddSetHandler(Conshdlr):
-    def __init__(self, master: Master, redundant_checks: bool, on_cuts: Callable[[list[Cut]], None]) -> None:
-        self.master = master
+class ParityHandler(Conshdlr):
+    """The constraint H f = parity. A subclass separates it, and enforces it on an LP's integral solution."""
+
+    def __init__(self, master: Master) -> None:
         self.run = master.run
+
+    def include(self, name: str, **settings: Any) -> None:
+        model = self.run.model
+        model.includeConshdlr(self, name, "H f = parity", chckpriority=-1, **settings)
+        model.addPyCons(model.createCons(self, name, initial=False, propagate=False))
+
+    def _judge(self, solution: Any) -> dict[str, Any]:
+        program = self.run.program
+        word = (self.run.values(solution) > 0.5).view(np.uint8)
+        holds = np.array_equal(syndrome_of(program.code, word), program.parity)
+        return {"result": SCIP_RESULT.FEASIBLE if holds else SCIP_RESULT.INFEASIBLE}
+
+    @guarded
+    def consenfops(self, constraints: Any, useful: int, infeasible: bool, too_good: bool) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE} if infeasible else self._judge(None)
+
+    @guarded
+    def conscheck(self, constraints: Any, solution: Any, *flags: bool) -> dict[str, Any]:
+        return self._judge(solution)
+
+    def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
+        # Moving a bit either way can break a check.
+        for variable in self.run.f:
+            locked = variable if constraint.isOriginal() else self.model.getTransformedVar(variable)
+            self.model.addVarLocksType(locked, kind, positive + negative, positive + negative)
+
+
+class OddSetHandler(ParityHandler):
+    def __init__(self, master: Master, cuts: Cuts, rounds_at_root: int, on_cuts: Callable[[list[Cut]], None]) -> None:
+        super().__init__(master)
+        self.master = master
+        self._redundant_checks = cuts == "redundant checks" and affordable(master.run.program.code)
         self._on_cuts = on_cuts
-        self.redundant_checks = redundant_checks and affordable(master.run.program.code)
+        self._node = 1  # SCIP's number for the root
+        self._rounds_left = rounds_at_root
 
     def _add(self, cut: Cut) -> bool:
         """Add a cut, and return whether it makes the node infeasible."""
@@ -105,33 +145,19 @@ class OddSetHandler(Conshdlr):
             return {"result": SCIP_RESULT.CUTOFF}
         return {"result": SCIP_RESULT.SEPARATED if cuts else otherwise}
 
-    def _judge(self, solution: Any) -> dict[str, Any]:
-        program = self.run.program
-        word = (self.run.values(solution) > 0.5).view(np.uint8)
-        holds = np.array_equal(syndrome_of(program.code, word), program.parity)
-        return {"result": SCIP_RESULT.FEASIBLE if holds else SCIP_RESULT.INFEASIBLE}
-
     @guarded
     def conssepalp(self, constraints: Any, useful: int) -> dict[str, Any]:
-        return self._separate(self.redundant_checks, SCIP_RESULT.DIDNOTFIND)
+        """Each round takes the simplex longer than the first master did, so a node below the root gets one at most."""
+        if (node := self.model.getCurrentNode().getNumber()) != self._node:
+            self._node, self._rounds_left = node, 1
+        if not self._rounds_left:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        self._rounds_left -= 1
+        return self._separate(self._redundant_checks, SCIP_RESULT.DIDNOTFIND)
 
     @guarded
     def consenfolp(self, constraints: Any, useful: int, infeasible: bool) -> dict[str, Any]:
         return self._separate(False, SCIP_RESULT.FEASIBLE)
-
-    @guarded
-    def consenfops(self, constraints: Any, useful: int, infeasible: bool, too_good: bool) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.INFEASIBLE} if infeasible else self._judge(None)
-
-    @guarded
-    def conscheck(self, constraints: Any, solution: Any, *flags: bool) -> dict[str, Any]:
-        return self._judge(solution)
-
-    def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
-        # Moving a bit either way can break a check.
-        for variable in self.run.f:
-            locked = variable if constraint.isOriginal() else self.model.getTransformedVar(variable)
-            self.model.addVarLocksType(locked, kind, positive + negative, positive + negative)
 
 
 def include_cuts(
@@ -139,16 +165,8 @@ def include_cuts(
     cuts: Cuts,
     on_cuts: Callable[[list[Cut]], None] = lambda cuts: None,
     rounds_at_root: int = 3,
-    below_root: bool = True,
 ) -> None:
-    """Each round takes the simplex longer than the first master did, so a node below the root gets one at most."""
-    if cuts == "none":
-        return
-    model = master.model
-    handler = OddSetHandler(master, cuts == "redundant checks", on_cuts)
-    model.includeConshdlr(
-        handler, "odd_sets", "H f = 0", enfopriority=_AFTER_THE_ROWS, chckpriority=-1, sepafreq=int(below_root)
-    )
-    model.addPyCons(model.createCons(handler, "checks", initial=False, propagate=False))
-    model.setParam("separating/maxroundsroot", rounds_at_root)
-    model.setParam("separating/maxrounds", 1)
+    """Separate odd-set cuts, once nothing else changes a node's LP."""
+    if cuts != "none":
+        handler = OddSetHandler(master, cuts, rounds_at_root, on_cuts)
+        handler.include("odd_sets", enfopriority=AFTER_THE_ROWS - 1, sepafreq=1, delaysepa=True)

@@ -2,6 +2,7 @@
 
 import importlib.util
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,6 +10,7 @@ import numpy as np
 from pyscipopt import quicksum
 
 from ldpc_bpc.core.algebra.sparse import checks_of
+from ldpc_bpc.core.arrays import BitArray
 from ldpc_bpc.core.codes.code import Code
 from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.core.problem.any_solution import any_solution
@@ -17,16 +19,23 @@ from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.exact.relaxation.costs import Quantiser
 from ldpc_bpc.paper.program import Program, solve_program
 from ldpc_bpc.paper.scip import scip_run
+from ldpc_bpc.paper.scip_options import ScipOptions
+
+
+def parity_rows(model: Any, f: list[Any], code: Code, parity: BitArray) -> Iterator[Any]:
+    """Give the model each check's integer, and yield its row."""
+    checks = checks_of(code)
+    for check, odd in enumerate(parity.tolist()):
+        bits = checks.of(check)
+        half = model.addVar(f"l{check}", "I", ub=len(bits) // 2)
+        yield quicksum(f[bit] for bit in bits) - 2 * half == odd
 
 
 def solve_on_scip(program: Program) -> None:
-    checks = checks_of(program.code)
     with scip_run(program) as run:
-        for check, parity in enumerate(program.parity.tolist()):
+        for row in parity_rows(run.model, run.f, program.code, program.parity):
             program.budget.check()
-            bits = checks.of(check)
-            half = run.model.addVar(f"l{check}", "I", ub=len(bits) // 2)
-            run.model.addCons(quicksum(run.f[bit] for bit in bits) - 2 * half == parity)
+            run.model.addCons(row)
         run.optimize()
 
 
@@ -87,12 +96,15 @@ def solve_on_highs(program: Program) -> None:
 
 
 @dataclass(frozen=True)
-class EmdOptions:
+class EmdOptions(ScipOptions):
     solver: Literal["scip", "highs"] = "scip"
 
     def __post_init__(self) -> None:
         if self.solver == "highs" and not importlib.util.find_spec("highspy"):
             raise InputError("the solver highs needs the package highspy: install this project's extra [highs]")
+        if self.solver == "highs" and (self.log, self.settings) != (None, None):
+            raise InputError("the options log and settings are SCIP's, so they do not go with the solver highs")
+        self.check_scip_options(prepare_master=None)
 
 
 class Emd(Method):
@@ -101,13 +113,15 @@ class Emd(Method):
     Options = EmdOptions
 
     def __init__(self, code: Code, options: EmdOptions) -> None:
+        self._options = options
         self._quantiser = Quantiser(code, use_parity=False)
         self._solve = solve_on_scip if options.solver == "scip" else solve_on_highs
         if options.solver == "highs":
             importlib.import_module("highspy")
 
     def solve(self, job: Job) -> Outcome:
+        self._options.start_frame()
         if (first := any_solution(job.problem, job.budget)).lower_bound == math.inf:
             return first
         incumbent = Incumbent(job.problem, first.error)
-        return solve_program(self._solve, self._quantiser, incumbent, job)
+        return solve_program(self._solve, self._quantiser, incumbent, job, self._options)

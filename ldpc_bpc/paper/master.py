@@ -1,6 +1,6 @@
 """The restricted master of the paper's IPM: a convexity row for each check, and a row for each edge."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -18,40 +18,53 @@ FIRST = 10**7
 _PROPAGATORS = "dualfix", "genvbounds", "obbt", "nlobbt", "pseudoobj", "redcost", "rootredcost", "symmetry", "vbounds"
 
 
+def allow_pricing(model: Any) -> None:
+    """Switch off all that reasons about a model as if its columns were all there."""
+    model.setPresolve(SCIP_PARAMSETTING.OFF)
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    for name in _PROPAGATORS:
+        model.setParam(f"propagating/{name}/freq", -1)
+    model.setParam("constraints/linear/propfreq", -1)
+    for name in "misc/allowstrongdualreds", "misc/allowweakdualreds", "conflict/enable", "misc/scaleobj":
+        model.setParam(name, False)
+    model.setParam("misc/usesymmetry", 0)
+    model.setParam("lp/scaling", 0)  # every coefficient is 1 or -1
+    for name in "pricing/maxvars", "pricing/maxvarsroot":
+        model.setParam(name, 10**8)  # a round's columns enter the LP together
+    for name in "separating/maxstallrounds", "separating/maxstallroundsroot":
+        model.setParam(name, -1)  # each Conshdlr decides for itself when to stop
+    model.setParam("lp/presolving", False)  # SoPlex's presolver ignores the time limit, for minutes on long words
+
+
 class Master:
-    """Rows: sum of w[j, S] = 1 for check j, and f[i] - sum of w[j, S] over the S that hold i = 0 for edge (i, j)."""
+    """Rows: sum of w[j, S] = 1 for check j, and f[i] - sum of w[j, S] over the S that hold i = 0 for edge (i, j).
+
+    Attributes:
+        parity: (m,) That of each check's local codewords.
+    """
 
     def __init__(self, run: ScipRun) -> None:
         self.run = run
         self.model = run.model
+        self.f = run.f
         self.checks = checks_of(run.program.code)
-        model = run.model
-        # Each of these reasons about a model whose columns are all there.
-        model.setPresolve(SCIP_PARAMSETTING.OFF)
-        model.setSeparating(SCIP_PARAMSETTING.OFF)
-        model.setHeuristics(SCIP_PARAMSETTING.OFF)
-        for name in _PROPAGATORS:
-            model.setParam(f"propagating/{name}/freq", -1)
-        model.setParam("constraints/linear/propfreq", -1)
-        for name in "misc/allowstrongdualreds", "misc/allowweakdualreds", "conflict/enable", "misc/scaleobj":
-            model.setParam(name, False)
-        model.setParam("misc/usesymmetry", 0)
-        model.setParam("lp/scaling", 0)  # every coefficient is 1 or -1
-        for name in "pricing/maxvars", "pricing/maxvarsroot":
-            model.setParam(name, 10**8)  # a round's columns enter the LP together
-        model.setParam("lp/presolving", False)  # SoPlex's presolver ignores the time limit, for minutes on long words
-
+        self.parity = run.program.parity
+        allow_pricing(self.model)
         self.convexity: list[Any] = []
         self.edges: list[Any] = []
         for check in range(run.program.code.m):
             run.program.budget.check()
-            self.convexity.append(model.addCons(Expr() == 1, modifiable=True, separate=False))
-            for bit in self.checks.of(check):
-                self.edges.append(model.addCons(run.f[bit] + 0 == 0, modifiable=True, separate=False))
-        self.f = run.f
+            self.convexity.append(self._add_row(Expr() == 1))
+            self.edges += [self._add_row(self._edge_row(bit)) for bit in self.checks.of(check).tolist()]
         self._columns: dict[tuple[int, bytes], Any] = {}
-        self._counted: set[tuple[int, bytes]] = set()
         self._solving = False
+
+    def _edge_row(self, bit: int) -> Any:
+        return self.f[bit] + 0 == 0
+
+    def _add_row(self, row: Any) -> Any:
+        return self.model.addCons(row, modifiable=True, separate=False)
 
     def include(self, pricer: Pricer, branching: Branchrule) -> None:
         self.model.includePricer(pricer, "local_codewords", "prices local codewords")
@@ -66,11 +79,8 @@ class Master:
         self._columns = {key: model.getTransformedVar(column) for key, column in self._columns.items()}
         self._solving = True
 
-    def count(self, check: int, subset: BitArray, source: ColumnSource) -> None:
-        """Count a column once, by where it first came from. A pricing may hold some that SCIP never gets."""
-        if (key := (check, subset.tobytes())) not in self._counted:
-            self._counted.add(key)
-            self.run.program.columns_from[source] += 1
+    def _add_to_edge(self, edge: int, column: Any) -> None:
+        self.model.addConsCoeff(self.edges[edge], column, -1.0)
 
     def _add_column(self, check: int, subset: BitArray, source: ColumnSource) -> bool:
         """Add w[check, subset], where `subset` marks the check's edges. Return False if it is there already."""
@@ -80,9 +90,9 @@ class Master:
         # Continuous, since integral f makes w integral; and unbounded, since a bound would take a dual of its own.
         column = self._columns[key] = self.model.addVar(f"w{len(self._columns)}", ub=None, pricedVar=self._solving)
         self.model.addConsCoeff(self.convexity[check], column, 1.0)
-        for edge in self.checks.start[check] + subset.nonzero()[0]:
-            self.model.addConsCoeff(self.edges[edge], column, -1.0)
-        self.count(check, subset, source)
+        for edge in (self.checks.start[check] + subset.nonzero()[0]).tolist():
+            self._add_to_edge(edge, column)
+        self.run.program.columns_from[source] += 1
         return True
 
     def add_columns(self, columns: Iterable[Column], source: ColumnSource) -> int:
@@ -115,8 +125,9 @@ class Master:
         self.run.cut_off_at_incumbent()
         self.model.setParam("nodeselection/estimate/maxplungedepth", 0)
 
-    def multipliers(self, of_row: Callable[[Any], float]) -> tuple[FloatArray, FloatArray]:
+    def multipliers(self, farkas: bool) -> tuple[FloatArray, FloatArray]:
         """Return mu for the checks and tau for the edges: duals, or the entries of a Farkas ray."""
+        of_row = self.model.getDualfarkasLinear if farkas else self.model.getDualsolLinear
         return np.array([of_row(row) for row in self.convexity]), np.array([of_row(row) for row in self.edges])
 
     def fix(self, bit: int, value: int) -> None:
@@ -130,3 +141,7 @@ class Master:
         """Return each bit's value at the current node, or FREE."""
         values = [1 if f.getLbLocal() > 0.5 else 0 if f.getUbLocal() < 0.5 else FREE for f in self.f]
         return np.array(values, np.uint8)
+
+    def column_fixings(self) -> BitArray:
+        """Return what those fixings ask of a local codeword."""
+        return self.fixings()

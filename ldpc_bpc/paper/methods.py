@@ -4,30 +4,37 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
+from ldpc_bpc.core.budget import Budget
 from ldpc_bpc.core.codes.code import Code, generator_of
 from ldpc_bpc.core.codes.tanner_graph import build_graph
+from ldpc_bpc.core.errors import InputError
 from ldpc_bpc.core.problem.any_solution import any_solution
-from ldpc_bpc.core.problem.method import Job, Method, Outcome, count
+from ldpc_bpc.core.problem.method import Job, Method, NoOptions, Outcome, count
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.exact.relaxation.costs import Quantiser
 from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp
 from ldpc_bpc.exact.root_stage import RootStage, outcome_of
+from ldpc_bpc.iterative.methods import NearMl
 from ldpc_bpc.iterative.primal import Primal
 from ldpc_bpc.paper.alg4_branch_and_price import branch_and_price
 from ldpc_bpc.paper.alg5_random_sum import RandomSumOptions, random_sum
 from ldpc_bpc.paper.alg6_odd_sets import Cuts
+from ldpc_bpc.paper.master import allow_pricing
 from ldpc_bpc.paper.pricings.admm import branch_and_price_by_admm
-from ldpc_bpc.paper.pricings.boxstep import branch_and_price_by_boxstep
+from ldpc_bpc.paper.pricings.boxstep import BoxstepBranching, BoxstepPricer, branch_and_price_by_boxstep
 from ldpc_bpc.paper.pricings.probing import branch_and_price_with_probing
-from ldpc_bpc.paper.program import solve_program
+from ldpc_bpc.paper.program import Program, solve_program
+from ldpc_bpc.paper.scip_options import ScipOptions
 
 
 @dataclass(frozen=True)
 class HeuristicParameters:
-    random_sum_share: float = 0.2  # of the time limit, at most
+    time_share: float = 0.2  # of the time limit, at most, for Random Sum or `near-ml`
+    near_ml_nodes: int = 100_000  # as it has on its own
+    # The rest are for the warm start with ADMM.
     first_search: int = 200  # work on the incumbent before SCIP starts, for each squared bit of length
     max_first_search_bits: int = 1000
     share: float = 0.1  # the primal search's work over the tree's, if the incumbent is likely the best word
@@ -38,8 +45,15 @@ HEURISTICS = HeuristicParameters()
 
 
 @dataclass(frozen=True)
-class BpOptions:
-    pricing: Literal["admm", "boxstep", "simplex"] = "admm"
+class BpOptions(ScipOptions):
+    pricing: Literal["boxstep", "admm", "simplex"] = "boxstep"
+    pricer: type[BoxstepPricer] | None = field(default=None, kw_only=True)
+    branching: type[BoxstepBranching] | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if (self.pricer or self.branching) and self.pricing != "boxstep":
+            raise InputError(f"the options pricer and branching go with the pricing boxstep, not {self.pricing}")
+        self.check_scip_options(allow_pricing)
 
 
 @dataclass(frozen=True)
@@ -49,8 +63,13 @@ class BprsOptions(BpOptions):
 
 @dataclass(frozen=True)
 class BpcOptions(BprsOptions):
-    warm_start: bool = True  # with ADMM's pricing: from the root stage, with probing. Otherwise from Random Sum
+    warm_start: bool = True  # from the word of `near-ml`, and not of Random Sum
     redundant_checks: bool = True
+
+
+def _heuristics_budget(job: Job) -> Budget:
+    time_limit = HEURISTICS.time_share * job.budget.time_limit
+    return dataclasses.replace(job.budget, time_limit=time_limit, node_limit=HEURISTICS.near_ml_nodes)
 
 
 class Bp(Method):
@@ -58,38 +77,60 @@ class Bp(Method):
 
     Options: ClassVar[type] = BpOptions
 
-    def __init__(self, code: Code, options: BpOptions, trials: int = 0, cuts: Cuts = "none") -> None:
-        self._code = code
-        self._cuts = cuts
-        self._trials = trials
+    def __init__(self, code: Code, options: BpOptions, cuts: Cuts = "none") -> None:
+        self._options = options
         self._quantiser = Quantiser(code, use_parity=False)
-        self._run: Callable[..., None] = branch_and_price
+        self._run: Callable[[Program], None] = functools.partial(branch_and_price, cuts=cuts)
         if options.pricing == "boxstep":
-            self._run = branch_and_price_by_boxstep
+            plugins = options.pricer or BoxstepPricer, options.branching or BoxstepBranching
+            self._run = lambda program: branch_and_price_by_boxstep(program, cuts, *plugins)
         elif options.pricing == "admm":
             self._lp = DecodingLp(build_graph(code))
-            self._run = functools.partial(branch_and_price_by_admm, decoding_lp=self._lp)
-        if trials:
-            generator_of(code)  # the code keeps it
+            self._run = functools.partial(branch_and_price_by_admm, cuts=cuts, decoding_lp=self._lp)
+
+    def _improve(self, incumbent: Incumbent, job: Job) -> None:
+        """Look for a better word than the first, before SCIP starts."""
 
     def solve(self, job: Job) -> Outcome:
+        self._options.start_frame()
         if (first := any_solution(job.problem, job.budget)).lower_bound == math.inf:
             return first
         incumbent = Incumbent(job.problem, first.error)
         job.report(Outcome(incumbent.error))
-        if self._trials and incumbent.error is not None:
-            budget = dataclasses.replace(job.budget, time_limit=HEURISTICS.random_sum_share * job.budget.time_limit)
-            random_sum(incumbent.error, incumbent, self._trials, job.seed, budget)
-        return solve_program(functools.partial(self._run, cuts=self._cuts), self._quantiser, incumbent, job)
+        self._improve(incumbent, job)
+        return solve_program(self._run, self._quantiser, incumbent, job, self._options)
 
 
 class Bprs(Bp):
     """Branch-and-price, with Random Sum's best word as the first incumbent."""
 
-    Options = BprsOptions
+    Options: ClassVar[type] = BprsOptions
 
-    def __init__(self, code: Code, options: BprsOptions) -> None:
-        super().__init__(code, options, trials=options.t_max)
+    def __init__(self, code: Code, options: BprsOptions, cuts: Cuts = "none") -> None:
+        super().__init__(code, options, cuts)
+        self._trials = options.t_max
+        generator_of(code)  # the code keeps it
+
+    def _improve(self, incumbent: Incumbent, job: Job) -> None:
+        if incumbent.error is not None:
+            random_sum(incumbent.error, incumbent, self._trials, job.seed, _heuristics_budget(job))
+
+
+class _FromNearMl(Bp):
+    """It takes the word of `near-ml`, and nothing else."""
+
+    def __init__(self, code: Code, options: BpcOptions, cuts: Cuts) -> None:
+        super().__init__(code, options, cuts)
+        self._near_ml = NearMl(code, NoOptions())
+
+    def _improve(self, incumbent: Incumbent, job: Job) -> None:
+        def take(reached: Outcome) -> None:
+            before = incumbent.cost
+            incumbent.offer(reached.error)
+            if incumbent.cost < before:
+                job.report(Outcome(incumbent.error))
+
+        take(self._near_ml.solve(Job(job.problem, _heuristics_budget(job), job.seed, report=take)))
 
 
 def _search_words(primal: Primal, work: float) -> None:
@@ -97,31 +138,41 @@ def _search_words(primal: Primal, work: float) -> None:
     primal.improve(work * (HEURISTICS.share if is_likely_best else HEURISTICS.share_in_doubt))
 
 
-class Bpc(Bp):
-    """Branch-price-and-cut. By default it starts from the root stage's word and bound, and probes."""
+class _FromRootStage(Method):
+    """With ADMM it takes the root's bound too, probes, and goes on with the search of `near-ml` between nodes."""
 
-    Options = BpcOptions
-
-    def __init__(self, code: Code, options: BpcOptions) -> None:
-        warm = options.warm_start and options.pricing == "admm"
-        cuts: Cuts = "redundant checks" if options.redundant_checks else "rows"
-        super().__init__(code, options, trials=0 if warm else options.t_max, cuts=cuts)
-        self._stage = RootStage(code) if warm else None
+    def __init__(self, code: Code, options: BpcOptions, cuts: Cuts) -> None:
+        self._options = options
+        self._stage = RootStage(code)
+        self._run = functools.partial(
+            branch_and_price_with_probing, cuts=cuts, decoding_lp=DecodingLp(build_graph(code))
+        )
 
     def solve(self, job: Job) -> Outcome:
-        if self._stage is None:
-            return super().solve(job)
-        primal = self._stage.find_word(job)
-        bounds = self._stage.bound(job, primal)
+        self._options.start_frame()
+        stage = self._stage
+        primal = stage.find_word(job)
+        bounds = stage.bound(job, primal)
         if not bounds.closed and not primal.converged:
             job.report(outcome_of(bounds))
-            primal.improve(HEURISTICS.first_search * min(self._code.n, HEURISTICS.max_first_search_bits) ** 2)
+            primal.improve(HEURISTICS.first_search * min(stage.code.n, HEURISTICS.max_first_search_bits) ** 2)
             bounds.offer(primal.incumbent.error)
         outcome = outcome_of(bounds)
         if outcome.proven or outcome.lower_bound == math.inf or job.budget.spent():
             return outcome
-        search_words = functools.partial(_search_words, primal)
-        solve = functools.partial(
-            branch_and_price_with_probing, cuts=self._cuts, decoding_lp=self._lp, search_words=search_words
-        )
-        return solve_program(solve, self._stage.quantiser, primal.incumbent, job, outcome.lower_bound)
+        solve = functools.partial(self._run, search_words=functools.partial(_search_words, primal))
+        return solve_program(solve, stage.quantiser, primal.incumbent, job, self._options, outcome.lower_bound)
+
+
+class Bpc(Method):
+    """Branch-price-and-cut: one of the above, with cuts."""
+
+    Options = BpcOptions
+
+    def __init__(self, code: Code, options: BpcOptions) -> None:
+        warm = _FromRootStage if options.pricing == "admm" else _FromNearMl
+        cuts: Cuts = "redundant checks" if options.redundant_checks else "rows"
+        self._method: Method = warm(code, options, cuts) if options.warm_start else Bprs(code, options, cuts)
+
+    def solve(self, job: Job) -> Outcome:
+        return self._method.solve(job)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ldpc_bpc.core.algebra.sparse import syndrome_of
 from ldpc_bpc.core.arrays import BitArray, FloatArray
@@ -13,11 +14,13 @@ from ldpc_bpc.core.problem.method import Job, Outcome
 from ldpc_bpc.core.problem.problem import Incumbent
 from ldpc_bpc.exact.relaxation.costs import IntegerCosts, Quantiser
 from ldpc_bpc.exact.relaxation.lagrangian import INFINITE
+from ldpc_bpc.paper.scip_options import ScipOptions
 
 TOLERANCE = 1e-6
 """For real costs, `optimal` means that no codeword is nearer by more than this fraction of the objective."""
 _LARGEST_COST = 10_000  # in the solver's units
 _SLACK = 1e-4  # taken off a solver's bound, in its units, for its own tolerances
+_RELATIVE_SLACK = 1e-9
 _PUBLISH_SECONDS = 0.05
 
 
@@ -27,12 +30,15 @@ class Program:
     It also holds what the solver has reached, and passes that on as it improves.
     """
 
-    def __init__(self, incumbent: Incumbent, costs: IntegerCosts, job: Job, earlier: Outcome) -> None:
+    def __init__(
+        self, incumbent: Incumbent, costs: IntegerCosts, job: Job, earlier: Outcome, options: ScipOptions
+    ) -> None:
         problem = incumbent.problem
         self.code = code = problem.code
         self.incumbent = incumbent
         self.costs = costs
         self.budget = job.budget
+        self.options = options
         self.hard = problem.hard
         divisor = max(1, int(np.gcd.reduce(costs.units)))
         largest = int(costs.units.max())
@@ -48,6 +54,7 @@ class Program:
         # In the units of `costs`. Rounding takes less than one unit off each bit, so this much carries over.
         self.bound = costs.round_up(int(math.ldexp(earlier.lower_bound, -costs.exponent)) - code.n)
         self.nodes = self.cuts = 0
+        self.met_a_limit = False  # one of the solver's own
         self.columns_from = dict(earlier.columns_from)
         self._earlier = earlier
         self._report = job.report
@@ -85,8 +92,13 @@ class Program:
         if not value > 0:
             return 0
         value = min(value, float(np.abs(self.gamma).sum()))
-        value -= _SLACK + 1e-9 * value
+        value -= _SLACK + _RELATIVE_SLACK * value
         return self.costs.round_up(math.ceil(value) * int(self.unit) if self.integral else int(value * self.unit))
+
+    def prunes(self, values: FloatArray) -> NDArray[np.bool_]:
+        """Return which of a solver's bounds reach the target, less its tolerances."""
+        below = self.target / self.unit - self.integral
+        return np.asarray(values) > below + _SLACK + 2 * _RELATIVE_SLACK * abs(below)
 
     def raise_bound(self, bound: int) -> None:
         """Take a bound, in the units of `costs`, that says nothing of the nodes which were dropped at the target."""
@@ -119,7 +131,12 @@ class Program:
 
 
 def solve_program(
-    solve: Callable[[Program], object], quantiser: Quantiser, incumbent: Incumbent, job: Job, known: float = 0.0
+    solve: Callable[[Program], object],
+    quantiser: Quantiser,
+    incumbent: Incumbent,
+    job: Job,
+    options: ScipOptions,
+    known: float = 0.0,
 ) -> Outcome:
     """Run a solver on a frame whose optimum is at least `known`.
 
@@ -129,12 +146,12 @@ def solve_program(
     outcome = Outcome(incumbent.error, known)
     while incumbent.cost > 0:
         first_cost = incumbent.cost
-        program = Program(incumbent, quantiser(incumbent), job, outcome)
+        program = Program(incumbent, quantiser(incumbent), job, outcome, options)
         program.publish()
         with suppress(BudgetSpent):
             solve(program)
         outcome = program.outcome()
-        stopped = job.budget.spent() or outcome.nodes >= job.budget.node_limit
+        stopped = program.met_a_limit or job.budget.spent() or outcome.nodes >= job.budget.node_limit
         if outcome.proven or incumbent.cost == first_cost or stopped:
             break
     return outcome

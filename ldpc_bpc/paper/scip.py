@@ -62,14 +62,25 @@ class ScipRun:
         self.program.nodes = max(0, self.model.getNTotalNodes() - 1)
         self.program.report_bound(self.model.getDualbound())
 
+    def _apply_options(self) -> None:
+        program = self.program
+        options = program.options
+        self.model.setParams(options.settings or {})
+        if options.log:
+            scale = math.ldexp(program.unit, program.costs.exponent)
+            options.note(f"the frame's objective is SCIP's{'' if scale == 1 else f' times {scale:.10g}'}.")
+            self.model.setLogfile(str(options.log))
+
     def optimize(self) -> None:
         model = self.model
         program = self.program
         model.includeEventhdlr(_Reporter(self), "reporter", "passes on each better word and bound")
         program.budget.check()
-        model.setParam("limits/time", min(program.budget.seconds_left(), 1e20))
-        if program.budget.node_limit < math.inf:
-            model.setParam("limits/totalnodes", int(min(program.budget.node_limit, 2**60)) + 1)
+        self._apply_options()
+        model.setParam("limits/time", min(program.budget.seconds_left(), model.getParam("limits/time")))
+        nodes = int(min(program.budget.node_limit, 2**60)) + 1
+        if program.budget.node_limit < math.inf and not 0 <= model.getParam("limits/totalnodes") < nodes:
+            model.setParam("limits/totalnodes", nodes)
         self.solving = True
         try:
             model.optimizeNogil()  # another thread ends this process if its parent goes
@@ -77,6 +88,9 @@ class ScipRun:
             self.solving = False
         if self.failure:
             raise self.failure
+        if program.options.log:
+            model.printStatistics()
+        program.met_a_limit = model.getStatus().endswith("limit")
         if model.getNSols():
             program.offer(self.values(model.getBestSol()))
         if model.getStatus() == "infeasible" and program.incumbent.error is not None and self._limit == math.inf:

@@ -14,10 +14,12 @@ EXACT = {
     "auto": ("auto", {}),
     "bpc": ("bpc", {}),
     "paper's bpc": ("bpc", {"warm_start": False, "t_max": 3}),
-    "bprs": ("bprs", {"t_max": 3}),
     "bp": ("bp", {}),
-    "boxstep bpc": ("bpc", {"pricing": "boxstep", "t_max": 3}),
-    "literal bpc": ("bpc", {"pricing": "simplex", "t_max": 3}),
+    "admm bpc": ("bpc", {"pricing": "admm"}),
+    "admm bpc from random sum": ("bpc", {"pricing": "admm", "warm_start": False, "t_max": 3}),
+    "admm bprs": ("bprs", {"pricing": "admm", "t_max": 3}),
+    "admm bp": ("bp", {"pricing": "admm"}),
+    "literal bpc": ("bpc", {"pricing": "simplex", "warm_start": False, "t_max": 3}),
     "literal bprs": ("bprs", {"pricing": "simplex", "t_max": 3}),
     "literal bp": ("bp", {"pricing": "simplex"}),
     "emd": ("emd", {}),
@@ -127,7 +129,7 @@ def test_a_hopeless_frame_ends_at_the_limit_with_a_codeword_and_a_true_gap(name)
     assert result.seconds >= 0.98  # nothing but the limit ended it
     assert result.objective == distance(result.codeword, llr) and result.lower_bound < distance(sent, llr)
     assert result.gap == pytest.approx(1 - result.lower_bound / result.objective)
-    if not name.startswith(("emd", "literal", "boxstep")):  # the others have ADMM's bound at once
+    if name.startswith(("auto", "admm")):  # these have ADMM's bound at once
         assert result.lower_bound >= 0.98 * decode(code, bits=llr < 0, method="lp").lower_bound
 
 

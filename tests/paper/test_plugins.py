@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from engine_support import cost, engine_for, fractional_frame, job_for, solve
+from engine_support import cost, engine_for, fractional_frame, job_for, program_for, solve
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyscipopt import SCIP_RESULT
@@ -19,12 +19,13 @@ from ldpc_bpc.exact.relaxation.costs import Quantiser
 from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp
 from ldpc_bpc.paper.alg4_branch_and_price import BitBranching
 from ldpc_bpc.paper.master import Master
+from ldpc_bpc.paper.methods import Bpc, BpcOptions
 from ldpc_bpc.paper.pricings.admm import AdmmPricer, BoundBeforeLp, LookAheadBranching
-from ldpc_bpc.paper.pricings.boxstep import BoxstepPricer
 from ldpc_bpc.paper.pricings.compact_lp import CompactLp
 from ldpc_bpc.paper.pricings.probing import PACING, Probing, branch_and_price_with_probing
-from ldpc_bpc.paper.program import Program, solve_program
+from ldpc_bpc.paper.program import solve_program
 from ldpc_bpc.paper.scip import scip_run
+from ldpc_bpc.paper.scip_options import ScipOptions
 
 every_pricing = pytest.mark.parametrize("pricing", ["admm", "boxstep", "simplex"])
 
@@ -65,8 +66,7 @@ def test_branching_on_f_closes_the_gap(pricing):
 
 @pytest.fixture
 def only_scips_own_columns(monkeypatch):
-    for pricing in AdmmPricer, BoxstepPricer:
-        monkeypatch.setattr(pricing, "add_columns", lambda _: 0)
+    monkeypatch.setattr(AdmmPricer, "add_admm_columns", lambda _: 0)
 
 
 def test_farkas_pricing_rescues_a_root_that_the_first_columns_cannot_satisfy():
@@ -110,14 +110,14 @@ def test_a_node_that_its_lagrangian_bound_prunes_gets_no_master():
     best = decode(code, llr=llr)
     job = job_for(code, llr)
     incumbent = Incumbent(job.problem, best.codeword ^ job.problem.hard)
-    program = Program(incumbent, Quantiser(code, use_parity=False)(incumbent), job, Outcome(None))
+    program = program_for(job, incumbent)
     lp = CompactLp(program, DecodingLp(build_graph(code)))
     priced = set()
 
     class Pricer(AdmmPricer):
-        def price(self, of_row):
+        def price(self, farkas):
             priced.add(self.model.getCurrentNode().getNumber())
-            return super().price(of_row)
+            return super().price(farkas)
 
     with scip_run(program) as run:
         master = Master(run)
@@ -131,7 +131,7 @@ def test_a_node_that_its_lagrangian_bound_prunes_gets_no_master():
 def test_bps_word_comes_from_its_master():
     """ADMM alone closes the gap of this frame, if it is given the word."""
     code, sent, llr = noisy_frame(300, 0.04)
-    result = decode(code, llr=llr, method="bp")
+    result = Decoder(code, "bp", options={"pricing": "admm"}).decode(llr=llr)
     assert result.status == "optimal" and (result.codeword == sent).all() and result.columns == code.m
     assert solve(code, llr, "admm", word=sent).columns == 0
 
@@ -173,7 +173,7 @@ def test_probing_equals_brute_force_without_the_root_stages_help(allowance, rand
         engine = engine_for(code, "probing")
         with pytest.MonkeyPatch.context() as patch:
             tune(patch, PACING, first_work=allowance)
-            outcome = solve_program(engine, Quantiser(code), incumbent, job)
+            outcome = solve_program(engine, Quantiser(code), incumbent, job, ScipOptions())
         assert outcome.proven
     assert incumbent.cost == pytest.approx(brute_force(H, llr), rel=1e-6, abs=0)
 
@@ -190,18 +190,39 @@ def test_random_sum_gets_only_a_part_of_the_time():
     assert decoder.decode(bits=[1] * 6 + [0]).status == "optimal"
 
 
-def test_bpc_skips_scip_when_the_root_stage_closes_the_gap_and_the_papers_bpc_does_not():
+def test_only_with_admm_does_a_warm_start_close_the_gap_without_a_master():
     code, _, llr = noisy_frame(60, 0.03, 2, weights=(3, 6))
-    options = {}, {"warm_start": False}, {"pricing": "simplex"}
+    options = {"pricing": "admm"}, {"pricing": "admm", "warm_start": False}, {}, {"pricing": "simplex"}
     warm, *cold = (Decoder(code, "bpc", options=own).decode(llr=llr) for own in options)
     assert (warm.status, warm.columns) == ("optimal", 0)
     assert all(result.objective == warm.objective > 0 and result.columns > 0 for result in cold)
+
+
+@pytest.mark.parametrize("method", ["bp", "bprs", "bpc"])
+def test_by_default_the_papers_names_price_their_columns_at_the_masters_duals(method):
+    code, sent, llr = noisy_frame(300, 0.04)
+    result = decode(code, llr=llr, method=method)
+    assert result.status == "optimal" and (result.codeword == sent).all()
+    assert result.columns_from["duals"] > result.columns_from["start"] == code.m and result.columns_from["admm"] == 0
+
+
+@every_pricing
+def test_bpc_starts_from_near_mls_word_or_else_from_random_sums(pricing):
+    code, _, llr = noisy_frame(48, 0.12, 3, weights=(3, 6))
+    near, far = (decode(code, llr=llr, method=name).objective for name in ("near-ml", "rs"))
+    first = {}
+    for warm in True, False:
+        options = BpcOptions(pricing, warm_start=warm)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr("ldpc_bpc.paper.methods.solve_program", lambda _, __, best, *___: Outcome(best.error))
+            first[warm] = cost(Bpc(code, options).solve(job_for(code, llr)), llr)
+    assert first[True] == near < far == first[False]
 
 
 def test_an_exception_in_a_plugin_reaches_the_caller():
     code, llr, _ = fractional_frame(1)
     job = job_for(code, llr)
     incumbent = Incumbent(job.problem)
-    program = Program(incumbent, Quantiser(code)(incumbent), job, Outcome(None))
+    program = program_for(job, incumbent)
     with pytest.raises(ZeroDivisionError):
         branch_and_price_with_probing(program, "none", DecodingLp(build_graph(code)), lambda work: 1 / 0)

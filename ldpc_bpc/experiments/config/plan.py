@@ -29,6 +29,7 @@ from ldpc_bpc.experiments.config.source import ConfigLike, ConfigSource, config_
 from ldpc_bpc.formats.matrices import read_code
 
 _BYTES_PER_ROW = 152
+_NOT_IN_A_RUN = "log", "pricer", "branching"  # workers would mix their logs, and a store cannot know a class
 
 
 @dataclass(frozen=True)
@@ -179,7 +180,7 @@ def _plugin_options(decoder: PluginDecoder, given: dict[str, Any]) -> dict[str, 
     return {"name": decoder.name, "sha256": decoder.file.digest, "options": given}
 
 
-def _options(entry: MethodSpec, plugins: dict[str, PluginDecoder]) -> dict[str, Any]:
+def _options(entry: MethodSpec, plugins: dict[str, PluginDecoder], folder: Path) -> dict[str, Any]:
     given = entry.model_extra or {}
     if entry.method in plugins:
         return _plugin_options(plugins[entry.method], given)
@@ -188,10 +189,19 @@ def _options(entry: MethodSpec, plugins: dict[str, PluginDecoder]) -> dict[str, 
         raise InputError(
             f"unknown method {shown(entry.method)}; {choices}, or give its file to --plugin (from Python, decoders=)"
         )
-    return dataclasses.asdict(make_options(entry.method, given))
+    given = {key.lower(): value for key, value in given.items()}
+    if isinstance(given.get("settings"), str):
+        given["settings"] = folder / os.path.expanduser(given["settings"])
+    options = make_options(entry.method, given)
+    for name in _NOT_IN_A_RUN:
+        if getattr(options, name, None):
+            raise InputError(f"option {name} is for `decode`, not for a run; `replay --export` gives it a run's frame")
+    return {name: value for name, value in vars(options).items() if value is not None}
 
 
-def _variants(config: Config, plugins: dict[str, PluginDecoder]) -> list[tuple[MethodSpec, dict[str, Any], int | None]]:
+def _variants(
+    config: Config, plugins: dict[str, PluginDecoder], folder: Path
+) -> list[tuple[MethodSpec, dict[str, Any], int | None]]:
     """Return each method with its full options, once for each t_max if it takes that from the grid."""
     variants: list[tuple[MethodSpec, dict[str, Any], int | None]] = []
     names = {name.lower(): name for name in [*plugins, *METHODS]}
@@ -201,7 +211,7 @@ def _variants(config: Config, plugins: dict[str, PluginDecoder]) -> list[tuple[M
         with naming(f"methods[{index}]"):
             if any((entry.label or entry.method) == (other.label or other.method) for other, _, _ in variants):
                 raise InputError("an entry is repeated; give each a label")
-            options = _options(entry, plugins)
+            options = _options(entry, plugins, folder)
         if "t_max" not in options or "t_max" in map(str.lower, entry.model_extra or {}):
             variants.append((entry, options, None))
         else:
@@ -228,7 +238,7 @@ def load_plan(
         with naming(config.axis):  # a stored config need not pass this, so it is no part of the schema
             for value in config.points:
                 OperatingPoint(config.axis, value, config.channel).check()
-        variants = _variants(config, plugins)
+        variants = _variants(config, plugins, path.parent)
         codes, names = _codes(config, source)
     series = []
     works = {}

@@ -1,1 +1,1 @@
-"""Quicker pricings than the paper's. Each solves a node's LP in its own way, and SCIP's master confirms that."""
+"""Quicker pricings than the paper's. Boxstep stabilises the master's duals; ADMM takes their place."""

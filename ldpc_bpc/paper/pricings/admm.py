@@ -5,25 +5,53 @@ from typing import Any
 from pyscipopt import SCIP_PRESOLTIMING, SCIP_PROPTIMING, SCIP_RESULT, Prop
 
 from ldpc_bpc.exact.relaxation.decoding_lp import DecodingLp
+from ldpc_bpc.paper.alg3_pricer import LocalCodewordPricer
 from ldpc_bpc.paper.alg4_branch_and_price import BitBranching
 from ldpc_bpc.paper.alg6_odd_sets import Cuts, include_cuts
 from ldpc_bpc.paper.master import Master
 from ldpc_bpc.paper.pricings.compact_lp import AT_NODE, CompactLp
-from ldpc_bpc.paper.pricings.stabilised import StabilisedPricer
 from ldpc_bpc.paper.program import Program
 from ldpc_bpc.paper.scip import guarded, scip_run
 
 
-class AdmmPricer(StabilisedPricer):
+class AdmmPricer(LocalCodewordPricer):
+    """Adds the columns of ADMM's solution. It prices at SCIP's duals only where those leave the node unsettled."""
+
     def __init__(self, master: Master, lp: CompactLp) -> None:
         super().__init__(master)
         self._lp = lp
 
-    def node_bound(self) -> int:
+    def _admm_bound(self) -> int:
         return self._lp.solve(self.master.fixings(), AT_NODE)
 
-    def add_columns(self) -> int:
+    def add_admm_columns(self) -> int:
+        """Give the master the columns behind that bound, unless it has them, and return how many are new."""
         return self.master.add_columns(self._lp.columns(), "admm") if self._lp.columns_due else 0
+
+    @guarded
+    def pricerredcost(self) -> dict[str, Any]:
+        is_fractional = self.is_fractional()
+        if not is_fractional:  # SCIP would take the master's word only once pricing is complete
+            self.program.offer(self.run.values())
+            self.run.cut_off_at_incumbent()
+        prices = self.price(farkas=False)
+        bound = max(self.lagrangian_bound(prices), self._admm_bound())
+        is_pruned = self.run.bound_node(bound)
+        if self.program.budget.spent():
+            return self.give_up()
+        if not is_pruned and self.add_admm_columns():
+            return self.success(bound)
+        if is_pruned or is_fractional:
+            return self.success(bound, stop_early=True)
+        self.add_columns(prices, "duals")
+        return self.success(bound)
+
+    @guarded
+    def pricerfarkas(self) -> dict[str, Any]:
+        prices = self.price(farkas=True)
+        if prices.improving() and not self.run.bound_node(self._admm_bound()) and not self.add_admm_columns():
+            self.add_columns(prices, "farkas")
+        return {"result": SCIP_RESULT.SUCCESS}
 
 
 class LookAheadBranching(BitBranching):
@@ -33,12 +61,12 @@ class LookAheadBranching(BitBranching):
         super().__init__(master)
         self._lp = lp
 
-    def split(self, most_fractional: int) -> None:
+    def split(self, bit: int) -> None:
         for value in 0, 1:
             fixings = self.master.fixings()
-            fixings[most_fractional] = value
+            fixings[bit] = value
             bound = self._lp.solve(fixings, AT_NODE)
-            self.add_child(most_fractional, value, bound, 0 if self._lp.is_tight() else bound)
+            self.add_child(bit, value, bound, self.estimate(0 if self._lp.is_tight() else bound))
 
 
 class BoundBeforeLp(Prop):

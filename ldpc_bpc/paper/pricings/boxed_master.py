@@ -1,142 +1,164 @@
-"""The restricted master with a box around its duals, as an LP of its own. It is that of the error pattern e.
+"""The master with a box around its duals (Marsten, Hogan and Blankenship, 1975), and the Conshdlr that widens it.
 
-Each edge's row has a slack, e[i] = slack + sum of w[j, S] over the S that hold i, at a cost of -floor. The slack keeps
-the row's dual tau at or above the floor. It needs no ceiling, since a bit's duals add up to at most its cost.
+Its columns are local codewords of the error pattern e, which is f where the received bit is 0, and 1 - f elsewhere.
+They are sparse, and no cost is negative. With W for the sum of w[j, S] over the S that hold i, edge (i, j) has:
 
-SCIP lets no cost change during a solve, so this cannot be SCIP's own master. It is written as its dual, in which the
-box is a variable's bound and the basis is half as large:
+    its first row alone,                e[i] >= W             so that its dual tau is at least 0;
+    then a second row with a slack,     e[i] <= W + s[j]      so that tau may fall by the slack's cost;
+    and at last that slack fixed at 0,  e[i] == W             which is the paper's row, and leaves tau free.
 
-    maximise    sum of mu[j]  +  sum of rhs[k] lambda[k]  +  sum of z[i] over the bits fixed at 1
-    for a bit:     sum of its tau  +  sum of coefficient[k, i] lambda[k]  +  z[i]  <=  cost[i]      (dual: e[i])
-    for a column:  mu[j]  -  sum of tau over S  <=  0                                                (dual: w[j, S])
-
-with tau >= floor, lambda >= 0 for each cut k, and z[i] = 0 unless bit i is fixed.
+Each stage is a relaxation of the paper's master, so its bounds are true. An edge goes to the next stage only if e
+violates its check. Most never leave the first, and their duals cannot jump about.
 """
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from pyscipopt import LP, SCIP_LPPARAM
+from pyscipopt import SCIP_RESULT
 
-from ldpc_bpc.core.algebra.sparse import Sparse
-from ldpc_bpc.core.arrays import BitArray, FloatArray, IntArray
-from ldpc_bpc.core.budget import Budget
+from ldpc_bpc.core.algebra.sparse import bits_of
+from ldpc_bpc.core.arrays import BitArray, FloatArray
 from ldpc_bpc.exact.relaxation.lagrangian import FREE
-from ldpc_bpc.paper.alg1_2_local_codewords import Column
-
-_STEEPEST_EDGE, _DEVEX = 4, 6  # SCIP's numbers for two rules that choose a pivot
-_MANY_CHANGES = 30  # new columns and moved floors. Steepest edge halves the pivots, but is slow to start
-_HUGE = 1e100
-ROUNDING = 1e-13
-"""A sum of floats is off by less than this part of the sum of their sizes."""
-_IN_USE = 1e-7  # a slack or a weight
+from ldpc_bpc.paper.alg6_odd_sets import ParityHandler, most_violated_odd_sets
+from ldpc_bpc.paper.master import Master
+from ldpc_bpc.paper.scip import ScipRun, guarded
 
 
-class Solution(NamedTuple):
-    mu: FloatArray  # (m,)
-    tau: FloatArray  # (edges,)
-    cuts_on_bits: FloatArray  # (n,) the sum of coefficient times lambda
-    cuts_value: float  # the sum of rhs times lambda, rounded down
-    error: FloatArray  # (n,) e
-    at_floor: np.ndarray  # (edges,) whether the slack is in use
-    optimal: bool  # if not, the simplex was stopped, and the duals serve only for a bound
+@dataclass(frozen=True)
+class BoxParameters:
+    slack_cost: float = 0.3  # over the mean cost for each edge
+    rise: float = 0.07  # of a node's bound as the box widens to the end, in mean costs for each unit of violation
+    useful_rise: float = 0.15  # in mean costs
 
 
-class BoxedMaster:
-    def __init__(self, checks: Sparse, costs: FloatArray) -> None:
-        m, edges, n = len(checks.start) - 1, len(checks.members), len(costs)
-        self._checks = checks
-        self._tau, self._z, self._lambda = m, m + edges, m + edges + n  # where these variables begin
-        self._max_cut_dual = 1 + float(costs.sum())  # a box for lambda, since cuts may contradict the fixings
-        self._lowest_start = -float(costs.max(initial=0))  # of a floor at a new node
-        self.floors: FloatArray = np.zeros(edges)
-        self._value = np.full(n, FREE, np.uint8)
-        self._columns: dict[tuple[int, bytes], None] = {}  # in the order of their rows
-        self._cuts: list[tuple[IntArray, FloatArray, float]] = []
-        self._changes = 0  # since the last solve
-        self._lp = lp = LP(sense="minimize")  # so the objective is negated
-        lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
-        lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
-        lp.setIntParam(SCIP_LPPARAM.TIMING, 2)  # by the wall clock
-        self._infinity = infinity = lp.infinity()
-        lp.addCols([[]] * m, [-1.0] * m, [-infinity] * m, [infinity] * m)
-        lp.addCols([[]] * edges, [0.0] * edges, [0.0] * edges, [infinity] * edges)
-        lp.addCols([[]] * n, [0.0] * n, [0.0] * n, [0.0] * n)
-        rows = [[(self._z + bit, 1.0)] for bit in range(n)]
-        for edge, bit in enumerate(checks.members.tolist()):
-            rows[bit].append((self._tau + edge, 1.0))
-        lp.addRows(rows, [-infinity] * n, costs.tolist())
+BOX = BoxParameters()
+_VIOLATED = 1e-5  # above what the LP's tolerance on a check's rows adds up to
 
-    def add_columns(self, columns: Iterable[Column]) -> int:
-        """Add these columns, and return how many are new."""
-        rows = []
-        for check, subset in columns:
-            if (key := (check, subset.tobytes())) not in self._columns:
-                self._columns[key] = None
-                edges = self._tau + self._checks.start[check] + subset.nonzero()[0]
-                rows.append([(check, 1.0), *((edge, -1.0) for edge in edges.tolist())])
-        self._changes += len(rows)
-        if rows:
-            self._lp.addRows(rows, [-self._infinity] * len(rows), [0.0] * len(rows))
-        return len(rows)
 
-    def drop_columns(self, max_reduced_cost: float) -> None:
-        """Drop the columns whose reduced cost in the last solution exceeds this. The basis stays as it is."""
-        n = len(self._value)
-        keys = list(self._columns)
-        reduced_costs = -np.array(self._lp.getActivity()[n:])
-        for place in np.flatnonzero(reduced_costs > max_reduced_cost)[::-1].tolist():
-            self._lp.delRows(n + place, n + place)
-            del self._columns[keys[place]]
+class BoxedMaster(Master):
+    def __init__(self, run: ScipRun) -> None:
+        program = run.program
+        self._hard = program.hard
+        super().__init__(run)
+        self.parity = program.incumbent.problem.syndrome
+        self.mean_cost = max(1.0, float(np.abs(program.gamma).sum())) / program.code.n
+        self._degrees = bits_of(program.code).degrees()
+        cost = BOX.slack_cost * self.mean_cost * program.code.n / max(1, len(self.edges))
+        self._slacks = [self.model.addVar(f"s{check}", ub=None, obj=cost) for check in range(len(self.convexity))]
+        self._columns_on: list[list[Any]] = [[] for _ in self.edges]
+        self._second_rows: dict[int, Any] = {}  # by edge. Each is in the LP only at the nodes that needed it
+        self._offered = np.inf  # the cost of the last word that SCIP was given
 
-    def add_cut(self, bits: IntArray, coefficients: FloatArray, rhs: float) -> None:
-        """Add the row: sum of coefficients times e over these bits >= rhs."""
-        self._lp.addCol(list(zip(bits.tolist(), coefficients.tolist(), strict=True)), -rhs, 0.0, self._max_cut_dual)
-        self._cuts.append((bits, coefficients, rhs))
+    def _edge_row(self, bit: int) -> Any:
+        return -self.f[bit] >= -1 if self._hard[bit] else self.f[bit] >= 0
 
-    def fix(self, value: BitArray) -> None:
-        """Give each bit of e a value, or FREE. Each check then needs a column that agrees with these."""
-        for bit in np.flatnonzero(value != self._value).tolist():
-            reach = 0.0 if value[bit] == FREE else self._infinity
-            self._lp.chgBound(self._z + bit, -reach, reach)
-            self._lp.chgObj(self._z + bit, -1.0 if value[bit] == 1 else 0.0)
-        # A bit that is fixed at 1 needs its edges' rows to hold exactly, so they have no floor while it is.
-        floors = np.where(np.isinf(self.floors), 0.0, np.maximum(self.floors, self._lowest_start))
-        self.set_floors(np.where(value[self._checks.members] == 1, -np.inf, floors))
-        self._value = value
+    def _add_row(self, row: Any) -> Any:
+        """The Conshdlr alone checks a solution, which then needs no columns."""
+        return self.model.addCons(row, modifiable=True, separate=False, check=False)
 
-    def set_floors(self, floors: FloatArray) -> None:
-        moved = np.flatnonzero(floors != self.floors).tolist()
-        for edge in moved:
-            self._lp.chgBound(self._tau + edge, max(floors[edge], -self._infinity), self._infinity)
-        self._changes += len(moved)
-        self.floors = floors
+    def _add_to_edge(self, edge: int, column: Any) -> None:
+        super()._add_to_edge(edge, column)
+        self._columns_on[edge].append(column)
+        if edge in self._second_rows:
+            self.model.addVarToRow(self._second_rows[edge], column, -1.0)
 
-    def solve(self, budget: Budget) -> Solution | None:
-        """Go on from the last basis. Return None if the simplex gives up for numerical trouble."""
-        lp = self._lp
-        lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(max(budget.seconds_left(), 1e-3), self._infinity))
-        lp.setIntParam(SCIP_LPPARAM.PRICING, _STEEPEST_EDGE if self._changes > _MANY_CHANGES else _DEVEX)
-        self._changes = 0
-        try:
-            lp.solve(dual=True)
-        except Exception:  # PySCIPOpt has no class for it
-            return None
-        # A simplex that was stopped may leave anything here. Any duals give a bound, if their sums do not overflow.
-        x = np.clip(np.nan_to_num(lp.getPrimal()), -_HUGE, _HUGE)
-        slacks = np.array(lp.getRedcost()[self._tau : self._z])
-        error = -np.array(lp.getDual()[: len(self._value)])
-        cuts_on_bits = np.zeros(len(error))
-        cuts_value = 0.0
-        for dual, (bits, coefficients, rhs) in zip(np.maximum(x[self._lambda :], 0), self._cuts, strict=True):
-            cuts_on_bits[bits] += dual * coefficients
-            cuts_value += dual * (rhs - ROUNDING * len(bits))
-        mu, tau = x[: self._tau], x[self._tau : self._z]
-        return Solution(mu, tau, cuts_on_bits, cuts_value, error, slacks > _IN_USE, bool(lp.isOptimal()))
+    def use_transformed(self) -> None:
+        super().use_transformed()
+        transformed = self.model.getTransformedVar
+        self._slacks = [transformed(slack) for slack in self._slacks]
+        self._columns_on = [[transformed(column) for column in columns] for columns in self._columns_on]
 
-    def columns_in_use(self) -> list[Column]:
-        """Return the columns that the last solution mixes."""
-        duals = self._lp.getDual()[len(self._value) :]
-        pairs = zip(self._columns, duals, strict=True)
-        return [(check, np.frombuffer(subset, np.uint8)) for (check, subset), dual in pairs if -dual > _IN_USE]
+    def offer_incumbent(self) -> None:
+        program = self.run.program
+        if program.incumbent.cost < self._offered and (word := program.best_word()) is not None:
+            self._offered = program.incumbent.cost
+            solution = self.model.createSol()
+            for bit in word.nonzero()[0].tolist():
+                self.model.setSolVal(solution, self.f[bit], 1.0)
+            self.model.addSol(solution)
+
+    def error(self) -> FloatArray:
+        """Return e in the current LP."""
+        return np.abs(self.run.values() - self._hard)
+
+    def column_fixings(self) -> BitArray:
+        fixings = self.fixings()
+        return np.where(fixings == FREE, fixings, fixings ^ self._hard)
+
+    def multipliers(self, farkas: bool) -> tuple[FloatArray, FloatArray]:
+        """What the duals leave of a bit's cost goes to its edges. They stay optimal, and price fewer columns."""
+        mu, tau = super().multipliers(farkas)
+        for edge, row in self._second_rows.items():
+            tau[edge] += row.getDualfarkas() if farkas else row.getDualsol()
+        if not farkas:
+            rest = np.array([self.model.getVarRedcost(f) for f in self.f]) * (1.0 - 2.0 * self._hard)
+            shares = np.where(self.column_fixings() == FREE, np.maximum(rest, 0), 0) / np.maximum(self._degrees, 1)
+            tau += shares[self.checks.members]
+        return mu, tau
+
+    def _second_row(self, check: int, edge: int) -> Any:
+        if edge not in self._second_rows:
+            model = self.model
+            bit = self.checks.members[edge]
+            hard = float(self._hard[bit])
+            row = model.createEmptyRowUnspec(f"box{edge}", lhs=None, rhs=-hard, local=False, modifiable=True)
+            model.addVarToRow(row, self.f[bit], 1 - 2 * hard)
+            for variable in self._slacks[check], *self._columns_on[edge]:
+                model.addVarToRow(row, variable, -1.0)
+            self._second_rows[edge] = row
+        return self._second_rows[edge]
+
+    def widen(self, check: int, subset: BitArray) -> bool:
+        """Take these edges of a check to their next stage at this node. Return False if they are at the last."""
+        edges = (self.checks.start[check] + subset.nonzero()[0]).tolist()
+        missing = [row for edge in edges if (row := self._second_row(check, edge)).getLPPos() < 0]
+        for row in missing:
+            self.model.addCut(row, forcecut=True)
+        if missing or self._slacks[check].getUbLocal() == 0:
+            return bool(missing)
+        self.model.chgVarUb(self._slacks[check], 0)
+        return True
+
+    def release_rows(self) -> None:
+        while self._second_rows:
+            self.model.releaseRow(self._second_rows.popitem()[1])
+
+
+class BoxHandler(ParityHandler):
+    """Widens the box where e violates a check: on the edges inside the most violated odd set, which suffices."""
+
+    def __init__(self, master: BoxedMaster) -> None:
+        super().__init__(master)
+        self.master = master
+
+    def _must_branch(self, violation: float) -> bool:
+        """Whether a wider box is likely to leave the node open, with much the same bound."""
+        program = self.run.program
+        rise = BOX.rise * violation
+        value = self.model.getLPObjVal() + rise * self.master.mean_cost
+        rounded_up = self.model.getCurrentNode().getLowerbound()
+        is_useful = rise > BOX.useful_rise and value > rounded_up
+        return not is_useful and not program.prunes(np.array(value + program.offset))
+
+    def _widen(self, may_branch: bool) -> bool:
+        master = self.master
+        violations, inside = most_violated_odd_sets(master.checks, master.parity, master.error())
+        violated = np.flatnonzero(violations > _VIOLATED).tolist()
+        if may_branch and self._must_branch(float(violations[violated].sum())):
+            return False
+        return sum(master.widen(check, inside[master.checks.places(check)]) for check in violated) > 0
+
+    @guarded
+    def conssepalp(self, constraints: Any, useful: int) -> dict[str, Any]:
+        is_wider = self._widen(may_branch=self.model.getDepth() > 0)
+        return {"result": SCIP_RESULT.NEWROUND if is_wider else SCIP_RESULT.DIDNOTFIND}  # pricing goes before any cut
+
+    @guarded
+    def consenfolp(self, constraints: Any, useful: int, infeasible: bool) -> dict[str, Any]:
+        if not self._widen(may_branch=False):
+            return self._judge(None)
+        return {"result": SCIP_RESULT.SEPARATED if self.model.getNCuts() else SCIP_RESULT.REDUCEDDOM}
+
+    def consexitsol(self, constraints: Any, restart: bool) -> None:
+        self.master.release_rows()

@@ -1,4 +1,4 @@
-"""The default `bpc`: `pricing=admm` with probing and fixing at each node, and a master at only some."""
+"""The warm-started `bpc` of `pricing=admm`: probing and fixing at each node, and a master at only some."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -77,14 +77,14 @@ class ProbedBranching(LookAheadBranching):
         super().__init__(probing.master, probing.lp)
         self._probing = probing
 
-    def split(self, most_fractional: int) -> None:
+    def split(self, bit: int) -> None:
         probed = self._probing.of_this_node()
         if probed is None or probed.bit is None:
-            super().split(most_fractional)
+            super().split(bit)
             return
         for value in 0, 1:
             bound = probed.child_bounds[value ^ self.run.program.hard[probed.bit]]  # by the bit's error, not by its f
-            self.add_child(probed.bit, value, bound, bound)
+            self.add_child(probed.bit, value, bound)
 
 
 class SimplexPacing(Eventhdlr):
