@@ -16,7 +16,7 @@ ATLAS_PARTS := $(ATLAS:%=atlas-%)
 RESULTS_PARTS := $(CONFIGS:%=results-%) results-minute results-literal results-distances
 
 .PHONY: demo test quick fuzz lint reproduce reference results atlas $(ATLAS_PARTS) $(RESULTS_PARTS)
-.PHONY: bench bench-frames bench-curves bench-words bench-pricings bench-distances bench-shots bench-commands bench-reading
+.PHONY: bench bench-frames bench-curves bench-words bench-pricings bench-boxstep bench-distances bench-shots bench-commands bench-reading
 
 demo: $(READY)  ## Print the quick profile of Table 5.
 	$(RUN) configs/table5.yaml --profile quick --out out/demo
@@ -79,7 +79,7 @@ results-distances: $(READY)
 	cp out/results/distances.csv out/results/distances.md results/
 
 .NOTPARALLEL:
-bench: bench-frames bench-curves bench-words bench-pricings bench-distances bench-shots bench-commands  ## The times in docs/performance.md.
+bench: bench-frames bench-curves bench-words bench-pricings bench-boxstep bench-distances bench-shots bench-commands  ## The times in docs/performance.md.
 
 bench-frames: $(READY)  ## The default method beside HiGHS and SCIP.
 	rm -rf out/bench/frames
@@ -91,7 +91,7 @@ bench-frames: $(READY)  ## The default method beside HiGHS and SCIP.
 bench-words bench-pricings bench-commands: $(READY)
 	$(BIN)/python benchmarks/$(@:bench-%=%).py
 
-bench-curves bench-reading: $(READY)
+bench-curves bench-boxstep bench-reading: $(READY)
 	$(BIN)/python benchmarks/$(@:bench-%=%).py $(OTHER)
 
 bench-distances: $(READY)

@@ -7,9 +7,9 @@ frames: 10
 time_limit: 600
 methods:
   - auto
-  - bpc  # the default: it starts from the root stage of auto, and probes
-  - {method: bprs, label: ADMM BPRS}
-  - {method: bpc, label: ADMM BPC, warm_start: false}
+  - {method: bpc, pricing: admm}  # it starts from the root stage of auto, and probes
+  - {method: bprs, label: ADMM BPRS, pricing: admm}
+  - {method: bpc, label: ADMM BPC, pricing: admm, warm_start: false}
 table: {title: 'Performances of Auto, of warm-started BPC, and of BPRS and BPC on ADMM'}
 profiles:
   results: {time_limit: 10}

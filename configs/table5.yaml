@@ -7,8 +7,8 @@ frames: 10
 time_limit: 600
 methods:
   - emd
-  - &boxstep {method: bp, pricing: boxstep}
-  - &admm {method: bp, label: ADMM BP}
+  - bp
+  - &admm {method: bp, label: ADMM BP, pricing: admm}
 table: {title: Performances of EMD and BP}
 profiles:
   results: {time_limit: 10}
@@ -16,7 +16,7 @@ profiles:
     n: [300, 1200, 8400]
     p: [0.05, 0.07]
     time_limit: 10
-    methods: [emd, *boxstep, *admm, auto]
+    methods: [emd, bp, *admm, auto]
     table: {columns: [opt, cpu]}
   quick: {n: [300, 600, 1200, 1800], p: 0.05, frames: 3, time_limit: 5}
   minute: {p: 0.05, time_limit: 60}
@@ -25,6 +25,6 @@ profiles:
     p: [0.03, 0.05]
     frames: 5
     time_limit: 20
-    methods: [{method: bp, label: Literal BP, pricing: simplex}, *boxstep, *admm]
+    methods: [{method: bp, label: Literal BP, pricing: simplex}, bp, *admm]
     table: {title: BP with each pricing, columns: [z_l, z, cpu, opt, nodes]}
   ci: {n: [40, 60], frames: 2, time_limit: null, node_limit: 10}

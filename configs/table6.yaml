@@ -1,4 +1,4 @@
-# The paper's Table 6. BPC starts from Random Sum, as in the paper, and not from the root stage.
+# The paper's Table 6. BPRS and BPC start from Random Sum, as in the paper. Beside them is the default bpc.
 seed: 1
 code: {family: permutation, column_weight: 5, row_weight: 10}
 n: [300, 600, 1200, 1800, 2400, 3000, 6000, 8400]
@@ -7,9 +7,10 @@ frames: 10
 time_limit: 600
 t_max: 10000
 methods:
-  - &bprs {method: bprs, pricing: boxstep}
-  - &bpc {method: bpc, pricing: boxstep}
-table: {title: Performances of BPRS and BPC}
+  - bprs
+  - &bpc {method: bpc, warm_start: false}
+  - {method: bpc, label: BPC from near-ML}
+table: {title: 'Performances of BPRS and BPC from Random Sum, and of BPC from near-ML'}
 profiles:
   results: {time_limit: 10}
   quick: {n: [300, 600, 1200, 1800], p: 0.05, frames: 3, time_limit: 5}
@@ -21,10 +22,10 @@ profiles:
     time_limit: 20
     methods:
       - {method: bprs, label: Literal BPRS, pricing: simplex}
-      - *bprs
-      - {method: bprs, label: ADMM BPRS}
-      - {method: bpc, label: Literal BPC, pricing: simplex}
+      - bprs
+      - {method: bprs, label: ADMM BPRS, pricing: admm}
+      - {method: bpc, label: Literal BPC, pricing: simplex, warm_start: false}
       - *bpc
-      - {method: bpc, label: ADMM BPC, warm_start: false}
-    table: {title: BPRS and BPC with each pricing, columns: [cpu, opt, nodes]}
+      - {method: bpc, label: ADMM BPC, pricing: admm, warm_start: false}
+    table: {title: BPRS and BPC from Random Sum with each pricing, columns: [cpu, opt, nodes]}
   ci: {n: [40, 60], frames: 2, time_limit: null, node_limit: 10}

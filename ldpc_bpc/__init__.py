@@ -33,9 +33,12 @@ if TYPE_CHECKING:
     from ldpc_bpc.formats.matrices import load_code, save_code
     from ldpc_bpc.formats.words import load_words
     from ldpc_bpc.paper.model_files import save_model
+    from ldpc_bpc.paper.pricings.boxstep import BoxstepBranching, BoxstepPricer
 
 __version__ = "0.3.0"
 __all__ = [
+    "BoxstepBranching",
+    "BoxstepPricer",
     "CertificateError",
     "CertificateWriter",
     "Code",
@@ -80,6 +83,7 @@ _HOMES = {
     "formats.words": ("load_words",),
     "formats.matrices": ("load_code", "save_code"),
     "paper.model_files": ("save_model",),
+    "paper.pricings.boxstep": ("BoxstepBranching", "BoxstepPricer"),
 }
 
 

@@ -24,8 +24,8 @@ from ldpc_bpc.formats.matrices import as_code
 from ldpc_bpc.paper.emd import parity_rows
 
 Formulation = Literal["em", "ipm"]
-MAX_COLUMNS = 2**20
-"""Of the full master. The paper's code of length 3600 has nearly that many, in 150 MB."""
+MAX_COLUMNS = 2**19
+"""Of the full master. Writing that many takes a gigabyte of memory."""
 _MAX_COST = 1e15  # solvers take a little more for infinite
 _SUFFIXES = ".lp", ".mps"
 

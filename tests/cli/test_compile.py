@@ -17,7 +17,7 @@ for module in pkgutil.walk_packages(ldpc_bpc.__path__, "ldpc_bpc."):
             print(name, bool(value.dispatcher.signatures))
 """
 # Python calls these only in a child process, or never: other kernels hold them.
-ELSEWHERE = {"cheapest_local_codewords", "_probe", "_read_check", "_fix", "_close_leaf"}
+ELSEWHERE = {"cheapest_local_codewords", "add_penalties", "_probe", "_read_check", "_fix", "_close_leaf"}
 
 
 def test_compile_calls_every_kernel_that_python_can():

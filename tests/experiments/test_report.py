@@ -97,12 +97,12 @@ def test_a_run_writes_every_file_and_report_rebuilds_them(cli):
 
 
 def test_each_table_names_the_pricing_that_made_it(cli):
-    methods = "[emd, bp, {method: bprs, pricing: simplex}, {method: bpc, redundant_checks: false}]"
+    methods = "[emd, bp, {method: bprs, pricing: simplex}, {method: bpc, pricing: admm}]"
     Path("c.yaml").write_text(f"{{code: permutation-24-3-6, p: 0.05, frames: 4, methods: {methods}}}")
     texts = cli("run c.yaml --jobs 1 --no-plots").out, Path("out/c.md").read_text(), Path("out/c.tex").read_text()
-    notes = "BP: admm pricing. BPRS: simplex pricing. BPC: admm pricing."
+    notes = "BP: boxstep pricing. BPRS: simplex pricing. BPC: admm pricing."
     assert all(notes in text.replace("\n", " ") for text in texts)
-    assert pd.read_csv("out/c.csv")["pricing"].tolist()[1:] == ["admm", "simplex", "admm"]
+    assert pd.read_csv("out/c.csv")["pricing"].tolist()[1:] == ["boxstep", "simplex", "admm"]
 
 
 def table_row(text):

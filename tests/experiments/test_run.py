@@ -168,9 +168,9 @@ def test_a_grid_that_grows_reuses_its_frames_and_changed_settings_do_not(cli):
 
 
 def test_a_method_in_other_letters_keeps_its_stored_frames(cli):
-    for method in "{Method: BP, Pricing: ADMM}", "{method: bp, pricing: admm}", "bp":
+    for method in "{Method: BP, Pricing: BoxStep}", "{method: bp, pricing: boxstep}", "bp":
         Path("c.yaml").write_text(f"{{code: hamming-7, p: 0.1, frames: 3, methods: [{method}]}}")
-        assert "BP: admm pricing." in cli("run c.yaml --jobs 1 --no-plots").out.replace("\n", " ")
+        assert "BP: boxstep pricing." in cli("run c.yaml --jobs 1 --no-plots").out.replace("\n", " ")
         assert stored() == 3
 
 

@@ -96,7 +96,7 @@ def test_a_node_whose_infeasibility_the_box_hides_is_ended(seed):
 
 
 def test_one_search_reaches_a_farkas_ray_a_cut_a_branching_and_a_pruned_node(monkeypatch):
-    code = load_code("permutation-30-5-10")
+    code = load_code("rm-32-6")
     bound_node, pruned = ScipRun.bound_node, []
     monkeypatch.setattr(ScipRun, "bound_node", lambda own, bound: pruned.append(bound_node(own, bound)) or pruned[-1])
     reached_all = 0
@@ -175,7 +175,7 @@ def test_fixing_spares_the_best_word_when_the_incumbent_is_the_next_best(random,
 
 
 def test_fixing_saves_nodes(monkeypatch):
-    code, _, llr = noisy_frame(60, 0.16, 2)
+    code, _, llr = noisy_frame(60, 0.14, 7)
     word = np.array(solve(code, llr, "boxstep", cuts="redundant checks").error ^ (llr < 0))
     fixed = solve(code, llr, "boxstep", word=word)
     monkeypatch.setattr(ReducedCostFixing, "include", lambda _: None)

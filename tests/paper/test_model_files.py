@@ -20,6 +20,7 @@ def solved(path):
     solver = highspy.Highs()
     solver.silent()
     solver.setOptionValue("mip_rel_gap", 0)
+    solver.setOptionValue("threads", 1)  # as `emd` has: HiGHS allows a process only one number
     assert solver.readModel(str(path)).name != "kError"
     solver.run()
     if solver.getModelStatus().name == "kInfeasible":
@@ -85,7 +86,7 @@ def test_only_force_replaces_a_file_and_never_an_input(cli):
 @pytest.mark.parametrize(
     ("H", "name", "arguments", "error", "cause"),
     [
-        (np.ones((1, 22)), "m.lp", {"formulation": "ipm"}, LimitError, "1,048,576 columns.*up to 22 bits"),
+        (np.ones((1, 21)), "m.lp", {"formulation": "ipm"}, LimitError, "524,288 columns.*up to 21 bits"),
         (np.ones((1, 2000)), "m.lp", {"formulation": "ipm"}, LimitError, "up to 2000 bits"),
         (HAMMING, "m.txt", {}, InputError, "ends in .lp or .mps"),
         (HAMMING, "m.lp", {"formulation": "lp"}, InputError, "em or ipm"),

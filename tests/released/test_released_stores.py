@@ -67,7 +67,7 @@ def test_a_row_that_mixed_two_releases_is_split_and_loses_no_frame(cli):
     frames["method"] = frames["method"].str.removesuffix(" (revision 1)")
     assert_is_shown(frames.sort_values(["method", "frame"]), before)
     assert cli("run mixed.yaml --no-plots --jobs 1").status == cli("report out --no-plots").status == 0
-    assert pd.read_csv("out/mixed.csv")["frames"].tolist() == [5, 2, 3, 5, 3]  # auto has had three revisions
+    assert pd.read_csv("out/mixed.csv")["frames"].tolist() == [5, 2, 3] * 2  # each has had three revisions
 
 
 def test_a_store_of_format_3_keeps_its_frames_and_gets_the_right_rates(cli):
@@ -82,12 +82,13 @@ def test_a_store_of_format_3_keeps_its_frames_and_gets_the_right_rates(cli):
     frames.loc[frames["status"] == "error", "bit_errors"] = 7
     assert_is_shown(pd.read_csv("out/store-frames.csv"), frames)
     ran = cli("run store.yaml --plugin flaky.py --no-plots")
-    assert "6 of 8 cells" in ran.err and "another revision of auto;" in ran.err
-    kept = "method in ('bp', 'box')"
+    assert "2 of 6 cells" in ran.err and "another revision of auto, bp, box;" in ran.err
+    kept = "method == 'flaky'"
     assert_is_shown(pd.read_csv("out/store.csv").query(kept), table.query(kept).reset_index(drop=True))
     cli("report out --no-plots")
-    earlier = pd.read_csv("out/store.csv").query("method == 'auto (revision 3)'").assign(method="auto")
-    assert_is_shown(earlier, table.query("method == 'auto'").reset_index(drop=True))
+    for name in "auto", "bp", "box":
+        earlier = pd.read_csv("out/store.csv").query(f"method == '{name} (revision 3)'").assign(method=name)
+        assert_is_shown(earlier, table.query(f"method == '{name}'").reset_index(drop=True))
 
 
 @pytest.mark.parametrize("command", ["report out", "run store.yaml --plugin flaky.py"])

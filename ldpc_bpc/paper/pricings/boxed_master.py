@@ -27,7 +27,7 @@ from ldpc_bpc.paper.scip import ScipRun, guarded
 
 @dataclass(frozen=True)
 class BoxParameters:
-    slack_cost: float = 0.3  # over the mean cost for each edge
+    slack_cost: float = 0.4  # over the mean cost for each edge
     rise: float = 0.07  # of a node's bound as the box widens to the end, in mean costs for each unit of violation
     useful_rise: float = 0.15  # in mean costs
 

@@ -25,7 +25,7 @@ from ldpc_bpc.paper.scip import guarded, scip_run
 class BoxstepParameters:
     columns_per_check: int = 10  # in one round
     max_reduced_cost: float = 0.1  # of a neighbour, in mean costs
-    many_columns: int = 200  # after a round with more, steepest edge repays its slow start
+    many_columns: int = 100  # after a round with more, steepest edge repays its slow start
     zero_penalty: float = 3.0  # of a branch without the error, where one with it has 1
 
 
@@ -46,13 +46,20 @@ def _with_neighbours(cheapest: BitArray, tau: FloatArray, free: BitArray, count:
 
 
 class BoxstepPricer(LocalCodewordPricer):
+    """The Pricer of `bp`, `bprs` and `bpc`. For their option `pricer`, override `columns`."""
+
     master: BoxedMaster
 
     @guarded
     def pricerredcost(self) -> dict[str, Any]:
         self.program.offer(self.run.values())  # rounded, it is often a codeword long before the master is solved
         self.master.offer_incumbent()
+        self._choose_pivots(steepest_edge=False)
         return super().pricerredcost()
+
+    def _choose_pivots(self, steepest_edge: bool) -> None:
+        if "lp/pricing" not in (self.program.options.settings or {}):
+            self.model.setParam("lp/pricing", "s" if steepest_edge else "l")
 
     def columns(self, prices: Prices) -> Iterable[Column]:
         """Yield the cheapest local codeword of each check that has a negative one, and its cheap neighbours."""
@@ -76,11 +83,12 @@ class BoxstepPricer(LocalCodewordPricer):
         new = self.master.add_columns((self._checked(*column) for column in self.columns(prices)), source)
         if not new:
             super().add_columns(prices, source)
-        if "lp/pricing" not in (self.program.options.settings or {}):
-            self.model.setParam("lp/pricing", "s" if new > BOXSTEP.many_columns else "l")
+        self._choose_pivots(steepest_edge=new > BOXSTEP.many_columns)
 
 
 class BoxstepBranching(BitBranching):
+    """The Branchrule of `bp`, `bprs` and `bpc`. For their option `branching`, override `choose`."""
+
     master: BoxedMaster
 
     def __init__(self, master: BoxedMaster) -> None:
