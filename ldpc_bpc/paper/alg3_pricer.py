@@ -46,12 +46,13 @@ class LocalCodewordPricer(Pricer):
         is_pruned = self.run.bound_node(bound)
         if self.program.budget.spent():
             return self.give_up()
-        # If the master's value is no more than a true bound, SCIP may take it for one. After `stop_early` it would not
-        # keep the basis for the node's children.
-        can_rise = self._node_bound(bound) < self.model.getLPObjVal() - _CONVERGED
-        if not is_pruned and (can_rise or not self.is_fractional()):
+        if not is_pruned and self.needs_columns(bound):
             self.add_columns(prices, "duals")
-        return self.success(bound, stop_early=is_pruned)
+        return self.success(bound, stop_early=is_pruned)  # after that SCIP would keep no basis for any children
+
+    def needs_columns(self, bound: int) -> bool:
+        """If the master's value is no more than a true bound, SCIP may take it for one, and branch."""
+        return self._node_bound(bound) < self.model.getLPObjVal() - _CONVERGED or not self.is_fractional()
 
     @guarded
     def pricerfarkas(self) -> dict[str, Any]:

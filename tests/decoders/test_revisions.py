@@ -12,9 +12,9 @@ from ldpc_bpc.decoders.methods import METHODS
 # Never change a hash without its revision.
 PINNED = {
     "auto": (5, "44a094f634e6"),
-    "bpc": (5, "fb9f7c07e923"),
-    "bprs": (3, "82a350ee45c1"),
-    "bp": (3, "259daccfe395"),
+    "bpc": (6, "a5c333419350"),
+    "bprs": (6, "cdbb16dd6b80"),
+    "bp": (6, "98ed08f8b173"),
     "emd": (3, "b37cf95ac24b"),
     "near-ml": (5, "6da05f7f7983"),
     "rs": (3, "bfd159025206"),

@@ -12,6 +12,7 @@ from support import HAMMING, noisy_frame
 
 from ldpc_bpc import Decoder, InputError, SolverError, decode
 from ldpc_bpc.decoders.methods import make_options
+from ldpc_bpc.experiments.config.plan import load_plan
 from ldpc_bpc.paper.pricings.boxstep import BoxstepBranching, BoxstepPricer
 
 ON_SCIP = ["emd", "bp", "bprs", "bpc"]
@@ -155,6 +156,11 @@ def test_a_run_knows_its_settings_by_their_content_and_finds_them_beside_the_con
         assert pd.read_csv("out/c.csv")["nodes"].tolist() == [limit - 1]
     Path("c.yaml").write_text("{code: permutation-120-5-10, p: 0.1, frames: 1, methods: [{method: bp, log: a.log}]}")
     assert "option log is for `decode`" in cli("run c.yaml").err
+
+
+def test_options_that_are_not_given_leave_stored_frames_their_key():
+    plan = load_plan({"code": "hamming-7", "p": 0.1, "frames": 1, "methods": ["emd"]})
+    assert [work.options for work in plan.works.values()] == [{"solver": "scip"}]
 
 
 def test_a_users_branching_rule_and_pricing_do_the_work():

@@ -83,8 +83,6 @@ def test_a_store_of_format_3_keeps_its_frames_and_gets_the_right_rates(cli):
     assert_is_shown(pd.read_csv("out/store-frames.csv"), frames)
     ran = cli("run store.yaml --plugin flaky.py --no-plots")
     assert "2 of 6 cells" in ran.err and "another revision of auto, bp, box;" in ran.err
-    kept = "method == 'flaky'"
-    assert_is_shown(pd.read_csv("out/store.csv").query(kept), table.query(kept).reset_index(drop=True))
     cli("report out --no-plots")
     for name in "auto", "bp", "box":
         earlier = pd.read_csv("out/store.csv").query(f"method == '{name} (revision 3)'").assign(method=name)

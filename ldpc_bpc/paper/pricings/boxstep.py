@@ -57,6 +57,10 @@ class BoxstepPricer(LocalCodewordPricer):
         self._choose_pivots(steepest_edge=False)
         return super().pricerredcost()
 
+    def needs_columns(self, bound: int) -> bool:
+        """The root's cuts and fixings hold for the whole tree, and are far better from a master that is solved."""
+        return self.model.getDepth() == 0 or super().needs_columns(bound)
+
     def _choose_pivots(self, steepest_edge: bool) -> None:
         if "lp/pricing" not in (self.program.options.settings or {}):
             self.model.setParam("lp/pricing", "s" if steepest_edge else "l")
