@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
+from scipy.stats import gmean
 from tabulate import tabulate
 
 FROM_RANDOM_SUM = "[{method: bp, pricing: boxstep}, {method: bpc, pricing: boxstep, warm_start: false}]"
@@ -17,13 +18,30 @@ PROOFS = f"n: [60, 120, 180], p: [0.03, 0.05], frames: 10, time_limit: 20, metho
 HIGH_NOISE = "n: [300, 600, 1200, 1800], p: 0.07, frames: 10, time_limit: 10, methods: [emd, bpc]"
 
 
-def table_of(python: str, keys: str) -> pd.DataFrame:
+def table_of(python: str, keys: str, file: str = "case.csv") -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         code = "{family: permutation, column_weight: 5, row_weight: 10}"
         Path(folder, "case.yaml").write_text(f"{{seed: 2027, code: {code}, {keys}}}")
         command = [python, "-m", "ldpc_bpc", "run", "case.yaml", "--jobs", "1", "--no-plots"]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        return pd.read_csv(Path(folder, "out/case.csv"))
+        return pd.read_csv(Path(folder, "out", file))
+
+
+def trees(pythons: dict[str, str]) -> pd.DataFrame:
+    rows = pd.concat(table_of(python, TREE).assign(installation=name) for name, python in pythons.items())
+    return rows.assign(nodes_a_second=rows.nodes / rows.cpu)[["method", "installation", "nodes_a_second", "z_l"]]
+
+
+def proofs(pythons: dict[str, str]) -> pd.DataFrame:
+    """The times are those of the frames that every installation proves."""
+    frames = pd.concat(
+        table_of(own, PROOFS, "case-frames.csv").assign(installation=name) for name, own in pythons.items()
+    )
+    frames["proven"] = frames["status"] == "optimal"
+    frames["time"] = frames["seconds"].where(frames.groupby(["method", "n", "p", "frame"])["proven"].transform("all"))
+    return frames.groupby(["method", "p", "installation"], as_index=False).agg(
+        proven=("proven", "sum"), total=("time", "sum"), geometric_mean=("time", lambda times: gmean(times.dropna()))
+    )
 
 
 def show(table: pd.DataFrame) -> None:
@@ -31,14 +49,7 @@ def show(table: pd.DataFrame) -> None:
 
 
 if __name__ == "__main__":
-    pythons = dict(zip(("this", "other"), (sys.executable, *sys.argv[1:]), strict=False))
-    for python in pythons.values():
-        subprocess.run([python, "-m", "ldpc_bpc", "compile"], check=True, capture_output=True)
-    trees, proofs = (
-        pd.concat(table_of(python, keys).assign(installation=name) for name, python in pythons.items())
-        for keys in (TREE, PROOFS)
-    )
-    show(trees.assign(nodes_a_second=trees.nodes / trees.cpu)[["method", "installation", "nodes_a_second", "z_l"]])
-    sums = {"opt": "sum", "cpu": "mean", "cpu_geomean": lambda times: times.prod() ** (1 / len(times))}
-    show(proofs.groupby(["method", "p", "installation"], as_index=False).agg(sums))
+    installations = dict(zip(("this", "other"), (sys.executable, *sys.argv[1:]), strict=False))
+    show(trees(installations))
+    show(proofs(installations))
     show(table_of(sys.executable, HIGH_NOISE)[["n", "method", "z_l", "z", "gap", "ber", "opt"]])

@@ -1,5 +1,6 @@
 """Algorithm 4: branch-and-price. It branches on f, which leaves the pricing problem as easy as it was."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,18 +23,18 @@ class BitBranching(Branchrule):
 
     @guarded
     def branchexeclp(self, may_add_constraints: bool) -> dict[str, Any]:
-        return self._branch(self.run.values())
+        return self._branch(lambda free: self.choose(self.run.values(), free))
 
     @guarded
     def branchexecps(self, may_add_constraints: bool) -> dict[str, Any]:
-        """SCIP calls this at a node whose LP it did not solve."""
-        return self._branch(np.zeros(len(self.master.f)))
+        """SCIP calls this at a node whose LP it did not solve, so there is nothing to choose by."""
+        return self._branch(lambda free: free[0])
 
-    def _branch(self, f: FloatArray) -> dict[str, Any]:
+    def _branch(self, choose: Callable[[IntArray], int]) -> dict[str, Any]:
         free = np.flatnonzero(self.master.fixings() == FREE)
         if not len(free):
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        if (bit := self.choose(f, free)) not in free:
+        if (bit := choose(free)) not in free:
             raise SolverError(f"{bit} is no free bit, so the tree cannot branch on it")
         self.split(int(bit))
         return {"result": SCIP_RESULT.BRANCHED}

@@ -25,7 +25,7 @@ _SAFE_WITHOUT_PRICER = (
     r"(presolving|separating|cutselection|heuristics|branching|propagating|conflict)/.*"
     r"|constraints/(?!countsols|benders).*|misc/usesymmetry"
 )
-_NEVER_SAFE = r".*(tol|eps|huge|filename).*"
+_NEVER_SAFE = r".*(tol|eps|huge|filename|maxorigsol).*"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from engine_support import cost, fractional_frame, job_for, solve
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import (
+    HAMMING,
     LLR_KINDS,
     StopAfter,
     brute_force,
@@ -181,6 +182,17 @@ def test_fixing_saves_nodes(monkeypatch):
     monkeypatch.setattr(ReducedCostFixing, "include", lambda _: None)
     plain = solve(code, llr, "boxstep", word=word)
     assert fixed.proven and plain.proven and 0 < fixed.nodes < plain.nodes
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tree_whose_nodes_get_no_lp_is_still_exact(monkeypatch, capfd, seed):
+    """SCIP goes on like this where the simplex fails."""
+    optimize = ScipRun.optimize
+    monkeypatch.setattr(ScipRun, "optimize", lambda own: own.model.setParam("lp/solvefreq", -1) or optimize(own))
+    llr = np.random.default_rng(seed).normal(size=7)
+    outcome = solve(Code(HAMMING), llr, "boxstep")
+    assert outcome.proven and outcome.nodes > 0 and cost(outcome, llr) == pytest.approx(brute_force(HAMMING, llr))
+    assert not capfd.readouterr().err
 
 
 def test_a_second_child_starts_from_its_parents_basis(monkeypatch):
