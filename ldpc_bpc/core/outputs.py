@@ -14,7 +14,7 @@ from ldpc_bpc.core.inputs import Input, Source
 _DESCRIPTORS = "/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"
 
 
-def _is_stream(path: Source) -> bool:
+def is_stream(path: Source) -> bool:
     """A pipe or a device holds nothing that could be lost, and is written to directly."""
     is_special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
     return is_special or os.path.abspath(path).startswith(_DESCRIPTORS)
@@ -33,7 +33,7 @@ def check_output(path: Source | None, force: bool, inputs: Iterable[object] = ()
         return
     if any(_is_same(path, source) for source in inputs if isinstance(source, str | os.PathLike)):
         raise InputError(f"{os.fspath(path)} is one of the inputs, and would be overwritten")
-    if not force and not _is_stream(path):
+    if not force and not is_stream(path):
         raise InputError(f"{os.fspath(path)} exists; choose another name, or give --force to replace it")
 
 
@@ -57,7 +57,7 @@ class Draft:
         self._failure: StorageError | None = None
         if self._target.is_dir():
             raise InputError(f"cannot write {self.path}: it is a folder")
-        if not _is_stream(path):
+        if not is_stream(path):
             self._draft = self._target.with_name(f".{self._target.name[:50]}.{uuid.uuid4().hex[:8]}.tmp")
         with self.writing():
             self.stream: IO[bytes] = open(self._draft or path, "wb" if self._draft else "ab")  # noqa: SIM115

@@ -59,6 +59,7 @@ class Master:
             self.edges += [self._add_row(self._edge_row(bit)) for bit in self.checks.of(check).tolist()]
         self._columns: dict[tuple[int, bytes], Any] = {}
         self._solving = False
+        self._offered = np.inf  # the cost of the last word that SCIP was given
 
     def _edge_row(self, bit: int) -> Any:
         return self.f[bit] + 0 == 0
@@ -112,8 +113,10 @@ class Master:
         return [self._columns[check, subset.tobytes()] for check, subset in enumerate(subsets)]
 
     def offer_incumbent(self) -> None:
-        """Hand SCIP the best known word, with its columns, before the solve."""
-        if (word := self.run.program.best_word()) is not None:
+        """Hand SCIP the best known word with its columns, unless it has that word already."""
+        program = self.run.program
+        if program.incumbent.cost < self._offered and (word := program.best_word()) is not None:
+            self._offered = program.incumbent.cost
             columns = self.add_word(word)
             solution = self.model.createSol()
             for variable in columns + [self.f[bit] for bit in word.nonzero()[0]]:

@@ -85,8 +85,8 @@ class Bp(Method):
             plugins = options.pricer or BoxstepPricer, options.branching or BoxstepBranching
             self._run = lambda program: branch_and_price_by_boxstep(program, cuts, *plugins)
         elif options.pricing == "admm":
-            self._lp = DecodingLp(build_graph(code))
-            self._run = functools.partial(branch_and_price_by_admm, cuts=cuts, decoding_lp=self._lp)
+            lp = DecodingLp(build_graph(code))
+            self._run = functools.partial(branch_and_price_by_admm, cuts=cuts, decoding_lp=lp)
 
     def _improve(self, incumbent: Incumbent, job: Job) -> None:
         """Look for a better word than the first, before SCIP starts."""

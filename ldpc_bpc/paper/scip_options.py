@@ -11,6 +11,7 @@ from pyscipopt import Model
 
 from ldpc_bpc.core.errors import InputError, StorageError, shown
 from ldpc_bpc.core.inputs import Input, naming
+from ldpc_bpc.core.outputs import is_stream
 from ldpc_bpc.formats.text.lines import decode_text
 
 _MARK = "ldpc-bpc: "  # starts each of our own lines in a log
@@ -65,7 +66,7 @@ def _checked_log(path: Path) -> Path:
         raise InputError("option log needs a file; /dev/stderr shows it as it grows")
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"cannot write the log {path}: {'it is a' if path.is_dir() else 'there is no such'} folder")
-    if path.is_file() and not str(path).startswith("/dev/"):
+    if path.is_file() and not is_stream(path):
         with naming(path):
             if path.stat().st_size and not Input(path, may_be_gzip=False).head.startswith(_MARK.encode()):
                 raise InputError("the file exists, and is no log to add to; choose another name")

@@ -1,6 +1,8 @@
 """SCIP's log and settings, and a user's own plugins."""
 
+import os
 import re
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +55,14 @@ def test_a_log_is_added_to_but_no_other_file(tmp_path):
         with pytest.raises(InputError, match=cause):
             Decoder(HAMMING, "bp", options={"log": tmp_path / path})
     assert (tmp_path / "notes").read_text() == "mine"
+
+
+@pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="no folder below /dev can be written to")
+def test_a_file_below_dev_is_no_stream():
+    with tempfile.NamedTemporaryFile(dir="/dev/shm", buffering=0) as file:
+        file.write(b"mine")
+        with pytest.raises(InputError, match="no log to add to"):
+            make_options("bp", {"log": file.name})
 
 
 @pytest.mark.parametrize("method", ["bp", "emd"])

@@ -48,7 +48,6 @@ class BoxedMaster(Master):
         self._slacks = [self.model.addVar(f"s{check}", ub=None, obj=cost) for check in range(len(self.convexity))]
         self._columns_on: list[list[Any]] = [[] for _ in self.edges]
         self._second_rows: dict[int, Any] = {}  # by edge. Each is in the LP only at the nodes that needed it
-        self._offered = np.inf  # the cost of the last word that SCIP was given
 
     def _edge_row(self, bit: int) -> Any:
         return -self.f[bit] >= -1 if self._hard[bit] else self.f[bit] >= 0
@@ -69,14 +68,9 @@ class BoxedMaster(Master):
         self._slacks = [transformed(slack) for slack in self._slacks]
         self._columns_on = [[transformed(column) for column in columns] for columns in self._columns_on]
 
-    def offer_incumbent(self) -> None:
-        program = self.run.program
-        if program.incumbent.cost < self._offered and (word := program.best_word()) is not None:
-            self._offered = program.incumbent.cost
-            solution = self.model.createSol()
-            for bit in word.nonzero()[0].tolist():
-                self.model.setSolVal(solution, self.f[bit], 1.0)
-            self.model.addSol(solution)
+    def add_word(self, word: BitArray) -> list[Any]:
+        """A solution needs no columns here."""
+        return []
 
     def error(self) -> FloatArray:
         """Return e in the current LP."""
