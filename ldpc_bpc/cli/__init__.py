@@ -10,6 +10,7 @@ import click
 
 from ldpc_bpc import __version__
 from ldpc_bpc.cli.commands import (
+    checker,
     compile,
     config,
     convert,
@@ -38,7 +39,7 @@ def cli() -> None:
     """
 
 
-for module in decode, verify, distance, info, convert, model, generate, config, run, report, replay, compile:
+for module in decode, verify, checker, distance, info, convert, model, generate, config, run, report, replay, compile:
     cli.add_command(module.command)
 
 

@@ -7,11 +7,13 @@ import sys
 import numpy as np
 import pytest
 import stim
+from checker_support import one_file
 from distance_support import File
 from support import only_prover, toric_code
 
 from ldpc_bpc import CertificateError, minimum_distance, verify_distance
 from ldpc_bpc.certificates.format import require
+from ldpc_bpc.core.parallel.shards import Threads
 from ldpc_bpc.quantum import circuit_distance, css_distance, verify_circuit_distance, verify_css_distance
 
 CODE = minimum_distance, verify_distance
@@ -42,6 +44,9 @@ def only_rule(tmp_path, monkeypatch):
         file.chunks = [[b"D", own] for own in sides]
         with pytest.raises(CertificateError, match=rule):
             verify(file.saved(), *subject)
+        if kind is not MODEL:
+            flags = ["H"] if kind is CODE else ["Hx", "Hz"]
+            assert one_file(file.path, **dict(zip(flags, subject, strict=True))).status == 1
         with monkeypatch.context() as patch:
             for name, module in list(sys.modules.items()):
                 if name.startswith("ldpc_bpc.certificates.check.distance") and hasattr(module, "require"):
@@ -68,7 +73,16 @@ def test_weights_must_be_even_if_that_is_claimed(only_rule):
 
 
 def test_an_orbit_without_a_case_must_hold_no_word(only_rule):
-    only_rule("orbits that have none", MODEL, [CHAIN], side(4, 4, heads=[3, 0, 1, 2], cases=1))
+    claim = side(4, 4, heads=[3, 0, 1, 2], cases=1)
+    only_rule("orbits that have none", MODEL, [CHAIN], claim)
+    only_rule("orbits that have none", CODE, [TRIPLE], claim)
+
+
+def test_a_symmetry_must_keep_the_checks_and_the_stabilisers(only_rule):
+    only_rule("does not map the code to itself", CODE, [PAIR], side(4, 3, symmetries=[[1, 2, 3, 0]], heads=[3]))
+    matrices = [[1, 1, 0, 0]], [[1, 1, 0, 0], [0, 0, 1, 1]]
+    swap = side(4, 3, symmetries=[[2, 3, 0, 1]], heads=[0, 1])
+    only_rule("does not map the code to itself", CSS, matrices, swap, side(4, 1))
 
 
 def test_a_symmetry_must_keep_the_observables(only_rule):
@@ -178,6 +192,54 @@ def test_a_word_that_is_made_of_images_of_its_first_pair_is_met(only_rule):
 def test_a_cycle_of_just_the_weight_is_met(only_rule, size):
     n = 2 * size**2
     only_rule("has a word", CSS, toric_code(size), side(n, size + 1, proof="paths"), side(n, size, proof="paths"))
+
+
+def both_verdicts(tmp_path, H, claim):
+    minimum_distance(H, certificate=tmp_path / "proof")
+    file = File(tmp_path / "proof")
+    file.chunks = [[b"D", claim]]
+    status = one_file(file.saved(), H=H).status
+    try:
+        return verify_distance(file.path, H).lower_bound, status
+    except CertificateError as fault:
+        return str(fault), status
+
+
+@pytest.mark.parametrize("fields", [{}, {"stabilisers": []}, {"proof": "windows", "windows": [[0, 1, 3]], "ones": 1}])
+def test_a_classical_proof_may_leave_out_the_cases_that_have_no_word(tmp_path, fields):
+    assert both_verdicts(tmp_path, TRIPLE, side(4, 3, cases=1, **fields)) == (3, 0)
+
+
+@pytest.mark.parametrize("bound", [1, 3])
+@pytest.mark.parametrize(
+    ("cause", "fields"),
+    [
+        ("no sum of the code's", {"proof": "windows", "windows": [[0, 1, 3]], "ones": 1, "checks": [[0]]}),
+        ("no sum of the code's", {"checks": [[0]]}),
+        ("lists no windows", {"proof": "windows"}),
+        ("does not determine", {"proof": "windows", "windows": [[0, 1, 2]], "ones": 1}),
+        ("needs logical rows", {"proof": "paths"}),
+        ("needs logical rows", {"proof": "projection", "sums": []}),
+        ("has no stabilisers", {"stabilisers": [[0, 1, 2]]}),
+    ],
+)
+def test_a_false_proof_of_a_true_bound_is_refused_even_if_the_bound_needs_none(tmp_path, bound, cause, fields):
+    fault, status = both_verdicts(tmp_path, TRIPLE, side(4, bound, **fields))
+    assert cause in fault and status == 1
+
+
+def test_false_stabilisers_are_refused_by_a_search_that_does_not_use_them(tmp_path, monkeypatch):
+    only_prover(monkeypatch, "sparse")
+    assert both_verdicts(tmp_path, TRIPLE, side(4, 3, stabilisers=[[0]])) == ("a classical code has no stabilisers", 1)
+
+
+@pytest.mark.parametrize("work", [2**63, 10**30, -1, 0.5, "much", None])
+def test_no_hint_of_the_work_changes_the_verdict_or_cuts_a_check_into_many_parts(tmp_path, monkeypatch, work):
+    shards = []
+    run = Threads.run
+    monkeypatch.setattr(Threads, "run", lambda own, task, all: run(own, task, (shards.append(s) or s for s in all)))
+    assert both_verdicts(tmp_path, TRIPLE, side(4, 3, work=work)) == (3, 0)
+    assert 0 < max(shard.of for shard in shards) <= 128
 
 
 @pytest.mark.parametrize(

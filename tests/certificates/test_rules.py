@@ -7,6 +7,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from checker_support import one_file
 from support import StopAfter, brute_force, distance
 
 from ldpc_bpc import CertificateError, TimeLimitError, verify
@@ -118,13 +119,16 @@ def test_a_false_certificate_is_rejected_by_its_rule(tmp_path, cause, H, llr, cl
     assert is_false(H, llr, claim)
     with pytest.raises(CertificateError, match=cause):
         verify(written(tmp_path / "c", H, llr, claim, steps), H, llr=llr)
+    assert one_file(tmp_path / "c", H=H, llr=llr).status == 1
 
 
 def test_a_true_certificate_written_by_hand_is_accepted(tmp_path):
     path = written(tmp_path / "c", PAIR, [-1, 2], optimal([0, 0], 1), BOTH_WORDS)
     assert verify(path, PAIR, llr=[-1, 2])[0].status == "optimal"
+    assert one_file(path, H=PAIR, llr=[-1, 2]) == (0, "frame 1: verified optimal, distance 1\n", "")
     with pytest.raises(CertificateError, match="ends after 1 frames, but more were given"):
         verify(path, PAIR, llr=[[-1, 2]] * 2)
+    assert "ends after 1 frames" in one_file(path, H=PAIR, llr=[[-1, 2]] * 2).err
 
 
 def test_only_version_3_can_round_a_cost_up(tmp_path):
@@ -132,6 +136,8 @@ def test_only_version_3_can_round_a_cost_up(tmp_path):
     assert verify(written(tmp_path / "c", *frame), PAIR, llr=[-1.5, 2])[0].status == "optimal"
     with pytest.raises(CertificateError, match="proves only 1$"):
         verify(written(tmp_path / "c", *frame, version=2), PAIR, llr=[-1.5, 2])
+    statuses = [one_file(written(tmp_path / "c", *frame, version=own), H=PAIR, llr=[-1.5, 2]).status for own in (3, 2)]
+    assert statuses == [0, 1]
 
 
 def test_with_no_usable_cost_the_step_is_one(tmp_path):
@@ -150,8 +156,11 @@ def test_with_no_usable_cost_the_step_is_one(tmp_path):
         ({"status": ["optimal"]}, FIXED, "status is unknown"),
         ({"parity": [1]}, FIXED, "out of range"),
         ({"parity": [-1]}, FIXED, "out of range"),
+        ({"enumeration": []}, b"", "not an object"),
         ({"contradiction": {}}, b"", "not a list"),
         (optimal([0] * 9, 1), FIXED, "wrong length"),
+        (optimal([0, 0, 1], 1) | {"status": "feasible"}, FIXED, "not padded with zeros"),
+        (enumeration([0], [[0]], 0) | {"contradiction": [0]}, b"", "two proofs"),
         (enumeration([0] * 300, [[0]] * 300, 0), b"", "at most 2 indices"),
         (enumeration([0], [], 0), b"", "one check each"),
         (enumeration([0], [[0]], 2**62), b"", "target is not a whole number"),
@@ -171,6 +180,15 @@ def test_with_no_usable_cost_the_step_is_one(tmp_path):
 def test_a_malformed_field_is_named(tmp_path, claim, steps, cause):
     with pytest.raises(CertificateError, match=cause):
         verify(written(tmp_path / "c", PAIR, [-1, 2], bound(0) | claim, steps), PAIR, llr=[-1, 2])
+    assert one_file(tmp_path / "c", H=PAIR, llr=[-1, 2]).status == 1
+
+
+def test_a_frames_last_chunk_is_empty(tmp_path):
+    path = written(tmp_path / "c", PAIR, [-1, 2], bound(0), FIXED)
+    path.write_bytes(path.read_bytes()[:-4] + struct.pack("<I", 6) + FIXED)
+    with pytest.raises(CertificateError, match="last chunk is not empty"):
+        verify(path, PAIR, llr=[-1, 2])
+    assert one_file(path, H=PAIR, llr=[-1, 2]).status == 1
 
 
 def test_a_false_length_costs_no_memory(tmp_path):
@@ -209,7 +227,14 @@ def test_verify_stops_at_its_time_limit_with_status_1(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("start", "replacement", "cause"),
-    [(8, b"\4", "format version 4"), (44, b"S", "out of place"), (45, b"\xff" * 4, "too long")],
+    [
+        (0, b"X", "not a certificate"),
+        (8, b"\4", "format version 4"),
+        (12, b"\0\0", "another H"),
+        (44, b"S", "out of place"),
+        (45, b"\xff" * 4, "too long"),
+        (-16, b"C", "out of place"),
+    ],
 )
 def test_a_damaged_frame_of_the_file_is_named(tmp_path, start, replacement, cause):
     data = bytearray(written(tmp_path / "c", PAIR, [-1, 2], bound(0), FIXED).read_bytes())
@@ -217,6 +242,7 @@ def test_a_damaged_frame_of_the_file_is_named(tmp_path, start, replacement, caus
     (tmp_path / "c").write_bytes(data)
     with pytest.raises(CertificateError, match=cause):
         verify(tmp_path / "c", PAIR, llr=[-1, 2])
+    assert one_file(tmp_path / "c", H=PAIR, llr=[-1, 2]).status == (2 if "version" in cause else 1)
 
 
 def test_a_leaf_whose_multipliers_are_cut_off_is_named(tmp_path):

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from checker_support import one_file
 from distance_support import File, as_hex
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -82,6 +83,7 @@ def test_a_false_part_of_the_argument_is_refused(tmp_path, claim, cause):
     file.sides[0] |= claim
     with pytest.raises(CertificateError, match=cause):
         verify_distance(file.saved(), code)
+    assert one_file(file.path, "--punctured=0", H=HAMMING).status == 1
 
 
 def test_a_codeword_within_the_punctured_bits_allows_no_positive_bound(tmp_path):
@@ -92,6 +94,7 @@ def test_a_codeword_within_the_punctured_bits_allows_no_positive_bound(tmp_path)
     file.chunks.append([b"D", {"word": None, "lower_bound": 1, "proof": "none"}])
     with pytest.raises(CertificateError, match="a codeword has only punctured bits"):
         verify_distance(file.saved(), code)
+    assert "only punctured bits" in one_file(file.path, "--punctured=0-2", H=HAMMING).err
 
 
 @pytest.mark.parametrize("looks", [0, 1, 3, 10, 30])

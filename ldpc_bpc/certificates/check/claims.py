@@ -71,7 +71,9 @@ def indices(values: Any, key: str, size: int) -> IntArray:
 def word(text: Any, n: int) -> BitArray:
     require(type(text) is str and re.fullmatch("[0-9a-fA-F]*", text), "the word is not hex")
     require(len(text) == 2 * -(-n // 8), "the word has the wrong length")
-    return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8), count=n)
+    bits = np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8))
+    require(not bits[n:].any(), "the word is not padded with zeros")
+    return bits[:n]
 
 
 def _enumeration(fields: Any, code: Code) -> ClaimedEnumeration:
@@ -92,6 +94,7 @@ def _proof(fields: dict[str, Any], code: Code, version: int) -> ClaimedProof:
     def redundant_check(key: str) -> IntArray | None:
         return indices(fields[key], key, code.m) if key in fields else None
 
+    require("contradiction" not in fields or "enumeration" not in fields, "it has two proofs")
     rounded_up: IntArray = np.zeros(0, np.int32)
     if version >= 3:
         rounded_up = indices(fields.get("rounded_up", rounded_up), "rounded_up", code.n)

@@ -27,7 +27,6 @@ def _verdict(claim: SideClaim, n: int) -> DistanceVerdict:
 
 
 def _check_alone(checker: SideChecker, claim: SideClaim, question: questions.Question) -> DistanceVerdict:
-    require(claim.proof != "exchange", "it has no other side")
     checker.check(claim, question)
     return _verdict(claim, question.n)
 
@@ -38,13 +37,15 @@ def _check_css(checker: SideChecker, Hx: Matrix, Hz: Matrix, gauge: bool) -> lis
     with about("X operators"):
         x_claim = checker.claim(Hx.n)
         x = _check_alone(checker, x_claim, questions.of_css_side(x_rows, z_rows, gauge, reader))
+
+    def by_exchange() -> None:
+        image = claim.permutation(claim.indices("exchange", Hx.n), "the exchange")
+        require(z_rows.span(Hx, image) and x_rows.span(Hz, image), "the exchange does not swap Hx and Hz")
+        require(claim.lower_bound <= x_claim.lower_bound, "the X operators have a lower bound than this")
+
     with about("Z operators"):
         claim = checker.claim(Hx.n)
-        checker.check(claim, questions.of_css_side(z_rows, x_rows, gauge, reader))
-        if claim.proof == "exchange":
-            image = claim.permutation(claim.indices("exchange", Hx.n), "the exchange")
-            require(z_rows.span(Hx, image) and x_rows.span(Hz, image), "the exchange does not swap Hx and Hz")
-            require(claim.lower_bound <= x_claim.lower_bound, "the X operators have a lower bound than this")
+        checker.check(claim, questions.of_css_side(z_rows, x_rows, gauge, reader), by_exchange=by_exchange)
     return [x, _verdict(claim, Hx.n)]
 
 

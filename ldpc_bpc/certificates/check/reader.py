@@ -94,10 +94,10 @@ class Reader:
         while True:
             kind, size = self._chunk_head()
             require(kind in (fmt.STEPS, fmt.END) and size % 2 == 0, "a chunk is out of place, or has an odd length")
-            words = np.frombuffer(self._read(size), "<i2")
             if kind == fmt.END:
+                require(size == 0, "a frame's last chunk is not empty")
                 return
-            yield words
+            yield np.frombuffer(self._read(size), "<i2")
 
 
 def is_about_frames(path: str | os.PathLike[str]) -> bool:

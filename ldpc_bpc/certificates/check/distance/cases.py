@@ -46,6 +46,6 @@ def checked_cases(claim: Fields, question: Question, pause: Callable[[], None]) 
     require(orbit.min() >= 0, f"the cases do not cover the words with a one at bit {orbit.argmin()}")
     count = claim.whole("cases", 0, len(heads)) if "cases" in claim else len(heads)
     if count < len(heads):
-        has_word = question.logical_rows is None or question.has_word_within(np.flatnonzero(orbit >= count))
+        has_word = question.has_word_within(np.flatnonzero(orbit >= count))
         require(not has_word, "the cases do not cover the words in the orbits that have none")
     return CheckedCases(symmetries, orbit, heads[:count])

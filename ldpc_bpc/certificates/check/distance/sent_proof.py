@@ -49,7 +49,6 @@ def check_sent(checker: SideChecker, H: Matrix, times: IntArray) -> tuple[int | 
     with about("the sent code"):
         own_checker = dataclasses.replace(checker, m=checks.m)
         own = own_checker.claim(checks.n)
-        require(own.proof != "exchange", "it has no other side")
         own_checker.check(own, of_code(checks, reader))
     require(bound <= own.lower_bound, f"the sent code has only the bound {own.lower_bound}")
     return weight, bound

@@ -1,7 +1,7 @@
 """Checks one side: its witness, and the proof of its lower bound."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import cast
@@ -33,11 +33,16 @@ _FRAME_VERSION = 2  # of the cases
 _MAX_NESTING = 4  # of projections
 _LANE_CHECKS = 3000  # with more, one set at a time is quicker
 _LANE_ONES = 1_000_000
-_UNKNOWN_WORK = 1e9  # enough to give each worker several shards
+_UNKNOWN_WORK = 10**9  # enough to give each worker several shards
+_MOST_SHARDS_PER_WORKER = 128  # each has a fixed cost, which a false hint must not multiply at will
 
 
 def _suits_lanes(matrix: Matrix, W: int) -> bool:
     return matrix.m <= _LANE_CHECKS and max(matrix.n, matrix.ones) <= _LANE_ONES and W <= MAX_WEIGHT
+
+
+def _refuse_exchange() -> None:
+    require(False, "it has no other side")
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,10 @@ class SideChecker:
     def claim(self, n: int) -> SideClaim:
         return SideClaim(self.reader, self.version, self.m, n)
 
-    def check(self, claim: SideClaim, question: Question, nesting: int = 0) -> None:
-        """For a proof by exchange, the caller checks the bound."""
+    def check(
+        self, claim: SideClaim, question: Question, nesting: int = 0, by_exchange: Callable[[], None] = _refuse_exchange
+    ) -> None:
+        """`by_exchange` checks such a proof, on a side that may have one."""
         if claim.word is not None:
             require(claim.lower_bound <= question.weight_of(claim.word), "the witness is lighter than the bound")
         if claim.lower_bound > question.n:
@@ -66,7 +73,9 @@ class SideChecker:
         elif claim.proof == "projection":
             require(nesting < _MAX_NESTING, "the projections are nested too deeply")
             self._check_projection(claim, question, W, nesting)
-        elif claim.proof != "exchange":
+        elif claim.proof == "exchange":
+            by_exchange()
+        else:
             self._check_cases(claim, question, W)
 
     def _is_even(self, claim: SideClaim, question: Question) -> bool:
@@ -125,42 +134,47 @@ class SideChecker:
         reader.seconds_left = None
 
     def _shards(self, claim: Fields) -> int:
-        return shard_count(claim.whole("work", 0, 2**80) if "work" in claim else _UNKNOWN_WORK, self.workers)
+        shards = shard_count(claim.hint("work", _UNKNOWN_WORK), self.workers)
+        return min(shards, _MOST_SHARDS_PER_WORKER * self.workers.count)
 
-    def _in_lanes(self, claim: Fields, question: Question, cases: CheckedCases, W: int, lists_all: bool) -> LaneCheck:
-        checks = self._checks(claim, question)
-        exclusions = exclusions_of(checks, cases, self._stabilisers(claim, question), not lists_all, self.reader.pause)
+    def _in_lanes(
+        self, checks: Matrix, stabilisers: Matrix, question: Question, cases: CheckedCases, W: int, lists_all: bool
+    ) -> LaneCheck:
+        exclusions = exclusions_of(checks, cases, stabilisers, not lists_all, self.reader.pause)
         return LaneCheck(tanner_of(checks), exclusions, question.logicals, W, lists_all)
+
+    def _search(self, claim: SideClaim, question: Question, checks: Matrix, cases: CheckedCases, W: int) -> Task:
+        """Check the proof's own keys, and return the search that is left."""
+        matrix = question.checks.matrix
+        if claim.proof == "paths":
+            return path_check(checks, question.logicals, cases.heads, W)
+        if claim.proof == "windows":
+            outside = claim.lists("windows", MAX_WINDOWS, question.n)
+            ones = claim.whole("ones", 0, question.n)
+            return window_check(matrix, question.logicals, cases.orbit, outside, ones, W, self.reader)
+        stabilisers = self._stabilisers(claim, question)
+        if _suits_lanes(matrix, W) and (self.version == 1 or "stabilisers" in claim):  # as the search had lanes
+            return self._in_lanes(checks, stabilisers, question, cases, W, lists_all=False)
+        return cluster_check(checks, question.logicals, cases, W)
 
     def _check_cases(self, claim: SideClaim, question: Question, W: int) -> None:
         cases = checked_cases(claim, question, self.reader.pause)
-        matrix = question.checks.matrix
-        task: Task
+        checks = self._checks(claim, question)
         if claim.proof == "frames":
-            self._check_frames(Code(self._checks(claim, question)), cases, W)
+            self._check_frames(Code(checks), cases, W)
             return
-        if W == 0:
-            return
-        if claim.proof == "paths":
-            task = path_check(self._checks(claim, question), question.logicals, cases.heads, W)
-        elif claim.proof == "windows":
-            outside = claim.lists("windows", MAX_WINDOWS, question.n)
-            ones = claim.whole("ones", 0, question.n)
-            task = window_check(matrix, question.logicals, cases.orbit, outside, ones, W, self.reader)
-        elif _suits_lanes(matrix, W) and (self.version == 1 or "stabilisers" in claim):  # as the search had lanes
-            task = self._in_lanes(claim, question, cases, W, lists_all=False)
-        else:
-            task = cluster_check(self._checks(claim, question), question.logicals, cases, W)
-        with closing(self._words(task, self._shards(claim))) as words:
-            require(next(words, None) is None, f"it has a word of weight {W} or less")
+        task = self._search(claim, question, checks, cases, W)
+        if W > 0:
+            with closing(self._words(task, self._shards(claim))) as words:
+                require(next(words, None) is None, f"it has a word of weight {W} or less")
 
     def _check_frames(self, code: Code, cases: CheckedCases, W: int) -> None:
         """Require of each case a frame's proof that its words weigh more than W."""
         for number, head in enumerate(cases.heads.tolist()):
             with about(f"the case of bit {head}"):
                 problem = case_of(lightest_word(code), head, np.flatnonzero(cases.orbit < number))
-                bound = 1 + check_next_frame(self.reader, code, _FRAME_VERSION, [problem]).lower_bound
-                require(bound > W, f"it proves only the weight {math.floor(max(0, min(bound, W)))}")
+                cost = check_next_frame(self.reader, code, _FRAME_VERSION, [problem]).lower_bound
+                require(cost > W - 1, f"it proves only the weight {math.floor(max(0, min(cost + 1, W)))}")
 
     def _check_projection(self, claim: SideClaim, question: Question, W: int, nesting: int) -> None:
         m = question.checks.matrix.m
@@ -168,7 +182,6 @@ class SideChecker:
         smaller = projection.smaller
         with about("the smaller model"):
             own = self.claim(smaller.n)
-            require(own.proof != "exchange", "it has no other side")
             self.check(own, smaller, nesting + 1)
         if own.lower_bound > min(W, smaller.n):
             return
@@ -176,6 +189,7 @@ class SideChecker:
         require(_suits_lanes(smaller.checks.matrix, W), "the smaller model is too large to list its lightest words")
         lightest = claim.part("lightest", smaller.n)
         cases = checked_cases(lightest, smaller, self.reader.pause)
-        task = self._in_lanes(lightest, smaller, cases, W, lists_all=True)
+        checks, stabilisers = self._checks(lightest, smaller), self._stabilisers(lightest, smaller)
+        task = self._in_lanes(checks, stabilisers, smaller, cases, W, lists_all=True)
         with closing(self._words(task, self._shards(lightest))) as words:
             projection.refuse_lifts(words, cases.symmetries)

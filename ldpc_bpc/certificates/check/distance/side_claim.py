@@ -30,6 +30,11 @@ class Fields:
     def whole(self, key: str, least: int, most: int) -> int:
         return claims.whole(self._fields, key, least, most)
 
+    def hint(self, key: str, default: int) -> int:
+        """No value of a hint makes a certificate invalid."""
+        value = self._fields.get(key)
+        return value if type(value) is int and 0 <= value <= 2**80 else default
+
     def flag(self, key: str) -> bool:
         require(type(self._fields.get(key, False)) is bool, f"{key} is neither true nor false")
         return bool(self._fields.get(key))
