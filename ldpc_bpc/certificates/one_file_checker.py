@@ -662,6 +662,7 @@ def read_rows(text: str) -> list[list[str]]:
     rows = [row for row in rows if row]
     while rows and not all(re.fullmatch(r"(?i)[-+]?inf(inity)?|nan|[-+\d.?][-+\d.?e]*", cell) for cell in rows[0]):
         del rows[0]
+    require(rows, "it has no rows of numbers", ValueError)
     return rows
 
 
@@ -700,7 +701,6 @@ def read_alist(rows: list[list[str]]) -> tuple[int, int, list[tuple[int, int]]]:
 
 def read_matrix(text: str) -> BinaryMatrix:
     rows = read_rows(text)
-    require(rows, "it has no rows of numbers", ValueError)
     if banner := re.search("%matrixmarket(.*)", text.lower()):
         m, n, ones = read_matrix_market(banner[1].split(), rows)
     elif all(set(read_bits(row)) <= set("01") for row in rows) and len(set(map(len, map(read_bits, rows)))) == 1:
@@ -837,7 +837,6 @@ def main(arguments: list[str] | None = None) -> int:
     frames.add_argument("--r", metavar="FILE", help="received bits, with ? for an erased one")
     frames.add_argument("--llr", metavar="FILE", help="values of log P(0) / P(1)")
     given, others = parser.parse_known_args(arguments)
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), 10_000))  # a set grows by one call for each bit
     try:
         require(not others, f"this file does not cover {' '.join(others)}; --help says what it does", NotCovered)
         for line in check(given):
@@ -852,4 +851,5 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
+    sys.setrecursionlimit(10_000)  # a set grows by one call for each bit
     sys.exit(main())
