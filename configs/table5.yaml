@@ -19,6 +19,7 @@ profiles:
     methods: [emd, bp, *admm, auto]
     table: {columns: [opt, cpu]}
   quick: {n: [300, 600, 1200, 1800], p: 0.05, frames: 3, time_limit: 5}
+  600s: {p: 0.05, methods: [emd, bp]}
   minute: {p: 0.05, time_limit: 60}
   literal:  # all three pricings, on sizes that the paper's can finish
     n: [60, 120, 180]

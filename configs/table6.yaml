@@ -9,11 +9,12 @@ t_max: 10000
 methods:
   - bprs
   - &bpc {method: bpc, warm_start: false}
-  - {method: bpc, label: BPC from near-ML}
+  - &default {method: bpc, label: BPC from near-ML}
 table: {title: 'Performances of BPRS and BPC from Random Sum, and of BPC from near-ML'}
 profiles:
   results: {time_limit: 10}
   quick: {n: [300, 600, 1200, 1800], p: 0.05, frames: 3, time_limit: 5}
+  600s: {p: 0.05, methods: [*default], table: {title: Performance of BPC from near-ML}}
   minute: {p: 0.05, time_limit: 60}
   literal:  # all three pricings, on sizes that the paper's can finish
     n: [60, 120, 180]

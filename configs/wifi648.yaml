@@ -1,17 +1,22 @@
-# The ML error rate of WiFi (648,324), from both sides.
-# A higher node limit brings the two bounds closer, and redoes only the frames that hit this one.
+# The ML error rate of WiFi (648,324) down to 1e-12, from both sides.
+# Proofs begin where they are cheap. A higher node limit brings the two bounds closer.
 code: wifi-648-324
-ebn0_db: 1:0.25:4
-frames: 3e7
+ebn0_db: ["1:0.25:3", "3.5:0.5:9"]
+sampling: rare
+frames: 2e6
 max_errors: 30
-min_fer: 1e-5
+min_fer: 1e-12
 keep: errors
 node_limit: 3e5
 normal_approximation: true
-methods: [near-ml, sum-product, {method: min-sum, scale: 1, offset: 0.5}]
+methods:
+  - {method: near-ml, label: ML search}
+  - {method: auto, label: ML search, from: 2.5}
+  - sum-product
+  - {method: min-sum, scale: 1, offset: 0.5}
 table: {title: "WiFi (648,324) on AWGN"}
 union_bound: 22
 profiles:
   results: {}
-  quick: {ebn0_db: [1.5, 2], max_errors: 10, node_limit: 1e5, union_bound: null}
-  ci: {ebn0_db: [1.5], frames: 60, node_limit: 500, methods: [near-ml, auto, sum-product], union_bound: null}
+  quick: {sampling: plain, ebn0_db: [1.5, 2], max_errors: 10, node_limit: 1e5, union_bound: null}
+  ci: {sampling: plain, ebn0_db: [1.5], frames: 60, node_limit: 500, methods: [near-ml, auto, sum-product], union_bound: null}

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from ldpc_bpc.paper.model_files import save_model
     from ldpc_bpc.paper.pricings.boxstep import BoxstepBranching, BoxstepPricer
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "BoxstepBranching",
     "BoxstepPricer",

@@ -44,6 +44,7 @@ class Link:
 
     channel: Noise
     decoder: Prepared
+    owes_proofs: bool = False  # whether it is an exact method, and no stand-in
 
 
 class Sender:
@@ -53,7 +54,7 @@ class Sender:
 
     Attributes:
         random: The stream for the noise, and for whatever else the estimator draws.
-        totals: Of all decodings: `frames`, `opt` and `feasible`.
+        totals: Of all decodings: `frames`, `opt` and `feasible`; and `unproven`, of those that owed a proof.
     """
 
     def __init__(self, code: Code, seed: SeedSequence, heartbeat: Callable[[], object] = lambda: None) -> None:
@@ -82,6 +83,7 @@ class Sender:
             objectives[index] = result.objective
         proven, found = status == OPTIMAL, status <= FEASIBLE
         self.totals.update(frames=len(block), opt=int(proven.sum()), feasible=int(found.sum()))
+        self.totals["unproven"] += int((~proven).sum()) * link.owes_proofs
         wrong = words ^ sent
         rows = np.flatnonzero(found & wrong.any(axis=1))
         llrs = block.llrs[rows]

@@ -50,7 +50,7 @@ class Population(NamedTuple):
 
 
 def _at_level(link: Link, level: float) -> Link:
-    return Link(dataclasses.replace(link.channel, level=level), link.decoder)
+    return dataclasses.replace(link, channel=dataclasses.replace(link.channel, level=level))
 
 
 def first_population(sender: Sender, link: Link, size: int) -> tuple[Link, Population]:

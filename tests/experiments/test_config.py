@@ -44,6 +44,12 @@ def test_encodings_and_line_ends_give_the_same_config(tmp_path, encoding, line_e
         ("frames: 10", "frames: 10\nframes: 20", 'line 5: not valid YAML: found duplicate key "frames"'),
         ("frames: 10", "FRAMES: 10\nFrames: 20", "the key frames is given twice"),
         ("[auto]", "[auto, AUTO]", "an entry is repeated"),
+        ("[auto]", "[near-ml, {method: auto, from: 0.05}]", "none has its label"),
+        ("[auto]", "[{method: near-ml, label: auto}, {method: auto, from: 0.05}]", "none has its label"),
+        ("[auto]", "[auto, {method: auto, from: '0.05:0.1'}]", "methods[1]: must be a number"),
+        ("[auto]", "[auto, {method: auto, from: [0.05]}]", "from: must be one value"),
+        ("[auto]", "[osd, {method: osd, from: 0.05}]", "only near-ml and the exact methods"),
+        ("[auto]", "[auto, {method: auto, from: 0.05}, {method: auto, from: 0.1}]", "must be a better channel"),
         ("[auto]", "[{method: auto, label: 'G\ufffddel'}]", "save the file as UTF-8"),
         ("0.1]", "1.5]", "p[1]: must be less than or equal to 1"),
         ("0.1]", "0.05]", "p: an entry is repeated"),
@@ -67,6 +73,15 @@ def test_a_bad_config_exits_2_and_names_the_key(cli, old, new, cause):
     assert ran.status == 2 and cause in ran.err and not Path("out").exists()
 
 
+@pytest.mark.parametrize(("grid", "start"), [("ebn0_db: [3, 1, 2]", 2), ("p: [0.01, 0.1, 0.05]", 0.07)])
+def test_an_entry_takes_over_a_curve_towards_the_better_channels(tmp_path, grid, start):
+    methods = f"[{{method: near-ml, label: ML}}, osd, {{method: auto, label: ML, From: {start}, threads: 2}}]"
+    (tmp_path / "c").write_text(f"{{code: hamming-7, {grid}, frames: 1, methods: {methods}}}")
+    plan = load_plan(tmp_path / "c")
+    assert [series.algorithm for series in plan.series] == ["auto", "osd", "near-ml", "osd", "auto", "osd"]
+    assert plan.works[plan.series[0].key].options == {"threads": 2}
+
+
 def test_a_codes_path_is_relative_to_the_config(cli):
     Path("folder").mkdir()
     Path("folder/h.txt").write_text("1 1 1\n")
@@ -78,7 +93,7 @@ def test_a_dry_run_shows_the_worst_case_and_the_profiles(cli):
     ran = cli("run --dry-run --jobs 1", ROOT / "configs/table5.yaml")
     assert "5.0 days on one core" in ran.out and "minute, literal, ci" in ran.out and not Path("out").exists()
     refused = cli("run --profile fast", ROOT / "configs/table5.yaml")
-    assert "it has results, readme, quick, minute, literal, ci" in refused.err
+    assert "it has results, readme, quick, 600s, minute, literal, ci" in refused.err
 
 
 @pytest.mark.parametrize(

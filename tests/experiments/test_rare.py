@@ -112,6 +112,34 @@ def test_the_report_sets_estimates_apart_and_keeps_those_of_an_earlier_revision(
 
 
 @pytest.mark.slow
+def test_two_methods_share_an_ml_curve_and_the_report_says_where_it_is_proven(cli, monkeypatch):
+    methods = "[{method: near-ml, label: ML}, {method: auto, label: ML, from: 11}]"
+    grid = "ebn0_db: [3, 10, 11, 12, 14], sampling: rare, frames: 70000, node_limit: 3000"
+    ldpc_bpc.save_code(REPETITION, "h.alist")
+    Path("c.yaml").write_text(f"{{code: h.alist, {grid}, methods: {methods}, table: {{columns: [fer, failure]}}}}")
+    text = " ".join(cli("run c.yaml --no-plots").out.split())
+    assert "ML is near-ml at 3, 10 dB, and auto at 11 to 14 dB." in text and "(5,0) 100 %" in text
+    assert "Every frame is proven at 11 to 14 dB." in text
+    table = pd.read_csv("out/c.csv")
+    assert_near(table[1:], ndtr(-np.sqrt(2 * 10 ** (table["ebn0_db"][1:] / 10))))
+    assert table["unproven"][0] > 0 and math.isnan(table["unproven"][1])
+
+    monkeypatch.setitem(METHODS, "auto", METHODS["auto"]._replace(revision=99))
+    cli("run c.yaml --no-plots")
+    assert cli("report out --no-plots").status == 0
+    rows = pd.read_csv("out/c.csv").dropna(subset="fer").groupby("method")["ebn0_db"].agg(list)
+    assert rows.to_dict() == {"ML": [3, 10], f"ML (revision {table['revision'][4]})": [11, 12, 14]}
+
+
+@pytest.mark.slow
+def test_a_rare_point_counts_the_frames_that_its_method_left_unproven(tmp_path):
+    config = {"code": "tanner-155", "ebn0_db": 3.5, "node_limit": 0, "frames": 3000, "methods": ["auto"]}
+    (row,) = ldpc_bpc.run(RARE | config, tmp_path, plots=False).itertuples()
+    assert row.sampling == "rare" and 0 < row.unproven <= row.frames - row.opt
+    assert "frame is proven" not in (tmp_path / "config.md").read_text()
+
+
+@pytest.mark.slow
 def test_a_fault_of_the_decoder_gives_its_curve_up_and_no_rate(cli):
     Path("mine.py").write_text("DECODERS = {'broken': lambda H: lambda llrs: 1 / 0}")
     Path("c.yaml").write_text(CONFIG.replace("min-sum, auto", "broken").replace("0.05, ", ""))

@@ -6,7 +6,7 @@ import itertools
 import json
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,8 @@ from ldpc_bpc.formats.matrices import read_code
 
 _BYTES_PER_ROW = 152
 _NOT_IN_A_RUN = "log", "pricer", "branching"  # workers would mix their logs, and a store cannot know a class
+
+Variant = tuple[MethodSpec, dict[str, Any], int | None]  # an entry, its full options, and t_max if that is an axis
 
 
 @dataclass(frozen=True)
@@ -195,7 +197,7 @@ def _plugin_options(decoder: PluginDecoder, given: dict[str, Any]) -> dict[str, 
 
 
 def _options(entry: MethodSpec, plugins: dict[str, PluginDecoder], folder: Path) -> dict[str, Any]:
-    given = entry.model_extra or {}
+    given = entry.options
     if entry.method in plugins:
         return _plugin_options(plugins[entry.method], given)
     if entry.method not in METHODS:
@@ -213,20 +215,41 @@ def _options(entry: MethodSpec, plugins: dict[str, PluginDecoder], folder: Path)
     return {name: value for name, value in vars(options).items() if value is not None}
 
 
-def _variants(
-    config: Config, plugins: dict[str, PluginDecoder], folder: Path
-) -> list[tuple[MethodSpec, dict[str, Any], int | None]]:
+def _check_curve(config: Config, earlier: list[MethodSpec], entry: MethodSpec, plugins: Container[str]) -> None:
+    """Entries of one name share a curve. That has a meaning only if each of them measures the ML error rate."""
+    if entry.start is None:
+        if earlier:
+            raise InputError("an entry is repeated; give each a label")
+    elif not earlier or earlier[-1].label != entry.label:
+        raise InputError("from: it takes over the curve of an earlier entry, and none has its label")
+    elif any(own.method in plugins or not entry_of(own.method).seeks_ml for own in (earlier[-1], entry)):
+        raise InputError("from: only near-ml and the exact methods can share a curve")
+    elif earlier[-1].start is not None and config.worst_first(entry.start) <= config.worst_first(earlier[-1].start):
+        raise InputError("from: it must be a better channel than that of the entry before")
+
+
+def _in_charge(config: Config, variants: list[Variant], value: float) -> list[Variant]:
+    """Return the variant of each curve that has this value of the channel."""
+    return list(
+        {
+            (entry.name, t_max): (entry, options, t_max)
+            for entry, options, t_max in variants
+            if entry.start is None or config.worst_first(entry.start) <= config.worst_first(value)
+        }.values()
+    )
+
+
+def _variants(config: Config, plugins: dict[str, PluginDecoder], folder: Path) -> list[Variant]:
     """Return each method with its full options, once for each t_max if it takes that from the grid."""
-    variants: list[tuple[MethodSpec, dict[str, Any], int | None]] = []
+    variants: list[Variant] = []
     names = {name.lower(): name for name in [*plugins, *METHODS]}
     for index, entry in enumerate(config.methods):
         if entry.method not in plugins:
             entry = entry.model_copy(update={"method": names.get(entry.method.lower(), entry.method)})
         with naming(f"methods[{index}]"):
-            if any((entry.label or entry.method) == (other.label or other.method) for other, _, _ in variants):
-                raise InputError("an entry is repeated; give each a label")
             options = _options(entry, plugins, folder)
-        if "t_max" not in options or "t_max" in map(str.lower, entry.model_extra or {}):
+            _check_curve(config, [other for other, _, _ in variants if other.name == entry.name], entry, plugins)
+        if "t_max" not in options or "t_max" in map(str.lower, entry.options):
             variants.append((entry, options, None))
         else:
             on_axis = len(config.t_max) > 1
@@ -258,7 +281,9 @@ def load_plan(
     error_limit = config.error_limit
     is_rare = config.sampling == "rare"
     works = {}
-    for value, (code_key, code), (entry, options, t_max) in itertools.product(config.points, codes.items(), variants):
+    grid = itertools.product(config.points, codes.items())
+    cells = ((value, *code, *own) for value, code in grid for own in _in_charge(config, variants, value))
+    for value, code_key, code, entry, options, t_max in cells:
         point = OperatingPoint(config.axis, value, config.channel)
         method = PLUGIN if entry.method in plugins else entry.method
         work = Work(
@@ -275,7 +300,7 @@ def load_plan(
         rate = rate_for(config.axis, code)
         own = Series(
             key=work.key,
-            name=entry.label or entry.method,
+            name=entry.name,
             label=entry.label or work.entry.label or entry.method,
             algorithm=work.method,
             revision=work.revision,

@@ -105,7 +105,7 @@ Probability = Annotated[float, Field(ge=0, le=1), Number]
 Decibels = Annotated[float, Field(ge=-100, le=100), Number]
 ColumnName = Literal[
     "z_l", "z", "gap", "ber", "message_ber", "fer", "interval", "ml_low", "ml_high", "cpu", "geomean", "frames", "opt",
-    "feasible", "nodes", "cuts",
+    "feasible", "nodes", "cuts", "sampling", "failure",
 ]  # fmt: skip
 
 
@@ -152,12 +152,31 @@ class CodeSpec(_Strict):
 
 
 class MethodSpec(_Strict):
-    """A method with an optional label. Its other keys are its options."""
+    """A method with an optional label. Its other keys are its options, but for `from`."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Annotated[Any, BeforeValidator(_switch)]]
     method: str
     label: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.label or self.method
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {key: value for key, value in (self.model_extra or {}).items() if key.lower() != "from"}
+
+    @property
+    def start(self) -> float | None:
+        """The channel's value from which it takes over the curve of an earlier entry, if it does."""
+        return next((_number(value) for key, value in (self.model_extra or {}).items() if key.lower() == "from"), None)
+
+    @model_validator(mode="after")
+    def _starts_at_a_number(self) -> "MethodSpec":
+        if self.start is not None and not (isinstance(self.start, int | float) and abs(self.start) <= 100):
+            raise ValueError(f"from: must be one value of the channel, not {shown(self.start)}")
+        return self
 
 
 class TableSpec(_Strict):
@@ -203,7 +222,7 @@ class Config(_Strict):
         channel_name(self.axis, self.channel)
         if any(spec.family for spec in self.code) == (self.n is None):
             raise ValueError("n: a family of codes needs it, and a single code cannot have it")
-        names = [entry.label or entry.method for entry in self.methods]
+        names = [entry.name for entry in self.methods if entry.start is None]
         labelled = {"code": [spec.name for spec in self.code], "methods": names}
         axes: dict[str, list[Any]] = {"n": self.n or [0], self.axis: self.points, "t_max": self.t_max, **labelled}
         for key, values in axes.items():

@@ -158,7 +158,7 @@ AXES = {
 
 
 def _columns_for(config: Config, rows: pd.DataFrame) -> list[str]:
-    exact = rows["exact"].iloc[0]
+    exact = rows["exact"].any()
     if config.table.columns:
         names: list[str] = list(config.table.columns)
     elif config.is_a_curve:
@@ -178,7 +178,8 @@ def _columns_for(config: Config, rows: pd.DataFrame) -> list[str]:
     if config.sampling == "rare":
         if not config.table.columns:  # a rare point has no typical frame to time or to prove
             names = [*(name for name in names if name not in ("cpu", "opt")), "failure"]
-        names.insert(0, "sampling")
+        if "sampling" not in names:
+            names.insert(0, "sampling")
     if rows["faults"].any():
         names.append("faults")
     return names

@@ -1,5 +1,6 @@
 """The sentences below a table or a plot, without which its numbers could be misread."""
 
+import itertools
 import math
 
 import pandas as pd
@@ -19,6 +20,10 @@ def conditions(config: Config, summary: pd.DataFrame) -> list[str]:
         for method in map(entry_of, summary["algorithm"].unique()):
             if method.default_node_limit < math.inf:
                 notes.append(f"{method.label} stops at {method.default_node_limit:,.0f} nodes.")
+    for label, rows in summary.groupby("group", sort=False):
+        pieces = [f"{method} at {_where(config, own)}" for method, own in rows.groupby("algorithm", sort=False)]
+        if len(pieces) > 1:
+            notes.append(f"{label} is {', and '.join(pieces)}.")
     is_superseded = summary["revision"] != summary["algorithm"].map(lambda method: entry_of(method).revision)
     if labels := ", ".join(summary.loc[is_superseded, "group"].unique()):
         notes.append(f"Decoded by an earlier revision of the method: {labels}.")
@@ -30,8 +35,14 @@ def _plain(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _where(config: Config, rows: pd.DataFrame) -> str:
-    points = ", ".join(f"{point:g}" for point in sorted(set(rows[config.axis])))
-    return f"p = {points}" if config.axis == "p" else f"{points} dB"
+    """Name the rows' points. Three or more that follow one another on the grid become a range."""
+    grid = sorted(config.points)
+    places = sorted(map(grid.index, set(rows[config.axis])))
+    parts = []
+    for _, run in itertools.groupby(enumerate(places), lambda pair: pair[1] - pair[0]):
+        points = [f"{grid[place]:g}" for _, place in run]
+        parts += [f"{points[0]} to {points[-1]}"] if len(points) > 2 else points
+    return f"p = {', '.join(parts)}" if config.axis == "p" else f"{', '.join(parts)} dB"
 
 
 def is_proven_ml(rows: pd.DataFrame) -> bool:
@@ -49,14 +60,17 @@ def ml_notes(config: Config, summary: pd.DataFrame) -> list[str]:
     """Say for each method that seeks the ML word where its error rate is that of ML decoding, and why."""
     notes = []
     for label, rows in summary[summary["seeks_ml"] & (summary["frames"] > 0)].groupby("group", sort=False):
-        apart = rows[bounds_differ(rows)]
-        if is_proven_ml(rows) and (rows["sampling"] == "plain").all():
+        apart, proven = rows[bounds_differ(rows)], rows[rows["unproven"] == 0]
+        if len(proven) == len(rows):
             notes.append(f"{label}: every frame is proven.")
-        elif apart.empty:
+            continue
+        if apart.empty:
             notes.append(f"{label}: the two bounds on the ML error rate meet at every point.")
         else:
             where = _where(config, apart)
             notes.append(f"{label}: at {where} its error rate is only an upper bound on the ML error rate.")
+        if len(proven) and config.sampling == "rare":  # such a table has no count of proofs
+            notes.append(f"Every frame is proven at {_where(config, proven)}.")
     return notes
 
 
@@ -72,7 +86,7 @@ def channel_note(config: Config) -> list[str]:
 
 def table_notes(config: Config, summary: pd.DataFrame) -> list[str]:
     notes = conditions(config, summary)
-    threaded = any((entry.model_extra or {}).get("threads", 1) != 1 for entry in config.methods)
+    threaded = any(entry.options.get("threads", 1) != 1 for entry in config.methods)
     threads = "one thread, or on those that a method was given" if threaded else "one thread"
     if config.sampling == "plain" or config.table.columns:
         notes.append(f"CPU is a frame's wall time on {threads}.")

@@ -127,6 +127,8 @@ def _row(store: Store, run: Run, series: Series, work: Work | None, rare: RarePo
     }
     added = {"message_ber": figures.pop("message_ber"), "revision": series.revision}
     added |= {"sampling": "rare" if rare else "plain", "replicas": figures.pop("replicas", math.nan)}
+    unproven = rare.totals["unproven"] if rare else figures["frames"] - figures["opt"]
+    added["unproven"] = unproven if series.exact or (method.seeks_ml and not rare) else math.nan
     about |= {"doubt": rare.doubt if rare and rare.has_ended else ""}
     figures = figures | {"worth": figures.get("worth", figures["frame_errors"]), "failure": figures.get("failure", "-")}
     channel = _channel_columns(config, series)
@@ -168,7 +170,7 @@ def _write_tables(files: ReportFiles, config: Config, summary: pd.DataFrame) -> 
     if not any(summary["pricing"]):
         del public["pricing"]
     if config.sampling == "plain":
-        del public["replicas"]
+        del public["replicas"], public["unproven"]
     public["code"] = public["code"].map(_inert)
     files.write(".csv", _as_csv(public))
     files.write(".tex", as_latex(layout))

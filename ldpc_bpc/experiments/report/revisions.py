@@ -9,6 +9,7 @@ from ldpc_bpc.experiments.store.rare_points import RarePoint, rare_points
 
 NO_WORK = ""
 """The key of a row that only fills the grid, where a revision has no frames."""
+_NEWEST = 0  # in place of a revision. The methods that share a curve each have their own
 
 
 def _row_of(series: Series, work: Work) -> tuple[object, ...]:
@@ -41,19 +42,21 @@ def earlier_rare_points(store: Store, earlier: list[Series]) -> dict[str, RarePo
 
 def by_revision(own: list[Series], earlier: list[Series]) -> list[Series]:
     """Give each revision of a method a row at every grid point. The run's newest keeps the method's name."""
-    newest: dict[str, int] = defaultdict(int)
+    newest: dict[tuple[str, str], int] = defaultdict(int)
     for series in own:
-        newest[series.name] = max(newest[series.name], series.revision)
+        newest[series.name, series.algorithm] = max(newest[series.name, series.algorithm], series.revision)
     cells: dict[tuple[object, ...], dict[int, Series]] = defaultdict(dict)
-    revisions = defaultdict(set)
+    superseded: dict[str, set[int]] = defaultdict(set)
     for series in *own, *earlier:
-        cells[series.name, series.t_max, series.code, series.n, series.point][series.revision] = series
-        revisions[series.name].add(series.revision)
+        revision = _NEWEST if series.revision == newest[series.name, series.algorithm] else series.revision
+        cells[series.name, series.t_max, series.code, series.n, series.point][revision] = series
+        superseded[series.name] |= {revision} - {_NEWEST}
     rows = []
     for cell in cells.values():
         first = next(iter(cell.values()))
-        for revision in sorted(revisions[first.name], reverse=True):
-            series = cell.get(revision) or dataclasses.replace(first, key=NO_WORK, revision=revision)
-            suffix = "" if revision == newest[first.name] else f" (revision {revision})"
+        for revision in _NEWEST, *sorted(superseded[first.name], reverse=True):
+            number = revision or newest[first.name, first.algorithm]
+            series = cell.get(revision) or dataclasses.replace(first, key=NO_WORK, revision=number)
+            suffix = f" (revision {revision})" if revision else ""
             rows.append(dataclasses.replace(series, name=first.name + suffix, label=first.label + suffix))
     return rows

@@ -50,11 +50,11 @@ def _has_stand_in(work: Work) -> bool:
     return work.entry.exact and work.limits == Limits()
 
 
-def _link(task: LegTask, work: Work) -> Link:
+def _link(task: LegTask, work: Work, owes_proofs: bool = False) -> Link:
     decoder = decoder_for(task.code, work, task.plugin)
     point = work.channel
     noise = NOISES[channel_name(point.axis, point.name)]
-    return Link(noise(point.noise(rate_for(point.axis, decoder.code))), decoder)
+    return Link(noise(point.noise(rate_for(point.axis, decoder.code))), decoder, owes_proofs)
 
 
 def _by_the_stand_in(task: LegTask, work: Work) -> Work:
@@ -64,10 +64,10 @@ def _by_the_stand_in(task: LegTask, work: Work) -> Work:
 
 def _point(task: LegTask, work: Work) -> Point:
     if not _has_stand_in(work):
-        return Point(_link(task, work), None)
+        return Point(_link(task, work, work.entry.exact), None)
     stand_in = dataclasses.replace(_by_the_stand_in(task, work), time_limit=None, node_limit=_STAND_IN_NODES)
     own = dataclasses.replace(work, node_limit=_MOST_NODES) if work.limits == Limits() else work
-    return Point(_link(task, own), _link(task, stand_in))
+    return Point(_link(task, own, work.entry.exact), _link(task, stand_in))
 
 
 def _start(task: LegTask) -> tuple[Sender, Sizes]:
