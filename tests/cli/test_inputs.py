@@ -1,12 +1,13 @@
 """The flags that say what a file holds."""
 
+import functools
 import json
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import start
+from support import all_words, start
 
 from ldpc_bpc import load_code
 
@@ -107,6 +108,19 @@ def test_the_message_is_the_one_that_g_encodes(cli):
     assert cli("decode --G G.txt --r r --message").out.split()[-1] == "1011"
     assert cli("decode --G G.txt --r r --message --json").objects[0]["message"] == "1011"
     assert cli("distance --G G.txt --json").objects[0]["distance"] == 3
+
+
+def test_a_crc_aided_polar_code_decodes_as_brute_force_does(cli):
+    polar = functools.reduce(np.kron, [[[1, 0], [1, 1]]] * 5)
+    crc = np.array([np.roll([1, 0, 0, 1, 1] + [0] * 9, shift) for shift in range(10)])
+    G = crc @ polar[np.argsort(polar.sum(axis=1), kind="stable")[-14:]] % 2
+    llrs = np.random.default_rng(1).normal(0.5, 2, (20, 32))
+    np.savetxt("G.txt", G, "%d")
+    np.savetxt("llr", llrs)
+    messages = all_words(10)
+    nearest = messages[(messages @ G % 2 @ llrs.T).argmin(axis=0)]
+    results = cli("decode --G G.txt --llr llr --soft llr --message --json").objects
+    assert [(own["status"], own["message"]) for own in results] == [("optimal", "".join(map(str, m))) for m in nearest]
     assert "give it to --G" in cli("info --H G.txt").err and cli("info --H G.txt --format dense").status == 0
 
 

@@ -2,6 +2,9 @@
 
 A pass proves that no solution costs less than a target. Each lane searches depth-first, and a lane that runs out of
 nodes takes one from another. All state is in arrays, so `advance` can stop after a slice of work and go on later.
+
+A node is so cheap that strong branching, pseudo-costs, reduced-cost fixing and redundant checks would each cost more
+time than they save in nodes.
 """
 
 from ldpc_bpc.certificates.format import BRANCH, CUTS, FIXED
