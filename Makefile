@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FUZZ_EXAMPLES ?= 100
 READY := $(VENV)/installed
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint .ci/constraints.txt --editable
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --prefer-binary --constraint .ci/constraints.txt --editable
 RUN := $(BIN)/ldpc-bpc run
 TABLE_FILES := .csv .tex .md .json
 EXACT_TABLES := table5 table6 beyond
@@ -13,10 +13,10 @@ CURVES := tanner155 wimax1056
 CONFIGS := $(TABLES) $(CURVES)
 CI_CONFIGS := $(TABLES) tanner155 ccsds128 nr128 wimax576 wifi648 ccsds256
 ATLAS_PARTS := $(ATLAS:%=atlas-%)
-RESULTS_PARTS := $(CONFIGS:%=results-%) results-minute results-literal results-distances
+RESULTS_PARTS := $(CONFIGS:%=results-%) results-600s results-literal results-distances
 
 .PHONY: demo test quick fuzz lint reproduce reference results atlas $(ATLAS_PARTS) $(RESULTS_PARTS)
-.PHONY: bench bench-frames bench-curves bench-words bench-pricings bench-boxstep bench-distances bench-shots bench-commands bench-reading
+.PHONY: bench bench-frames bench-curves bench-floors bench-words bench-pricings bench-boxstep bench-distances bench-shots bench-commands bench-reading
 
 demo: $(READY)  ## Print the quick profile of Table 5.
 	$(RUN) configs/table5.yaml --profile quick --out out/demo
@@ -60,7 +60,7 @@ atlas: $(ATLAS_PARTS)  ## Regenerate results/atlas.
 
 $(ATLAS_PARTS): atlas-%: $(READY)
 	$(RUN) configs/$*.yaml --profile results --out out/results/atlas
-	cp $(addprefix out/results/atlas/$*,$(TABLE_FILES) -gaps.csv -fer.png) results/atlas/
+	cp $(addprefix out/results/atlas/$*,$(TABLE_FILES) -gaps.csv -failures.csv -fer.png) results/atlas/
 	$(BIN)/python .ci/atlas_page.py results/atlas $(ATLAS)
 
 $(EXACT_TABLES:%=results-%): PLOTS := -gap.png -proven.png
@@ -69,7 +69,7 @@ $(CONFIGS:%=results-%): results-%: $(READY)
 	$(RUN) configs/$*.yaml --profile results --out out/results
 	cp $(addprefix out/results/$*,$(TABLE_FILES) $(PLOTS)) results/
 
-results-minute results-literal: results-%: $(READY)
+results-600s results-literal: results-%: $(READY)
 	$(RUN) configs/table5.yaml --profile $* --out out/results/$* --no-plots
 	$(RUN) configs/table6.yaml --profile $* --out out/results/$* --no-plots
 	cp $(addprefix out/results/$*/table?,$(TABLE_FILES)) results/$*/
@@ -102,6 +102,7 @@ bench-distances: $(READY)
 bench-shots: $(READY)
 	$(INSTALL) ".[bench]"
 	$(BIN)/python benchmarks/shots.py
+	$(BIN)/python benchmarks/shot_peers.py
 	$(BIN)/python benchmarks/shot_costs.py
 
 $(READY): pyproject.toml .ci/constraints.txt

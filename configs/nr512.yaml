@@ -3,7 +3,7 @@
 code: nr-512-256
 ebn0_db: ["1:0.25:3", "3.5:0.5:9"]
 sampling: rare
-frames: 2e6
+frames: 5e6
 max_errors: 30
 min_fer: 1e-12
 keep: errors

@@ -119,7 +119,7 @@ def test_two_methods_share_an_ml_curve_and_the_report_says_where_it_is_proven(cl
     Path("c.yaml").write_text(f"{{code: h.alist, {grid}, methods: {methods}, table: {{columns: [fer, failure]}}}}")
     text = " ".join(cli("run c.yaml --no-plots").out.split())
     assert "ML is near-ml at 3, 10 dB, and auto at 11 to 14 dB." in text and "(5,0) 100 %" in text
-    assert "Every frame is proven at 11 to 14 dB." in text
+    assert "Every frame is proven at 11 to 14 dB." in text and "n = 5." in text
     table = pd.read_csv("out/c.csv")
     assert_near(table[1:], ndtr(-np.sqrt(2 * 10 ** (table["ebn0_db"][1:] / 10))))
     assert table["unproven"][0] > 0 and math.isnan(table["unproven"][1])

@@ -243,7 +243,11 @@ def lay_out(name: str, config: Config, summary: pd.DataFrame) -> TableLayout:
         notes.append(_NORMAL_NOTE)
     if "transmitted" in summary:
         axes.append("transmitted")
-    if by_point and "sigma" in summary:
+    if config.sampling == "rare":  # its columns need the room
+        fixed = [axis for axis in axes[1:] if points[axis].nunique() == 1]
+        notes[:0] = [f"{AXES[axis].text} = {points[axis].iloc[0]}." for axis in fixed]
+        axes = [axis for axis in axes if axis not in fixed]
+    elif by_point and "sigma" in summary:
         axes.append("sigma")
     columns = [_axis(axis, points, outer=axis == config.axis) for axis in axes]
     return TableLayout(config.table.title or name, columns, groups, notes)
