@@ -127,8 +127,8 @@ def _row(store: Store, run: Run, series: Series, work: Work | None, rare: RarePo
     }
     added = {"message_ber": figures.pop("message_ber"), "revision": series.revision}
     added |= {"sampling": "rare" if rare else "plain", "replicas": figures.pop("replicas", math.nan)}
-    unproven = rare.totals["unproven"] if rare else figures["frames"] - figures["opt"]
-    added["unproven"] = unproven if series.exact or (method.seeks_ml and not rare) else math.nan
+    unproven = figures.pop("unproven", figures["frames"] - figures["opt"])
+    added["unproven"] = unproven if method.seeks_ml else math.nan
     about |= {"doubt": rare.doubt if rare and rare.has_ended else ""}
     figures = figures | {"worth": figures.get("worth", figures["frame_errors"]), "failure": figures.get("failure", "-")}
     channel = _channel_columns(config, series)

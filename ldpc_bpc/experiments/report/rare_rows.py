@@ -15,6 +15,7 @@ def rare_figures(point: RarePoint) -> dict[str, Any]:
     figures = figures_of([], series.n, series.exact) | {name: totals[name] for name in ("frames", "opt", "feasible")}
     figures |= {"counted": 0, "proof_times": np.zeros(len(TIME_EDGES) - 1, np.int64), "sums": None, "end": 0}
     figures |= {"fer_low": math.nan, "fer_high": math.nan, "replicas": len(pool.estimates) if pool else 0}
+    figures["unproven"] = totals.get("unproven", math.nan) if series.exact and pool else math.nan
     if not pool or not pool.fer.mean:
         return figures
     fer, ml_low = pool.fer, pool.ml_low
