@@ -2,23 +2,17 @@
 
 import contextlib
 import io
-from typing import NamedTuple
 
 import numpy as np
+from support import Ran
 
 from ldpc_bpc.certificates.one_file_checker import main
-
-
-class Checked(NamedTuple):
-    status: int
-    out: str
-    err: str
 
 
 def checked(*arguments):
     with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()) as err:
         status = main([str(argument) for argument in arguments])
-    return Checked(status, out.getvalue(), err.getvalue())
+    return Ran(status, out.getvalue(), err.getvalue())
 
 
 def one_file(certificate, *more, **arrays):

@@ -1,15 +1,14 @@
 import compileall
-import json
 import signal
 import socket
 import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support import Ran
 
 import ldpc_bpc
 from ldpc_bpc.cli import exit_status
@@ -29,16 +28,6 @@ def pytest_sessionstart(session):
         compileall.compile_dir(Path(ldpc_bpc.__file__).parent, quiet=2)
         if not session.config.option.keyword and session.config.args_source.name == "TESTPATHS":
             subprocess.run([sys.executable, "-m", "ldpc_bpc", "compile"], check=True, capture_output=True)
-
-
-class Ran(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def objects(self):
-        return [json.loads(line) for line in self.out.splitlines()]
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import json
 import math
 import os
 import re
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from hypothesis import strategies as st
@@ -154,6 +156,16 @@ def decoded_by(search, code, time_limit=math.inf, node_limit=math.inf, stop=None
     """Return the checked result of a search or a method that was made with parameters of its own."""
     job = Job(make_problem(code, **frame), Budget(time_limit, node_limit, stop), 0)
     return checked_result(job.problem, search.solve(job), job.budget.elapsed())
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def objects(self):
+        return [json.loads(line) for line in self.out.splitlines()]
 
 
 def start(*arguments, **options):

@@ -91,6 +91,10 @@ class BinaryMatrix:
         return [members(row) for row in self.rows]
 
     @cached_property
+    def ones(self) -> int:
+        return sum(map(len, self.supports))
+
+    @cached_property
     def columns(self) -> list[int]:
         columns = [0] * self.n
         for check, support in enumerate(self.supports):
@@ -284,7 +288,7 @@ def proven_bound(problem: NearestWordProblem, claim: dict[str, Any], steps: list
     require(not set_of(rounded_up) & ~usable, "a bit that is rounded up is not usable")
     require(cap < math.inf or math.inf not in c, "a cost is too large")
     u = [Fraction(c[bit]) // unit + (bit in rounded_up) if c[bit] <= cap else 0 for bit in range(H.n)]
-    limit = 2**60 // (sum(map(len, H.supports)) + H.n)
+    limit = 2**60 // (H.ones + H.n)
     require(max(u) <= limit, "a cost is too large")
 
     require("contradiction" not in claim or "enumeration" not in claim, "it has two proofs")
@@ -342,7 +346,7 @@ def by_tree(problem: NearestWordProblem, u: list[int], usable: int, limit: int, 
                     bound += leaf_of_multipliers(H, costs, violated, iter(taus))
                 elif kind == 7:
                     lambdas = shifted(steps.take(f"{len(H.rows)}h"), argument, 0, limit)
-                    words = steps.take(f"{(sum(map(len, H.supports)) + 15) // 16}H")
+                    words = steps.take(f"{(H.ones + 15) // 16}H")
                     digits = (word >> digit & 1 for word in words for digit in range(16))
                     bound += leaf_of_cuts(H, costs, violated, lambdas, digits)
                 least = min(least, bound)
@@ -396,10 +400,11 @@ def by_enumeration(problem: NearestWordProblem, u: list[int], usable: int, proof
     target = whole(proof, "target", 1 - 2**62, 2**62 - 1)
     window = min(whole(proof, "window", 0, len(pivots)), 13)  # any is sound, and the trellis has 2^window states
     require(len(checks) == len(pivots) == len(set(pivots)), "the pivots do not have one check each")
-    held = [check & set_of(pivots) for check, _ in checks]
+    all_pivots = set_of(pivots)
+    held = [check & all_pivots for check, _ in checks]
     require(held == [1 << pivot for pivot in pivots], "a redundant check does not isolate its pivot")
     flips = BinaryMatrix(n, [check for check, _ in checks]).columns
-    others = sorted(members(usable & ~set_of(pivots)), key=lambda bit: u[bit])
+    others = sorted(members(usable & ~all_pivots), key=lambda bit: u[bit])
 
     # ahead[place][state] is the least that others[place:] and the last pivots can cost, if those now read `state`.
     shift, states = len(pivots) - window, range(1 << window)
@@ -703,8 +708,8 @@ def read_matrix(text: str) -> BinaryMatrix:
     rows = read_rows(text)
     if banner := re.search("%matrixmarket(.*)", text.lower()):
         m, n, ones = read_matrix_market(banner[1].split(), rows)
-    elif all(set(read_bits(row)) <= set("01") for row in rows) and len(set(map(len, map(read_bits, rows)))) == 1:
-        return BinaryMatrix(len(read_bits(rows[0])), [int(read_bits(row)[::-1], 2) for row in rows])
+    elif set("".join(table := [read_bits(row) for row in rows])) <= set("01") and len(set(map(len, table))) == 1:
+        return BinaryMatrix(len(table[0]), [int(row[::-1], 2) for row in table])
     else:
         m, n, ones = read_alist(rows)
     is_inside = 0 <= m < 2**31 and 0 < n < 2**31 and all(0 <= i < m and 0 <= j < n for i, j in ones)
