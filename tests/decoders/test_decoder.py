@@ -6,7 +6,7 @@ import threading
 
 import numpy as np
 import pytest
-from support import HAMMING, StopAfter, distance, noisy_frame
+from support import HAMMING, distance, noisy_frame
 
 import ldpc_bpc
 from ldpc_bpc import Code, Decoder, InputError, SolverError, decode
@@ -159,19 +159,30 @@ def test_setting_stop_ends_a_frame_also_in_a_pickled_copy(stop):
         assert decoder.decode(llr=llr).status == "feasible"
 
 
-class InterruptAfter(StopAfter):
+class InterruptOnBound:
+    """Ctrl-C once a bound is shown. A count of looks would be a time, for a method in a process of its own."""
+
+    def __init__(self):
+        self.shown = None
+
+    def show(self, progress):
+        if progress.lower_bound > 30 and progress.objective < 200:
+            self.shown = progress
+
     def is_set(self):
-        if super().is_set():
+        if self.shown:
             raise KeyboardInterrupt
 
 
 @pytest.mark.parametrize("method", ["auto", "bpc"])
 def test_a_keyboard_interrupt_keeps_the_best_word_within_reach(method):
     code, _, llr = noisy_frame(600, 0.12)
+    user = InterruptOnBound()
     with pytest.raises(KeyboardInterrupt) as caught:
-        Decoder(code, method, stop=InterruptAfter(150)).decode(llr=llr)
+        Decoder(code, method, stop=user).decode(llr=llr, progress=user.show)
     result = caught.value.result
-    assert result.status == "feasible" and 30 < result.lower_bound < result.objective < 200
+    assert result.status == "feasible"
+    assert user.shown.lower_bound <= result.lower_bound < result.objective <= user.shown.objective
 
 
 def test_public_objects_have_short_reprs(tmp_path):
