@@ -110,9 +110,13 @@ class Mixture(NamedTuple):
         return by_frame[: len(noise)], by_component
 
     def ratios(self, code: Code, channel: Noise, noise: FloatArray) -> FloatArray:
-        """Return how many times likelier each frame's noise is under the mixture than on the channel."""
-        return self._sums(code, channel, noise, None)[0]
+        """Return how many times likelier each frame's noise is under the mixture than on the channel.
+
+        It is inf where a product overflows on the way. The channel all but never gives such noise, so it has no weight.
+        """
+        return np.nan_to_num(self._sums(code, channel, noise, None)[0], nan=np.inf, posinf=np.inf)
 
     def credits(self, code: Code, channel: Noise, noise: FloatArray, weights: FloatArray) -> FloatArray:
         """Return for each component the sum over the frames of its term in their `ratios`, times their weights."""
-        return self._sums(code, channel, noise, weights)[1]
+        counts = weights > 0  # the other terms may be inf
+        return self._sums(code, channel, noise[counts], weights[counts])[1]

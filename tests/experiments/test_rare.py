@@ -64,7 +64,8 @@ def test_a_floor_is_found_that_the_waterfall_does_not_show(tmp_path):
     """Two equal columns are a codeword of weight 2. Its place is lost among 155 others."""
     H = ldpc_bpc.load_code("tanner-155").H.toarray()
     code = ldpc_bpc.Code(np.insert(H, 100, H[:, 17], axis=1))
-    table = ldpc_bpc.run(RARE | {"code": code, "ebn0_db": 15, "methods": ["near-ml"]}, tmp_path, plots=False)
+    config = {"code": code, "ebn0_db": 15, "node_limit": 100, "methods": ["near-ml"]}
+    table = ldpc_bpc.run(RARE | config, tmp_path, plots=False)
     assert_near(table, [ndtr(-math.sqrt(2 * 2 * code.rate * 10**1.5))])
     assert pd.read_csv(next(tmp_path.glob("*-failures.csv")))["bits"][0] == "17 100"
 

@@ -67,6 +67,15 @@ def test_the_mixtures_ratio_equals_its_definition(random, channel, name, frames)
     assert mixture.credits(code, channel, noise, weights) == pytest.approx(np.array(terms) @ weights)
 
 
+def test_a_ratio_that_overflows_costs_the_other_frames_nothing():
+    code, channel = load_code("hamming-7"), GaussianNoise(0.01)
+    supports = csr_array(np.ones((1, 7), np.int8))
+    mixture = Mixture(np.arange(7)[None], supports, np.array([4]), np.ones(1))
+    noise = np.array([[17] * 7, [17] * 6 + [-99], [8.5] * 7], np.float32)  # each 17 gives e^144.5, and 8.5 gives 1
+    assert mixture.ratios(code, channel, noise) == pytest.approx([np.inf, np.inf, 1], rel=1e-3)
+    assert mixture.credits(code, channel, noise, np.array([0, 0, 2.0])) == pytest.approx([2], rel=1e-3)
+
+
 @pytest.mark.parametrize("channel", CHANNELS, ids=str)
 def test_the_weights_of_a_mixtures_samples_have_the_mean_one(channel):
     random, code = np.random.default_rng(2), Code(load_code("hamming-7").H, punctured=[2])
