@@ -13,6 +13,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import NullLocator
 
 from ldpc_bpc.core.channels.models import CHANNELS
@@ -213,6 +214,9 @@ def plots_of(title: str, config: Config, summary: pd.DataFrame) -> dict[str, Fig
         plots["proven"] = _proof_times(title, notes, exact)
     if len(config.code) == 1 and exact["n"].nunique() > 1:
         plots["gap"] = _gaps(title, notes, config.axis, exact)
+    for figure in plots.values():  # once, for all its formats
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
     return plots
 
 
