@@ -1,4 +1,5 @@
 import compileall
+import gc
 import signal
 import socket
 import subprocess
@@ -28,6 +29,11 @@ def pytest_sessionstart(session):
         compileall.compile_dir(Path(ldpc_bpc.__file__).parent, quiet=2)
         if not session.config.option.keyword and session.config.args_source.name == "TESTPATHS":
             subprocess.run([sys.executable, "-m", "ldpc_bpc", "compile"], check=True, capture_output=True)
+
+
+def pytest_collection_finish():
+    """What the imports made is no garbage, and each collection would go through it."""
+    gc.freeze()
 
 
 @pytest.fixture

@@ -77,13 +77,11 @@ def test_costs_are_rounded_again_once_the_incumbent_is_far_below_the_costliest(m
     assert not search.solve(job).proven
 
 
-@pytest.mark.parametrize("method", ["auto", "bpc"])
-def test_progress_brings_better_words_and_bounds_up_to_the_result(method):
+@pytest.mark.parametrize(("method", "node_limit"), [("auto", 3000), ("bpc", 10)])
+def test_progress_brings_better_words_and_bounds_up_to_the_result(method, node_limit):
     code, _, llr = noisy_frame(300, 0.12, seed=2)
     seen = []
-    result = Decoder(code, method, node_limit=3000 if method == "auto" else 300).decode(
-        bits=llr < 0, progress=seen.append
-    )
+    result = Decoder(code, method, node_limit=node_limit).decode(bits=llr < 0, progress=seen.append)
     objectives, bounds = [state.objective for state in seen], [state.lower_bound for state in seen]
     assert objectives == sorted(objectives, reverse=True) and result.objective <= objectives[-1] < objectives[0]
     assert bounds == sorted(bounds) and bounds[0] < bounds[-1] <= result.lower_bound

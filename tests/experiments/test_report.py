@@ -66,7 +66,7 @@ def test_a_tie_is_no_ml_error_without_a_proof_and_no_error_has_a_one_sided_limit
 
 @pytest.mark.slow
 def test_every_methods_bounds_enclose_the_proven_ml_rate(cli):
-    Path("c.yaml").write_text("{code: ccsds-128, ebn0_db: 1, frames: 150, methods: [auto, near-ml, osd, sum-product]}")
+    Path("c.yaml").write_text("{code: tanner-155, ebn0_db: 1, frames: 150, methods: [auto, near-ml, osd, sum-product]}")
     assert cli("run c.yaml --no-plots").status == 0
     table = pd.read_csv("out/c.csv", index_col="method")
     ml = table["fer"]["auto"]

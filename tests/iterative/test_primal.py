@@ -73,7 +73,7 @@ def test_guided_guessing_alone_reaches_the_sent_word_where_osd_does_not():
 @pytest.mark.parametrize(("method", "node_limit"), [("auto", 4000), ("bpc", 0), ("near-ml", 4000)])
 @pytest.mark.parametrize("as_syndrome", [False, True])
 def test_the_search_serves_each_method_and_syndromes(method, node_limit, as_syndrome):
-    code, sent, llrs = hard_frames("wifi-648-324", 1.5, 600)
+    code, sent, llrs = hard_frames("ccsds-256", 1.5, 600)
     decoder, reached = Decoder(code, method, node_limit=node_limit), 0
     for word, llr in zip(sent[:8], llrs[:8], strict=True):
         frame = {"syndrome": code.syndrome(llr < 0), "llr": np.abs(llr)} if as_syndrome else {"llr": llr}

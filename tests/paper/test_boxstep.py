@@ -11,6 +11,7 @@ from support import (
     HAMMING,
     LLR_KINDS,
     StopAfter,
+    all_words,
     brute_force,
     distance,
     full_lp,
@@ -168,7 +169,7 @@ def test_a_bits_penalty_is_what_its_checks_cheapest_local_codeword_then_costs_mo
 def test_fixing_spares_the_best_word_when_the_incumbent_is_the_next_best(random, kind):
     code = load_code("permutation-24-3-6")
     llr = random_llr(random, code.n, kind)
-    words = solutions(code.H.toarray(), 0)
+    words = code.encode(all_words(code.k))
     distances = distance(words, llr)
     next_best = words[np.where(distances > distances.min(), distances, np.inf).argmin()]
     outcome = solve(code, llr, "boxstep", word=next_best)

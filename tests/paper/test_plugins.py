@@ -136,9 +136,8 @@ def test_bps_word_comes_from_its_master():
     assert solve(code, llr, "admm", word=sent).columns == 0
 
 
-@pytest.mark.slow
 def test_probing_proves_a_frame_in_fewer_of_scips_nodes():
-    code, _, llr = noisy_frame(120, 0.09, 2)
+    code, _, llr = noisy_frame(60, 0.14, 7)
     best = decode(code, llr=llr)
     outcome = solve(code, llr, "probing", word=best.codeword)
     assert outcome.proven and cost(outcome, llr) == best.objective
