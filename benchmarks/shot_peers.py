@@ -26,8 +26,8 @@ RELAY = {"gamma0": 0.1, "pre_iter": 80, "num_sets": 60, "set_max_iter": 60, "gam
 MEMORIES = [  # with p, and the shots
     ("Surface code, d = 5", surface(5), 0.001, 20_000),
     ("Surface code, d = 11", surface(11), 0.001, 300),
-    ("Surface code, d = 5", surface(5), 0.004, 10_000),
-    ("Surface code, d = 7", surface(7), 0.004, 2000),
+    ("Surface code, d = 5", surface(5), 0.006, 10_000),  # near the threshold
+    ("Surface code, d = 7", surface(7), 0.006, 1000),
     ("Superdense colour code, d = 5", superdense(5), 0.001, 5000),
     ("[[72,12,6]]", bivariate_bicycle(6, 6), 0.001, 2000),
     ("[[72,12,6]]", bivariate_bicycle(6, 6), 0.002, 400),
