@@ -30,7 +30,7 @@ quick: $(READY)  ## The tests that are not marked slow.
 # For a long run: make fuzz FUZZ_EXAMPLES=5000
 fuzz: $(READY)  ## Mutate certificates and input files, with Numba's bounds checks on.
 	NUMBA_BOUNDSCHECK=1 FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) \
-	  $(BIN)/pytest -q --numprocesses 2 tests/certificates tests/formats -k "mutated or damage or rules"
+	  $(BIN)/pytest -q --numprocesses 2 tests/certificates tests/formats tests/distance/test_sent_code.py -k "mutated or damage or rules"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -41,7 +41,7 @@ COMMAND = [sys.executable, "-m", "ldpc_bpc"]
 HAMMING = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
 
 seeds = st.integers(0, 2**32 - 1).map(np.random.default_rng)
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 40))  # `make fuzz` takes more
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 40))
 """Scales the fuzz tests. `make fuzz` raises it."""
 
 

@@ -11,7 +11,6 @@ from support import (
     HAMMING,
     LLR_KINDS,
     StopAfter,
-    all_words,
     brute_force,
     distance,
     full_lp,
@@ -163,13 +162,19 @@ def test_a_bits_penalty_is_what_its_checks_cheapest_local_codeword_then_costs_mo
             assert least[0] + penalties[bit, own] == (words[words[:, bit] == own] @ tau).min(initial=np.inf)
 
 
+@pytest.fixture
+def listed_code():
+    """A code and all its words. A test's examples share it."""
+    code = load_code("permutation-24-3-6")
+    return code, solutions(code.H.toarray(), 0)
+
+
 @pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, st.sampled_from(["bits", "ties", "gaussian"]))
-def test_fixing_spares_the_best_word_when_the_incumbent_is_the_next_best(random, kind):
-    code = load_code("permutation-24-3-6")
+def test_fixing_spares_the_best_word_when_the_incumbent_is_the_next_best(listed_code, random, kind):
+    code, words = listed_code
     llr = random_llr(random, code.n, kind)
-    words = code.encode(all_words(code.k))
     distances = distance(words, llr)
     next_best = words[np.where(distances > distances.min(), distances, np.inf).argmin()]
     outcome = solve(code, llr, "boxstep", word=next_best)
