@@ -2,7 +2,7 @@
 code: nr-128-64
 ebn0_db: 1:0.5:11
 sampling: rare
-frames: 5e6
+frames: 1.5e7
 max_errors: 30
 min_fer: 1e-12
 keep: errors

@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -22,13 +23,23 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def compile_kernels():
+    """This process works from the end of the command's list. Each loads what the other has compiled."""
+    from ldpc_bpc.cli.exercises import EXERCISES
+
+    command = [sys.executable, "-m", "ldpc_bpc", "compile"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL), tempfile.TemporaryDirectory() as folder:
+        for name in reversed(list(EXERCISES)[1:]):
+            EXERCISES[name](Path(folder, name))
+
+
 def pytest_sessionstart(session):
     """Compile the package once, and for a whole run its kernels too, before the parallel workers start."""
     if not hasattr(session.config, "workerinput"):
         # Under PYTHONDONTWRITEBYTECODE, each of the tests' many child processes would compile the source again.
         compileall.compile_dir(Path(ldpc_bpc.__file__).parent, quiet=2)
         if not session.config.option.keyword and session.config.args_source.name == "TESTPATHS":
-            subprocess.run([sys.executable, "-m", "ldpc_bpc", "compile"], check=True, capture_output=True)
+            compile_kernels()
 
 
 def pytest_collection_finish():
