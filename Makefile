@@ -21,9 +21,8 @@ RESULTS_PARTS := $(CONFIGS:%=results-%) results-600s results-literal results-dis
 demo: $(READY)  ## Print the quick profile of Table 5.
 	$(RUN) configs/table5.yaml --profile quick --out out/demo
 
-# A third worker uses the two cores while a test waits for a time limit.
 test: $(READY)
-	$(BIN)/pytest -q --numprocesses 3 --dist worksteal
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 quick: $(READY)  ## The tests that are not marked slow.
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -m "not slow"
