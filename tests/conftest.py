@@ -28,9 +28,10 @@ def compile_kernels():
     from ldpc_bpc.cli.exercises import EXERCISES
 
     command = [sys.executable, "-m", "ldpc_bpc", "compile"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL), tempfile.TemporaryDirectory() as folder:
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as other, tempfile.TemporaryDirectory() as folder:
         for name in reversed(list(EXERCISES)[1:]):
             EXERCISES[name](Path(folder, name))
+    assert other.returncode == 0, "ldpc-bpc compile failed"
 
 
 def pytest_sessionstart(session):
