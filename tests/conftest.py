@@ -1,5 +1,6 @@
 import compileall
 import gc
+import multiprocessing
 import signal
 import socket
 import subprocess
@@ -7,13 +8,16 @@ import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from fork_support import ForkedChild
 from hypothesis import HealthCheck, settings
 from support import Ran
 
 import ldpc_bpc
 from ldpc_bpc.cli import exit_status
+from ldpc_bpc.core.parallel import children
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -46,6 +50,18 @@ def pytest_sessionstart(session):
 def pytest_collection_finish():
     """What the imports made is no garbage, and each collection would go through it."""
     gc.freeze()
+
+
+def pytest_sessionfinish():
+    """Python would wait for the forked children that a pool has kept."""
+    for child in multiprocessing.active_children():
+        child.kill()
+
+
+@pytest.fixture(autouse=True)
+def forked_children(request, monkeypatch):
+    if not request.node.get_closest_marker("fresh_children"):
+        monkeypatch.setattr(children, "subprocess", SimpleNamespace(Popen=ForkedChild, PIPE=None))
 
 
 @pytest.fixture

@@ -16,6 +16,8 @@ from ldpc_bpc.core.problem.received import make_problem
 from ldpc_bpc.decoders import isolated
 from ldpc_bpc.paper import emd
 
+pytestmark = pytest.mark.fresh_children
+
 CODE = Code(HAMMING)
 WORD = [1, 1, 1, 1, 1, 1, 0]
 

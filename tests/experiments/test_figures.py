@@ -217,7 +217,7 @@ def test_a_wheel_would_hold_every_package():
 @pytest.mark.parametrize("code", ["h.txt", "{path: h.txt, punctured: 1}"])
 def test_the_union_bound_is_drawn_as_an_estimate_and_is_exact_for_two_words(cli, figures, code, points):
     Path("h.txt").write_text("1100\n0110\n0011\n")
-    run(cli, f"{{code: {code}, {points}, frames: 40000, keep: errors, methods: [auto], union_bound: 4}}")
+    run(cli, f"{{code: {code}, {points}, frames: 40000, keep: errors, methods: [auto], union_bound: 4}}", "--no-plots")
     Path("h.txt").unlink()
     assert cli("report out").status == 0
     table = pd.read_csv("out/c.csv")

@@ -218,6 +218,7 @@ def test_a_large_models_loading_and_set_up_hear_a_stop(cli, monkeypatch, looks):
         assert verify_circuit_distance("proof", generated("color_code:memory_xyz", 7)).lower_bound == result.lower_bound
 
 
+@pytest.mark.fresh_children
 def test_a_stop_ends_the_process_in_which_stim_analyses_a_long_circuit(tmp_path):
     (tmp_path / "m.stim").write_text("REPEAT 1000000000 {\nX_ERROR(0.1) 0\nH 0\n}\nM 0\nDETECTOR rec[-1]")
     before = set(psutil.Process().children())

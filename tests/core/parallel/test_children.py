@@ -13,6 +13,8 @@ from ldpc_bpc import InputError, SolverError
 from ldpc_bpc.core.budget import Budget, checked_limit
 from ldpc_bpc.core.parallel.children import Child, ChildFailed
 
+pytestmark = pytest.mark.fresh_children
+
 UNTIL_STOPPED = "from ldpc_bpc.core.parallel.children import *; report(7); assert STOP_REQUEST.wait(100)"
 
 
