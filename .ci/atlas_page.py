@@ -35,6 +35,7 @@ Beside each curve are sum-product (flooding, 100 iterations), min-sum (layered, 
 
 Above about 10⁻⁴ a point counts 30 errors, and its 95 % interval is about 0.7 to 1.4 times its rate. Below that it is
 [an estimate](../../docs/floors.md), which is *finished* once its interval is within 30 %.
+A published point has a sampling error of the same order, so some lie outside our intervals.
 
 Each point has [two bounds on the ML rate](../../docs/algorithms.md#bounds-on-the-ml-error-rate), from `near-ml` in the
 waterfall and from `auto` where proofs are cheap. A curve is *a band* where they differ by more than a factor of
